@@ -1,0 +1,53 @@
+"""What treeshift raises and warns of."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class TreeshiftError(Exception):
+    """The base of every error that bad input can cause. It reads `name:line: what is wrong`."""
+
+    def __init__(self, problem: str, source: str | None = None, line: int | None = None) -> None:
+        super().__init__(problem, source, line)
+        self.problem, self.source, self.line = problem, source, line
+
+    def __str__(self) -> str:
+        return located(self.problem, self.source, self.line)
+
+
+class InputError(TreeshiftError):
+    """A treebank, text, feature file, rule file or recipe that cannot be used."""
+
+
+class ModelError(TreeshiftError):
+    """A model that cannot be loaded or saved."""
+
+
+class UsageError(TreeshiftError):
+    """An argument that is unknown, out of range, or at odds with another."""
+
+
+class ExtensionError(TreeshiftError):
+    """A transition system, oracle or classifier that breaks its contract."""
+
+
+class TreeshiftWarning(UserWarning):
+    """The work goes on, but the result may not be what was meant."""
+
+
+def located(problem: str, source: str | None, line: int | None) -> str:
+    place = ":".join(str(part) for part in (source, line) if part is not None)
+    return f"{place}: {problem}" if place else problem
+
+
+def warn(problem: str, source: str | None = None, line: int | None = None) -> None:
+    warnings.warn(located(problem, source, line), TreeshiftWarning, stacklevel=2)
+
+
+def unknown(what: str, name: str, choices: Iterable[str]) -> str:
+    """Say that `name` is not a known `what`, with the nearest choice and the full list."""
+    valid = sorted(choices)
+    nearest = difflib.get_close_matches(name, valid, n=1, cutoff=0.4)
+    hint = f"; did you mean {nearest[0]!r}?" if nearest else "."
+    return f"unknown {what} {name!r}{hint} Choose from: {', '.join(valid) or 'nothing'}"

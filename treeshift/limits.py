@@ -1,0 +1,10 @@
+"""Bounds far above real use, so that a runaway input is refused quickly."""
+
+LINE_BYTES = 16 * 2**20
+"""The longest line of a treebank file. Running text has no such limit."""
+
+SENTENCE_WORDS = 100_000
+NESTING = 500_000
+BEAM = 1024
+MODEL_BYTES = 4 * 2**30
+"""The size of a model once unpacked."""
