@@ -1,0 +1,119 @@
+"""What a classifier is: integers in, scores out. It knows nothing of trees or moves."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treeshift.errors import ModelError
+from treeshift.native import entry
+from treeshift.native.types import Bytes, FloatRows, Floats, Ints, LongRows, Longs
+from treeshift.registry import Registry
+
+Arrays = Mapping[str, NDArray[Any]]
+
+Score = Callable[[Bytes, Longs, Floats], None]
+"""`score(table, keys, scores)` overwrites `scores`, one to a choice. It leaves `table` alone."""
+
+Update = Callable[[Bytes, Longs, int, int, int], None]
+"""`update(table, keys, choice, amount, time)` raises the score of a choice, or lowers it."""
+
+UNSEEN = -1e4
+"""The score of a choice that training never showed: taken only when nothing else is legal."""
+
+CLASSIFIERS: Registry["Classifier"] = Registry(
+    "classifier",
+    {
+        "perceptron": "treeshift.classifiers.perceptron",
+    },
+)
+
+
+class Question(NamedTuple):
+    """One kind of decision. Each question of a parser gets a classifier of its own.
+
+    A decision is described by one key for each of the `templates`. Keys are categories: equal or
+    not, never larger or smaller. An answer is a number below `choices`.
+    """
+
+    templates: tuple[str, ...]
+    choices: int
+
+
+class Classifier(ABC):
+    """A learner. Its options are dataclass fields, and a subclass with a `name` is registered."""
+
+    name: ClassVar[str]
+    combines_features: ClassVar[bool] = False
+    """Whether it finds combinations by itself, and so wants a few simple templates."""
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            CLASSIFIERS.add(cls.name, cls)
+
+    @abstractmethod
+    def fit(self, question: Question, keys: LongRows, answers: Ints, seed: int) -> None:
+        """Learn from a row of keys for each decision. There may be few decisions, or none."""
+
+    @abstractmethod
+    def scores(self, keys: LongRows) -> FloatRows:
+        """A row for each row of keys, with a finite score for each choice. Higher is better."""
+
+    def arrays(self) -> Arrays:
+        """All that was learnt, as arrays of numbers, for the model file."""
+        raise ModelError(f"the classifier {self.name!r} cannot be stored as data")
+
+    def restore(self, question: Question, arrays: Arrays) -> None:
+        """The inverse of `arrays`. Raise `ModelError` for any that would make scoring unsafe."""
+        raise ModelError(f"the classifier {self.name!r} cannot be read from data")
+
+
+class CompiledClassifier(Classifier):
+    """A classifier whose scoring is a kernel, which the decoder calls without Python."""
+
+    question: Question
+    """Set by `fit` and `restore`."""
+
+    @staticmethod
+    @abstractmethod
+    def score(table: Bytes, keys: Longs, scores: Floats) -> None:
+        """See `Score`."""
+
+    @abstractmethod
+    def table(self) -> Bytes:
+        """What `score` needs, joined by `native.packing.pack`."""
+
+    @cached_property
+    def _table(self) -> Bytes:
+        return self.table()
+
+    def scores(self, keys: LongRows) -> FloatRows:
+        scores = np.zeros((len(keys), self.question.choices), np.float32)
+        _score_rows(self.score, self._table, np.ascontiguousarray(keys), scores)
+        return scores
+
+
+class OnlineClassifier(CompiledClassifier):
+    """A classifier that learns one mistake at a time, and so can learn from whole derivations."""
+
+    @abstractmethod
+    def blank_table(self, question: Question, decisions: int) -> Bytes:
+        """A table for `score` and `update` that knows nothing, with room for so many decisions."""
+
+    @staticmethod
+    @abstractmethod
+    def update(table: Bytes, keys: Longs, choice: int, amount: int, time: int) -> None:
+        """See `Update`. `time` counts the examples seen so far."""
+
+    @abstractmethod
+    def settle(self, question: Question, table: Bytes, time: int) -> None:
+        """Become the classifier that a table in training stands for, leaving the table as it is."""
+
+
+@entry
+def _score_rows(score: Score, table: Bytes, keys: LongRows, scores: FloatRows) -> None:
+    for row in range(len(keys)):
+        score(table, keys[row], scores[row])

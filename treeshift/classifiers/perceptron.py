@@ -1,0 +1,162 @@
+"""The averaged perceptron (Collins 2002), with hashed weights.
+
+A feature hashes to a place in one array, and the weights of all choices lie side by side from
+there. No keys are stored or compared, and rows overlap. Most weights are zero, so the few
+collisions act as slight noise, which training adapts to.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from treeshift.classifiers.contract import Arrays, OnlineClassifier, Question, Score, Update
+from treeshift.native import entry, inline_kernel, kernel
+from treeshift.native.lanes import add_row, lane, zero_lanes
+from treeshift.native.packing import pack, section, unpack
+from treeshift.native.types import Bytes, Floats, Ints, LongRows, Longs
+from treeshift.options import option
+from treeshift.stored import require, stored_array
+
+HEADER, WEIGHTS, TIMED_UPDATES = range(3)
+PLACES, UNIT = range(2)
+
+NARROW, WIDE = 8, 32
+"""How many choices one vector instruction scores."""
+
+RESOLUTION = 4
+"""Averaged weights are rounded to this many steps to an update."""
+
+FEWEST_PLACES, MOST_PLACES = 2**14, 2**25
+LONGEST_GAP = 255
+EPOCHS_ALONE = 10
+
+_TEMPLATE_STEP = np.uint64(0xD6E8FEB86659FD93)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_HALF = np.uint64(32)
+
+
+@inline_kernel
+def _place(key: Any, template: int, places: Any) -> Any:
+    mixed = (np.uint64(key) ^ np.uint64(template + 1) * _TEMPLATE_STEP) * _MIXER
+    return ((mixed >> _HALF) * np.uint64(places)) >> _HALF
+
+
+@dataclass
+class Perceptron(OnlineClassifier):
+    name = "perceptron"
+
+    room: float = option(0.25, least=0.001, most=100)
+    """Places in the array for each feature occurrence in training. More means fewer collisions."""
+
+    @staticmethod
+    @kernel
+    def score(table: Bytes, keys: Longs, scores: Floats) -> None:
+        header = section(table, HEADER).view(np.int64)
+        weights = section(table, WEIGHTS).view(np.int16)
+        places, step = header[PLACES], np.float32(1 / header[UNIT])
+        if len(scores) <= NARROW:
+            few = zero_lanes(NARROW)
+            for template in range(len(keys)):
+                few = add_row(few, weights, _place(keys[template], template, places))
+            for choice in range(len(scores)):
+                scores[choice] = lane(few, choice) * step
+            return
+        for first in range(0, len(scores), WIDE):
+            many = zero_lanes(WIDE)
+            for template in range(len(keys)):
+                start = _place(keys[template], template, places) + np.uint64(first)
+                many = add_row(many, weights, start)
+            for offset in range(min(WIDE, len(scores) - first)):
+                scores[first + offset] = lane(many, offset) * step
+
+    @staticmethod
+    @kernel
+    def update(table: Bytes, keys: Longs, choice: int, amount: int, time: int) -> None:
+        places = section(table, HEADER).view(np.int64)[PLACES]
+        weights = section(table, WEIGHTS).view(np.int16)
+        timed_updates = section(table, TIMED_UPDATES).view(np.int64)
+        for template in range(len(keys)):
+            place = _place(keys[template], template, places) + np.uint64(choice)
+            if abs(weights[place] + amount) < 2**15 // RESOLUTION:
+                weights[place] += amount
+                timed_updates[place] += amount * time
+
+    def blank_table(self, question: Question, decisions: int) -> Bytes:
+        wanted = int(self.room * decisions * len(question.templates))
+        places = min(max(wanted, FEWEST_PLACES), MOST_PLACES)
+        size = _size(places, question)
+        header = np.array([places, 1], np.int64)
+        return pack([header, np.zeros(size, np.int16), np.zeros(size, np.int64)])
+
+    def settle(self, question: Question, table: Bytes, time: int) -> None:
+        # The mean of a weight over time is its last value, less each update's share of the
+        # time before it was made (Daumé 2006).
+        weights = unpack(table, WEIGHTS).view(np.int16)
+        timed_updates = unpack(table, TIMED_UPDATES).view(np.int64)
+        touched = np.flatnonzero(timed_updates)
+        means = np.rint((weights[touched] - timed_updates[touched] / max(time, 1)) * RESOLUTION)
+        self.question = question
+        self._places = int(unpack(table, HEADER).view(np.int64)[PLACES])
+        self._used, self._weights = touched[means != 0], means[means != 0].astype(np.int16)
+
+    def fit(self, question: Question, keys: LongRows, answers: Ints, seed: int) -> None:
+        """Learn from single decisions, as a member of an ensemble does."""
+        table = self.blank_table(question, len(keys))
+        random = np.random.default_rng(seed)
+        order = np.concatenate([random.permutation(len(keys)) for _ in range(EPOCHS_ALONE)])
+        scores = np.zeros(question.choices, np.float32)
+        _learn_decisions(self.score, self.update, table, keys, answers, order, scores)
+        self.settle(question, table, len(order) + 1)
+
+    def table(self) -> Bytes:
+        header = np.array([self._places, RESOLUTION], np.int64)
+        weights = np.zeros(_size(self._places, self.question), np.int16)
+        weights[self._used] = self._weights
+        return pack([header, weights])
+
+    def arrays(self) -> Arrays:
+        """The weights that are not zero, each with its distance from the one before."""
+        fillers = np.arange(0, _size(self._places, self.question), LONGEST_GAP)
+        bounded = np.union1d(self._used, fillers)
+        weights = np.zeros(len(bounded), np.int16)
+        weights[np.searchsorted(bounded, self._used)] = self._weights
+        gaps = np.diff(bounded, prepend=0).astype(np.uint8)
+        return {"places": np.array([self._places], np.int64), "gaps": gaps, "weights": weights}
+
+    def restore(self, question: Question, arrays: Arrays) -> None:
+        gaps = stored_array(arrays, "gaps", np.uint8, None)
+        self.question = question
+        self._places = int(stored_array(arrays, "places", np.int64, 1)[0])
+        self._weights = stored_array(arrays, "weights", np.int16, len(gaps))
+        self._used = np.cumsum(gaps, dtype=np.int64)
+        require(0 < self._places <= MOST_PLACES and len(gaps), "the weights have no size")
+        spare = _size(self._places, question) - self._used[-1]
+        require(0 < spare <= LONGEST_GAP, "the weights do not fill their array")
+
+
+def _size(places: int, question: Question) -> int:
+    """The last row must fit too, and the rest of the vector that reads it."""
+    return places + question.choices + WIDE
+
+
+@entry
+def _learn_decisions(
+    score: Score,
+    update: Update,
+    table: Bytes,
+    keys: LongRows,
+    answers: Ints,
+    order: Longs,
+    scores: Floats,
+) -> None:
+    for time in range(len(order)):
+        row, answer = keys[order[time]], answers[order[time]]
+        score(table, row, scores)
+        rival = answer
+        for choice in range(len(scores)):
+            if choice != answer and scores[choice] >= scores[rival]:
+                rival = choice
+        if rival != answer:
+            update(table, row, answer, 1, time + 1)
+            update(table, row, rival, -1, time + 1)

@@ -1,0 +1,114 @@
+"""Decorators that turn a function into machine code.
+
+With `NUMBA_DISABLE_JIT=1` they return the function itself, to run under a debugger.
+"""
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from treeshift.native.cache import attach_cache
+from treeshift.native.types import native_type
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+INTERPRETED: bool = bool(numba.config.DISABLE_JIT)
+if INTERPRETED:
+    np.seterr(over="ignore")  # Hashes wrap around on purpose.
+
+
+def _compiled(function: F, *, allocates: bool = False, cached: bool = True, **options: Any) -> F:
+    if INTERPRETED:
+        return function
+    # Counting references to arrays costs more than the work of a small kernel, so only
+    # kernels that allocate get numba's runtime.
+    options = {"nogil": True, "error_model": "numpy", "_nrt": allocates, **options}
+    dispatcher = numba.njit(**options)(function)
+    if cached:
+        attach_cache(dispatcher)
+    return cast(F, dispatcher)
+
+
+def kernel(function: F) -> F:
+    """Compile a function that makes no arrays of its own."""
+    return _compiled(function)
+
+
+def allocating_kernel(function: F) -> F:
+    """Compile a function that makes arrays. It is slower to call and to load than a `kernel`."""
+    return _compiled(function, allocates=True)
+
+
+def inline_kernel(function: F) -> F:
+    """Compile a helper into each kernel that calls it. Python itself must not call it."""
+    return _compiled(
+        function, cached=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )
+
+
+def pasted_kernel(function: F) -> F:
+    """Paste a helper into its callers before they are compiled, so that it can return a slice."""
+    return _compiled(function, cached=False, inline="always")
+
+
+def checked_kernel(function: F) -> F:
+    """Compile a function from outside the package, so that a bad index raises `IndexError`."""
+    return _compiled(function, allocates=True, boundscheck=True)
+
+
+def python_kernel(function: F) -> F:
+    """Compile a function that calls back into Python, in a `with objmode` block."""
+    return _compiled(function, allocates=True, nogil=False)
+
+
+def is_kernel(function: object) -> bool:
+    return INTERPRETED or hasattr(function, "py_func")
+
+
+def source_of(function: F) -> F:
+    """The plain Python function behind a kernel."""
+    return cast(F, getattr(function, "py_func", function))
+
+
+def entry(function: F) -> F:
+    """Compile, on first use, a kernel that Python calls, for the types that it is annotated with.
+
+    An argument annotated as a `Callable` is passed as a pointer to another kernel. That is how
+    one cached decoder serves every system and classifier.
+    """
+    if INTERPRETED:
+        return function
+    dispatcher: Any = _compiled(function, no_cfunc_wrapper=True)
+    annotations = [hint for name, hint in function.__annotations__.items() if name != "return"]
+    lock = threading.Lock()
+
+    @functools.cache
+    def load() -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        signature = tuple(map(native_type, annotations))
+        with lock:
+            return dispatcher.compile(signature), signature
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        compiled, signature = load()
+        _check_arrays(arguments, signature)
+        return compiled(*arguments)
+
+    return cast(F, call)
+
+
+def _check_arrays(values: tuple[Any, ...], expected: Any) -> None:
+    """Compiled code would misread an array of another type or layout, without a word."""
+    for value, native in zip(values, expected, strict=True):
+        if isinstance(value, tuple):
+            _check_arrays(value, native)
+        elif isinstance(value, np.ndarray) and not (
+            value.flags.c_contiguous
+            and value.ndim == native.ndim
+            and value.dtype == native.dtype.name
+        ):
+            raise TypeError(f"a kernel needs {native}, not {value.dtype} with {value.strides=}")

@@ -1,0 +1,37 @@
+"""Several arrays as one run of bytes, so that kernels with different data share a signature."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treeshift.native.kernels import pasted_kernel
+from treeshift.native.types import Bytes
+
+_ALIGNMENT = 64
+
+
+def pack(arrays: Sequence[NDArray[Any]]) -> Bytes:
+    """A header of each array's start and end, followed by the arrays, flattened."""
+    bounds = np.zeros((len(arrays), 2), np.int64)
+    end = bounds.nbytes
+    for index, array in enumerate(arrays):
+        start = end + -end % _ALIGNMENT
+        end = start + array.nbytes
+        bounds[index] = start, end
+    packed = np.zeros(end + -end % _ALIGNMENT, np.uint8)
+    packed[: bounds.nbytes] = bounds.reshape(-1).view(np.uint8)
+    for (start, end), array in zip(bounds, arrays, strict=True):
+        packed[start:end] = np.ascontiguousarray(array).reshape(-1).view(np.uint8)
+    return packed
+
+
+def unpack(packed: Bytes, index: int) -> Bytes:
+    """The bytes of one packed array. `view` gives them back their type."""
+    bounds = packed[16 * index : 16 * index + 16].view(np.int64)
+    return packed[bounds[0] : bounds[1]]
+
+
+section = pasted_kernel(unpack)
+"""`unpack`, for kernels."""

@@ -1,0 +1,61 @@
+"""Checks on data from a model file. Kernels do not check bounds, so all that they read is."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treeshift.errors import ModelError
+
+T = TypeVar("T")
+
+
+def require(condition: object, problem: str) -> None:
+    if not condition:
+        raise ModelError(f"the model is damaged: {problem}")
+
+
+def stored_array(
+    arrays: Mapping[str, NDArray[Any]], name: str, dtype: Any, *shape: int | None
+) -> NDArray[Any]:
+    """An array of this type and shape, where `None` is any length. Reals must be finite."""
+    require(name in arrays, f"it lacks {name!r}")
+    array = arrays[name]
+    require(
+        array.dtype == dtype
+        and array.ndim == len(shape)
+        and all(want in (None, have) for want, have in zip(shape, array.shape, strict=True)),
+        f"{name!r} has the wrong type or shape",
+    )
+    require(array.dtype.kind != "f" or np.isfinite(array).all(), f"{name!r} is not finite")
+    return np.ascontiguousarray(array)
+
+
+def require_indices(array: NDArray[Any], limit: int, name: str) -> None:
+    require(not array.size or 0 <= array.min() <= array.max() < limit, f"{name!r} is out of range")
+
+
+def stored_value(record: object, name: str, kind: type[T]) -> T:
+    """One entry of a JSON object."""
+    value = record.get(name) if isinstance(record, dict) else None
+    if not isinstance(value, kind):
+        raise ModelError(f"the model is damaged: {name!r} is missing or of the wrong type")
+    return value
+
+
+def stored_strings(record: object, name: str) -> list[str]:
+    strings = stored_value(record, name, list)
+    require(all(isinstance(text, str) for text in strings), f"{name!r} is not a list of text")
+    return strings
+
+
+def nested(prefix: str, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """Name a part's arrays so that they can sit beside those of other parts."""
+    return {f"{prefix}/{name}": array for name, array in arrays.items()}
+
+
+def within(prefix: str, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """The inverse of `nested`."""
+    start = f"{prefix}/"
+    return {name[len(start) :]: array for name, array in arrays.items() if name.startswith(start)}
