@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from treeshift.trees.word import Word
 
@@ -50,6 +51,43 @@ class Constituent:
     def leaves(self) -> list[Constituent]:
         return [node for node in self.walk() if node.is_leaf]
 
+    @property
+    def words(self) -> list[Word]:
+        """The words that it spans, which leaves out empty elements."""
+        return [leaf.head for leaf in self.leaves() if leaf.head and leaf.span[0] < leaf.span[1]]
+
+    @property
+    def offsets(self) -> tuple[int, int] | None:
+        """Its place in the running text, in characters, if that is known."""
+        words = self.words
+        if words and words[0].offsets and words[-1].offsets:
+            return words[0].offsets[0], words[-1].offsets[1]
+        return None
+
+    def to_networkx(self) -> Any:
+        """A `DiGraph` from parents to children, with nodes numbered from 0 in `walk` order.
+
+        A node has a `label` and a `span`; a leaf has its `form`, and a phrase its `head`'s.
+        """
+        import networkx
+
+        graph = networkx.DiGraph()
+        numbers = {id(node): number for number, node in enumerate(self.walk())}
+        for number, node in enumerate(self.walk()):
+            word = {"form" if node.is_leaf else "head": node.head.form} if node.head else {}
+            graph.add_node(number, label=node.label, span=node.span, **word)
+        for number, node in enumerate(self.walk()):
+            graph.add_edges_from((number, numbers[id(child)]) for child in node.children)
+        return graph
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle and copy a flat list, since both would recurse through `children`."""
+        rows = [
+            (n.label, n.span, len(n.children), n.head, n.head_child, n.confidence)
+            for n in self.bottom_up()
+        ]
+        return _from_rows, (rows,)
+
     def _outline(self) -> list[tuple[str, int | str]]:
         return [
             (node.label, node.head.form if node.is_leaf and node.head else len(node.children))
@@ -61,4 +99,14 @@ class Constituent:
         return isinstance(other, Constituent) and self._outline() == other._outline()
 
     def __repr__(self) -> str:
-        return f"<Constituent {self.label} {self.span[0]}:{self.span[1]}>"
+        text = " ".join(leaf.head.form for leaf in self.leaves() if leaf.head)
+        text = text if len(text) <= 50 else text[:49] + "…"
+        return f"<Constituent {self.label} {self.span[0]}:{self.span[1]} {text!r}>"
+
+
+def _from_rows(rows: list[tuple[Any, ...]]) -> Constituent:
+    built: list[Constituent] = []
+    for label, span, child_count, *rest in rows:
+        first = len(built) - child_count
+        built[first:] = [Constituent(label, span, built[first:], *rest)]
+    return built[0]

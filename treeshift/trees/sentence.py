@@ -2,20 +2,35 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import copy
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from treeshift.errors import InputError
+from treeshift.trees import interop
 from treeshift.trees.constituent import Constituent
-from treeshift.trees.word import Word
+from treeshift.trees.word import BLANK, Word
+
+if TYPE_CHECKING:
+    from conllu import TokenList
+
+UNIVERSAL_TAGS = frozenset(
+    {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM"}
+    | {"PART", "PRON", "PROPN", "PUNCT", "SCONJ", "SYM", "VERB", "X"}
+)
+_RANGE = re.compile(r"\d+-(\d+)\t([^\t]*)\t(?:.*\t)?(.*)")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, repr=False)
 class Sentence:
     """Words, and all else that a treebank says of them.
 
     `other_lines` keeps CoNLL-U's comments, ranges and empty nodes as they were typed, each with
     the number of words before it. `tree`, if any, is rooted in a `TOP` node, and its leaves hold
-    the same `Word` objects as `words`. `source` and `line` say where the sentence began.
+    the same `Word` objects as `words`. `source` and `line` say where the sentence began,
+    and `one_line` that its words do not have a line each.
     """
 
     words: list[Word]
@@ -24,16 +39,106 @@ class Sentence:
     source: str | None = field(default=None, compare=False)
     line: int | None = field(default=None, compare=False)
     score: float | None = field(default=None, compare=False)
+    one_line: bool = field(default=False, compare=False)
+
+    @classmethod
+    def from_words(cls, forms: Iterable[str]) -> Sentence:
+        return cls([Word(_checked(form, "word")) for form in forms])
+
+    @classmethod
+    def from_tagged(cls, pairs: Iterable[tuple[str, str]]) -> Sentence:
+        """Tags go in `upos` if all are universal ones, or else in `xpos`. `_` is no tag."""
+        words = []
+        for pair in pairs:
+            if not isinstance(pair, tuple | list) or len(pair) != 2:
+                raise InputError(f"expected a (word, tag) pair, not {pair!r}")
+            tag = BLANK if pair[1] is None else _checked(pair[1], "tag")
+            words.append(Word(_checked(pair[0], "word"), xpos=tag))
+        if all(word.xpos in UNIVERSAL_TAGS or word.xpos == BLANK for word in words):
+            for word in words:
+                word.upos, word.xpos = word.xpos, BLANK
+        return cls(words)
+
+    @classmethod
+    def from_conllu(cls, tokens: TokenList) -> Sentence:
+        return cls(*interop.from_token_list(tokens))
+
+    def to_conllu(self) -> TokenList:
+        return interop.to_token_list(self.words, self.other_lines, self.metadata)
+
+    def to_networkx(self) -> Any:
+        """A `DiGraph` of the dependencies, or of the tree if there is one and no word has a head.
+
+        Node 0 is the root, the others are word numbers, and edges run from head to dependent.
+        """
+        if self.tree is not None and all(word.head is None for word in self.words):
+            return self.tree.to_networkx()
+        return interop.dependency_graph(self.words)
+
+    @property
+    def metadata(self) -> dict[str, str | None]:
+        """The `# key = value` comments, as a new dict. A comment with no `=` has the value None."""
+        comments = (line[1:].partition("=") for _, line in self.other_lines if line[:1] == "#")
+        return {
+            key.strip(): value.strip(" \t") if equals else None for key, equals, value in comments
+        }
+
+    @property
+    def text(self) -> str:
+        """The `# text` comment, or else the tokens joined as `SpaceAfter` says."""
+        if typed := self.metadata.get("text"):
+            return typed
+        ranges = {at: token for at, line in self.other_lines if (token := _RANGE.fullmatch(line))}
+        parts = []
+        index = 0
+        while index < len(self.words):
+            if token := ranges.get(index):
+                index, form, misc = max(int(token[1]), index + 1), token[2], token[3]
+            else:
+                index, form, misc = index + 1, self.words[index].form, self.words[index].misc
+            parts += [form, "" if "SpaceAfter=No" in misc.split("|") else " "]
+        return "".join(parts[:-1])
+
+    def copy(self) -> Sentence:
+        """A sentence that shares no word or node with this one."""
+        words = [_copy(word) for word in self.words]
+        tree = None
+        if self.tree is not None:
+            twins = {id(old): new for old, new in zip(self.words, words, strict=True)}
+            tree = copy.copy(self.tree)
+            for node in tree.walk():
+                if node.head is not None:
+                    if id(node.head) not in twins:  # An empty element.
+                        twins[id(node.head)] = _copy(node.head)
+                    node.head = twins[id(node.head)]
+        return replace(self, words=words, other_lines=list(self.other_lines), tree=tree)
 
     def __len__(self) -> int:
         return len(self.words)
 
+    def __repr__(self) -> str:
+        text = self.text
+        return f"<Sentence {text if len(text) <= 70 else text[:69] + '…'!r}>"
+
     def line_of(self, index: int) -> int | None:
         """The line of the file that holds `words[index]`, or on which its tree began."""
-        if self.line is None or self.tree is not None:
+        if self.line is None or self.tree is not None or self.one_line:
             return self.line
         return self.line + index + sum(before <= index for before, _ in self.other_lines)
 
     def error(self, problem: str, index: int | None = None) -> InputError:
         """An error that points at the sentence, or at one of its words."""
         return InputError(problem, self.source, self.line if index is None else self.line_of(index))
+
+
+def _checked(text: object, what: str) -> str:
+    if not isinstance(text, str) or not text:
+        raise InputError(f"a {what} must be a string that is not empty, not {text!r}")
+    return text
+
+
+def _copy(w: Word) -> Word:
+    # Several times faster than dataclasses.replace.
+    return Word(
+        w.form, w.lemma, w.upos, w.xpos, w.feats, w.head, w.deprel, w.deps, w.misc, w.offsets
+    )

@@ -1,0 +1,103 @@
+"""Reading and writing treebanks and text."""
+
+import io
+import os
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO, Any
+
+from treeshift.errors import UsageError
+from treeshift.formats import brackets, conll, plain
+from treeshift.formats.blocks import FORMATS, check_format, read_block
+from treeshift.formats.blocks import blocks as _blocks
+from treeshift.formats.brackets import escape
+from treeshift.formats.detection import format_of_suffix
+from treeshift.formats.output import open_output, writing_to
+from treeshift.formats.source import Place, Source, sources
+from treeshift.trees.constituent import Constituent
+from treeshift.trees.sentence import Sentence
+
+__all__ = ["FORMATS", "escape", "literal_trees", "read", "render", "write"]
+
+_RENDERERS: dict[str, Callable[[Sentence], str]] = {
+    "conllu": conll.render_conllu,
+    "conllx": conll.render_conllx,
+    "brackets": brackets.render,
+    "tagged": plain.render_tagged,
+    "tokens": plain.render_tokens,
+    "text": plain.render_text,
+}
+
+
+def read(
+    source: Place | Source | Iterable[Place | Source],
+    format: str | None = None,
+    encoding: str | None = None,
+) -> Iterator[Sentence]:
+    """Stream the sentences of a file, a folder, an open stream or `-`, or of several."""
+    if format is not None:
+        check_format(format)
+    return (
+        sentence
+        for each in sources(source, encoding)
+        for block in _blocks(each, format)
+        for sentence in read_block(block)
+    )
+
+
+def literal_trees(source: Source) -> Iterator[tuple[Constituent, int]]:
+    """Every tree as typed, with its line: the wrapper keeps its label, and `()` is a tree."""
+    for block in _blocks(source, "brackets"):
+        for tree, _, line in brackets.literal(block.data.decode(), block.source, block.line, None):
+            yield tree, line
+
+
+def render(sentence: Sentence, format: str) -> str:
+    """The sentence as a file holds it, line ends included."""
+    renderer = _RENDERERS[check_format(format)]
+    if not sentence.words:
+        raise sentence.error("cannot write a sentence that has no words")
+    return renderer(sentence)
+
+
+def write(
+    sentences: Iterable[Sentence] | Sentence, target: Place, format: str | None = None
+) -> None:
+    """Write to a path, an open stream or `-`. A file is replaced only once all is written.
+
+    With no format, sentences that have trees are written as brackets and others as CoNLL-U,
+    unless the name's suffix says otherwise.
+    """
+    if format is not None:
+        check_format(format)
+    if isinstance(sentences, Sentence):
+        sentences = [sentences]
+    if isinstance(target, str | os.PathLike):
+        with open_output(target) as stream:
+            _write_to(stream, sentences, format or _format_for(os.fspath(target)))
+    elif hasattr(target, "write"):
+        name = str(getattr(target, "name", "<stream>"))
+        with writing_to(name):
+            _write_to(target, sentences, format or _format_for(name))
+    else:
+        raise UsageError(f"expected a path or an open file, not {type(target).__name__}")
+
+
+def _format_for(name: str) -> str | None:
+    suffix = os.path.splitext(name.lower().removesuffix(".gz"))[1]
+    if suffix.startswith(".conll"):
+        return "conllx" if suffix == ".conllx" else "conllu"
+    return format_of_suffix(name)
+
+
+def _write_to(stream: IO[Any], sentences: Iterable[Sentence], format: str | None) -> None:
+    takes_text = isinstance(stream, io.TextIOBase) or hasattr(stream, "encoding")
+    for sentence in sentences:
+        if not isinstance(sentence, Sentence):
+            raise UsageError(f"expected a Sentence to write, not {type(sentence).__name__}")
+        format = format or ("conllu" if sentence.tree is None else "brackets")
+        text = render(sentence, format)
+        try:
+            stream.write(text if takes_text else text.encode())
+        except UnicodeEncodeError as error:
+            character = error.object[error.start]
+            raise sentence.error(f"cannot write {character!a} in {error.encoding}") from None

@@ -1,0 +1,170 @@
+"""CoNLL-U and CoNLL-X, which are read alike."""
+
+import re
+from collections.abc import Iterator
+
+from treeshift import limits
+from treeshift.errors import InputError
+from treeshift.formats.faults import OnError, quoted, report, too_many_words
+from treeshift.trees.sentence import Sentence
+from treeshift.trees.word import BLANK, Word
+
+_COLUMNS = ("FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
+_NUMBERS = {str(number): number for number in range(1000)}  # A look-up is faster than int().
+_SPACES_ONLY = re.compile(r"\n[ \t]+(?=\n)")
+_ID = re.compile(r"(\d{1,9})(?:([-.])(\d{1,9}))?", re.ASCII)
+
+
+def read(text: str, source: str, line: int, arcs: bool, on_error: OnError) -> Iterator[Sentence]:
+    """The sentences of `text`, whose first line is numbered `line`."""
+    comments: list[str] = []  # Those that a blank line parts from their sentence.
+    comments_line = line
+    for group in _SPACES_ONLY.sub("\n", f"\n{text}\n")[1:].split("\n\n"):
+        body = group.lstrip("\n")
+        start = line + len(group) - len(body)
+        line += group.count("\n") + 2
+        if not body:
+            continue
+        lines = body.rstrip("\n").split("\n")
+        try:
+            sentence = _sentence(comments + lines, source, start - len(comments), arcs)
+        except InputError as error:
+            report(error, on_error)
+        else:
+            if not sentence.words:
+                comments_line = comments_line if comments else start
+                comments += lines
+                continue
+            yield sentence
+        comments = []
+    if comments:
+        report(InputError("no sentence follows this comment", source, comments_line), on_error)
+
+
+def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence:
+    words: list[Word] = []
+    sentence = Sentence(words, [], None, source, start)
+    number_of = _NUMBERS.get
+    count = furthest = range_end = range_line = 0
+    try:
+        for line in lines:
+            columns = line.split("\t")
+            if len(columns) != 10 or number_of(columns[0]) != count + 1 or not all(columns):
+                if line.lstrip(" \t").startswith("#"):
+                    sentence.other_lines.append((count, line.lstrip(" \t")))
+                    continue
+                columns = _ten_columns(line)
+                first, mark, last = _identifier(columns[0])
+                if mark == "-":
+                    if first != count + 1 or first <= range_end or last < first:
+                        raise InputError(
+                            f"the range {columns[0]} must stand just before its first word, "
+                            "run forwards, and overlap no other"
+                        )
+                    range_end, range_line = last, start + count + len(sentence.other_lines)
+                if mark:
+                    sentence.other_lines.append((count, "\t".join(columns)))
+                    continue
+                if first != count + 1:
+                    hint = "; is a blank line missing?" if first == 1 else ""
+                    raise InputError(f"expected word {count + 1} but the ID is {first}{hint}")
+                if first > limits.SENTENCE_WORDS:
+                    raise InputError(too_many_words(), source, start)
+            _, form, lemma, upos, xpos, feats, typed_head, deprel, deps, misc = columns
+            head = None
+            if arcs and typed_head != BLANK:
+                head = number_of(typed_head)
+                if head is None:
+                    head = _head(typed_head)
+                if head is not None and head > furthest:
+                    furthest = head
+            words.append(Word(form, lemma, upos, xpos, feats, head, deprel, deps, misc))
+            count += 1
+    except InputError as error:
+        at = error.line or start + count + len(sentence.other_lines)
+        raise InputError(error.problem, source, at) from None
+    if range_end > count:
+        raise InputError(f"this range runs past the sentence's {count} words", source, range_line)
+    if furthest > count:
+        index = next(i for i, word in enumerate(words) if (word.head or 0) > count)
+        problem = f"HEAD {words[index].head} points past the sentence's {count} words"
+        raise sentence.error(problem, index)
+    return sentence
+
+
+def _ten_columns(line: str) -> list[str]:
+    """Read a line as an editor may have left it, where that can mean only one thing."""
+    columns = line.split("\t")
+    trimmed = line.strip(" \t")
+    if len(columns) > 10 and not "".join(columns[10:]).strip(" ") and columns[0]:
+        columns = columns[:10]
+    for separator in (r" *\t[ \t]*| {2,}", r"\t" if "\t" in trimmed else " +"):
+        # Merging tabs could hide an empty column, but then HEAD is seldom left in its place.
+        if len(columns) != 10 and len(parts := re.split(separator, trimmed, maxsplit=10)) == 10:
+            columns = parts if parts[6] == BLANK or parts[6].isdigit() else columns
+    if len(columns) != 10:
+        problem = f"expected 10 columns separated by tabs, found {len(columns)}"
+        if len(columns) < 10 and _ID.match(trimmed) and trimmed.count(" ") >= 5:
+            problem += "; these are separated by spaces, and cannot be told apart"
+        raise InputError(f"{problem}: {quoted(line)}")
+    if not columns[1]:
+        raise InputError("FORM is empty")
+    return [columns[0].strip(" "), *(column or BLANK for column in columns[1:])]
+
+
+def _identifier(typed: str) -> tuple[int, str | None, int]:
+    match = _ID.fullmatch(typed)
+    if not match:
+        raise InputError(f"the ID {quoted(typed)} is not a number, a range or an empty node")
+    return int(match[1]), match[2], int(match[3] or 0)
+
+
+def _head(typed: str) -> int | None:
+    number = typed.strip(" ")
+    if number == BLANK:
+        return None
+    if not (number.isascii() and number.isdigit() and len(number) < 10):
+        raise InputError(f"HEAD must be a word's number, 0 or _, not {quoted(typed)}")
+    return int(number)
+
+
+def render_conllx(sentence: Sentence) -> str:
+    return "\n".join(_word_lines(sentence)) + "\n\n"
+
+
+def render_conllu(sentence: Sentence) -> str:
+    words = _word_lines(sentence)
+    lines: list[str] = []
+    done = 0
+    for before, line in sentence.other_lines:
+        if _breaks_line(line) or not (line.startswith("#") or line.count("\t") == 9):
+            raise sentence.error(f"cannot write {quoted(line)} as one line of CoNLL-U")
+        if before > done:
+            lines += words[done:before]
+            done = before
+        lines.append(line)
+    return "\n".join(lines + words[done:]) + "\n\n"
+
+
+def _word_lines(sentence: Sentence) -> list[str]:
+    lines = [
+        f"{number}\t{w.form}\t{w.lemma}\t{w.upos}\t{w.xpos}\t{w.feats}\t"
+        f"{BLANK if w.head is None else w.head}\t{w.deprel}\t{w.deps}\t{w.misc}"
+        for number, w in enumerate(sentence.words, 1)
+    ]
+    cells = "\t".join(lines) + "\t"
+    if cells.count("\t") != 10 * len(lines) or "\t\t" in cells or _breaks_line(cells):
+        for index, word in enumerate(sentence.words):
+            for column in _COLUMNS:
+                value = str(getattr(word, column.lower()))
+                if not value or "\t" in value or _breaks_line(value):
+                    raise sentence.error(
+                        f"cannot write {quoted(value)} as the {column} of word {index + 1}: "
+                        "a CoNLL column cannot be empty, or hold a tab or a line break",
+                        index,
+                    )
+    return lines
+
+
+def _breaks_line(text: str) -> bool:
+    return "\n" in text or "\r" in text or "\0" in text

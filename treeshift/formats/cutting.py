@@ -1,0 +1,109 @@
+"""Finding where a sentence ends in a buffer of bytes, without reading the sentences."""
+
+import re
+from collections.abc import Iterator
+
+from treeshift import limits
+from treeshift.formats.brackets import ASIDE, WRAPPER_START, too_deep
+from treeshift.formats.faults import too_many_words
+
+_BLANK_LINE = re.compile(rb"\n[ \t]*+(?=\n)")
+_WORD_LINE = re.compile(rb"^ *+\d++[ \t]", re.MULTILINE)
+_TOKEN = re.compile(rb"\S++")
+_LEAF = re.compile(rb"[^\s()]\s*+\)")
+_ASIDE = re.compile(ASIDE.pattern.encode(), re.MULTILINE)
+_WRAPPER_START = re.compile(WRAPPER_START.pattern.encode())
+
+
+def after_line(data: bytes) -> int:
+    return data.rfind(b"\n") + 1
+
+
+def after_blank_line(data: bytes, end: int) -> int:
+    """The end of the last blank line within `data[:end]`, or 0."""
+    cut = 0
+    for match in _BLANK_LINE.finditer(data, max(data.rfind(b"\n\n", 0, end), 0), end):
+        cut = match.end() + 1
+    return cut
+
+
+def after_conll_sentence(data: bytes) -> int:
+    """Comments that a blank line parts from their sentence stay with it."""
+    cut = after_blank_line(data, len(data))
+    end = cut
+    while end:
+        start = data.rfind(b"\n", 0, end - 1) + 1
+        line = data[start:end].strip()
+        if line and not line.startswith(b"#"):
+            blank = _BLANK_LINE.search(data, end - 1)
+            return blank.end() + 1 if blank else cut
+        end = start
+    return 0 if data[:cut].strip() else cut
+
+
+def after_tree(data: bytes) -> int:
+    end = after_line(data)
+    if b"#" in data or b"<" in data or b"*x*" in data:
+        data = _ASIDE.sub(lambda aside: b" " * len(aside[0]), data)
+    depth = _depth(data, 0, end)
+    if depth == 0 and end == len(data):
+        return end
+    # A line at the margin is the safer cut: an indented one may follow a bracket too many.
+    for line_start in (b"\n(", b"\n"):
+        cut, open_brackets = end, depth
+        while (start := data.rfind(line_start, 0, max(cut - 1, 0)) + 1) > 0:
+            open_brackets -= _depth(data, start, cut)
+            cut = start
+            if open_brackets <= 0 and line_start == b"\n(":
+                return cut
+            if open_brackets == 0 and data[cut : cut + 200].lstrip().startswith(b"("):
+                return cut
+            if _WRAPPER_START.match(data, cut) and data.find(b")", 0, cut) >= 0:
+                return cut
+    return 0
+
+
+def _depth(data: bytes, start: int, end: int) -> int:
+    return data.count(b"(", start, end) - data.count(b")", start, end)
+
+
+def runaway_tree(data: bytes) -> str | None:
+    """Why the tree that is open throughout `data` can never be read, if that is so."""
+    end = after_line(data)
+    if _more_than(limits.SENTENCE_WORDS, _LEAF, data, 0, end):
+        return f"{too_many_words()}, or lacks a closing bracket"
+    return too_deep() if _depth(data, 0, end) > limits.NESTING else None
+
+
+def overlong(data: bytes, format: str) -> tuple[int, str] | None:
+    """The position of a line or a sentence that is past its limit, and what to say of it."""
+    for start, _ in _long_stretches(data, b"\n", limits.LINE_BYTES):
+        return start, f"this line is longer than the limit of {limits.LINE_BYTES:,} bytes"
+    most = limits.SENTENCE_WORDS
+    if format in ("tagged", "tokens"):
+        for start, end in _long_stretches(data, b"\n", 2 * most):
+            if _more_than(most, _TOKEN, data, start, end):
+                return start, too_many_words()
+    elif format != "brackets":
+        for start, end in _long_stretches(data, b"\n\n", 10 * most):
+            breaks = [match.end() for match in _BLANK_LINE.finditer(data, start, end)]
+            for first, last in zip([start - 1, *breaks], [*breaks, end], strict=True):
+                if _more_than(most, _WORD_LINE, data, max(first, 0), last):
+                    return first + 1, too_many_words()
+    return None
+
+
+def _long_stretches(data: bytes, separator: bytes, size: int) -> Iterator[tuple[int, int]]:
+    """The stretches of over `size` bytes with no separator, found in strides of that size."""
+    start = 0
+    while len(data) - start > size:
+        end = data.rfind(separator, start, start + size + len(separator))
+        if end < 0:
+            end = data.find(separator, start)
+            end = len(data) if end < 0 else end
+            yield start, end
+        start = end + len(separator)
+
+
+def _more_than(most: int, pattern: re.Pattern[bytes], data: bytes, start: int, end: int) -> bool:
+    return any(seen > most for seen, _ in enumerate(pattern.finditer(data, start, end), 1))

@@ -1,0 +1,116 @@
+"""Writing a file so that it is either whole or as it was."""
+
+import errno
+import gzip
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO, cast
+
+from treeshift.errors import TreeshiftError
+
+Target = str | os.PathLike[str] | None
+"""A path; or `-` or None for standard output."""
+
+
+@contextmanager
+def open_output(path: Target) -> Iterator[BinaryIO]:
+    """A stream whose bytes replace the file only if the block ends without an exception."""
+    if path is None or path == "-":
+        with writing_to("<stdout>"):
+            sys.stdout.flush()
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+        return
+    name = os.fspath(path)
+    with writing_to(name), _direct(name) if _is_special(name) else _replacing(name) as stream:
+        if name.lower().endswith(".gz"):
+            # With no name or time in the header, the same content gives the same bytes.
+            with gzip.GzipFile("", "wb", 6, stream, mtime=0) as packed:
+                yield cast(BinaryIO, packed)
+        else:
+            yield stream
+
+
+def check_writable(path: Target) -> None:
+    """Raise now what `open_output` would raise after the work is done. Nothing is changed."""
+    if path is None or path == "-":
+        return
+    name = os.fspath(path)
+    with writing_to(name):
+        if _is_special(name):
+            _check_permission(name)
+        else:
+            temporary = _beside(_destination(name))
+            open(temporary, "xb").close()
+            os.unlink(temporary)
+
+
+@contextmanager
+def writing_to(name: str) -> Iterator[None]:
+    """Report a failure to write under the name that the user knows."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise TreeshiftError(f"cannot be written: {error.strerror or error}", name) from None
+
+
+def _is_special(name: str) -> bool:
+    """Whether this is a device, a pipe or an open descriptor, which a rename would not reach."""
+    if os.path.isdir(name) or name.endswith(os.sep) or not name:
+        raise OSError(errno.EISDIR, "this names a folder, not a file")
+    if name in ("/dev/stdout", "/dev/stderr") or name.startswith(("/dev/fd/", "/proc/self/fd/")):
+        return True
+    try:
+        return not stat.S_ISREG(os.stat(name).st_mode)
+    except FileNotFoundError:
+        return False
+
+
+def _check_permission(name: str) -> None:
+    if os.path.exists(name) and not os.access(name, os.W_OK):
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+
+
+def _destination(name: str) -> str:
+    _check_permission(name)  # A rename would replace even a read-only file.
+    return os.path.realpath(name)
+
+
+def _beside(destination: str) -> str:
+    folder, name = os.path.split(destination)
+    return os.path.join(folder, f".{name[:40]}.{os.urandom(6).hex()}.tmp")
+
+
+@contextmanager
+def _direct(name: str, mode: str = "ab") -> Iterator[BinaryIO]:
+    with open(name, mode) as stream:
+        try:
+            yield cast(BinaryIO, stream)
+        except BaseException:
+            with suppress(OSError):  # A failing flush must not hide the first fault.
+                stream.close()
+            raise
+
+
+@contextmanager
+def _replacing(name: str) -> Iterator[BinaryIO]:
+    destination = _destination(name)
+    temporary = _beside(destination)
+    try:
+        with _direct(temporary, "xb") as stream:
+            # Some file systems have no modes.
+            with suppress(FileNotFoundError, PermissionError):
+                os.chmod(temporary, stat.S_IMODE(os.stat(destination).st_mode))
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(temporary, destination)
+    except BaseException:
+        with suppress(OSError):
+            os.unlink(temporary)
+        raise

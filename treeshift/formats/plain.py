@@ -1,0 +1,63 @@
+"""The formats with a sentence a line: `tagged`, `tokens`, and `text` as it is written."""
+
+import re
+from collections.abc import Iterator
+
+from treeshift import limits
+from treeshift.errors import InputError
+from treeshift.formats.faults import OnError, quoted, report, too_many_words
+from treeshift.trees.sentence import Sentence
+
+_TOKEN = re.compile(r"[^ \t\f\v]+")
+_SEPARATOR = re.compile(r"[ \t\n\r\f\v\0]")
+
+
+def read(text: str, source: str, line: int, tagged: bool, on_error: OnError) -> Iterator[Sentence]:
+    for number, typed in enumerate(text.split("\n"), line):
+        tokens = _TOKEN.findall(typed)
+        if not tokens:
+            continue
+        try:
+            if len(tokens) > limits.SENTENCE_WORDS:
+                raise InputError(too_many_words())
+            if tagged:
+                sentence = Sentence.from_tagged(map(_word_and_tag, tokens))
+            else:
+                sentence = Sentence.from_words(tokens)
+        except InputError as error:
+            report(InputError(error.problem, source, number), on_error)
+            continue
+        sentence.source, sentence.line, sentence.one_line = source, number, True
+        yield sentence
+
+
+def _word_and_tag(token: str) -> tuple[str, str]:
+    form, _, tag = token.rpartition("/")
+    if not form or not tag:
+        raise InputError(f"expected word/TAG, found {quoted(token)}")
+    return form, tag
+
+
+def render_tokens(sentence: Sentence) -> str:
+    return " ".join(_forms(sentence)) + "\n"
+
+
+def render_tagged(sentence: Sentence) -> str:
+    tokens = []
+    for index, form in enumerate(_forms(sentence)):
+        tag = sentence.words[index].tag
+        if not tag or "/" in tag or _SEPARATOR.search(tag):
+            raise sentence.error(f"cannot write the tag {quoted(tag)} as word/TAG", index)
+        tokens.append(f"{form}/{tag}")
+    return " ".join(tokens) + "\n"
+
+
+def render_text(sentence: Sentence) -> str:
+    return re.sub(r"[\n\r\0]", " ", sentence.text) + "\n"
+
+
+def _forms(sentence: Sentence) -> list[str]:
+    forms = [_SEPARATOR.sub("_", word.form) for word in sentence.words]
+    if "" in forms:
+        raise sentence.error("cannot write an empty word", forms.index(""))
+    return forms

@@ -1,0 +1,18 @@
+"""Reading recipes, feature files, head rules and parameter files."""
+
+from treeshift import limits
+from treeshift.errors import InputError
+from treeshift.formats.source import Place, Source
+
+
+def read_text(path: Place, encoding: str | None = None) -> str:
+    """The whole of a small file, with LF line ends and no BOM."""
+    source = Source(path, encoding)
+    data = bytearray()
+    for chunk in source.chunks():
+        data += chunk
+        if len(data) > limits.LINE_BYTES:
+            raise InputError(
+                f"a file of settings is limited to {limits.LINE_BYTES:,} bytes", source.name
+            )
+    return data.decode()
