@@ -1,0 +1,107 @@
+"""Counting the brackets that a constituency parse got right."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import accumulate, zip_longest
+
+from treeshift.evaluation.convention import COLLINS_PUNCTUATION, Convention
+from treeshift.evaluation.counts import Counts, Tally
+from treeshift.evaluation.pairing import gold_ends, mixed_kinds, system_ends, words_differ
+from treeshift.evaluation.spans import Bracket, common, count_crossing, unlabelled
+from treeshift.formats import escape
+from treeshift.trees.constituent import TOP, Constituent
+from treeshift.trees.preparation import base_label
+from treeshift.trees.sentence import Sentence
+
+_EQUAL_LABELS = {"PRT": "ADVP"}
+
+
+def tree_pairs(
+    gold: Iterator[Sentence], system: Iterator[Sentence]
+) -> Iterator[tuple[Sentence, Sentence]]:
+    """The sentences of both sides, which must have trees and the same words."""
+    for number, (wanted, found) in enumerate(zip_longest(gold, system), 1):
+        if found is None:
+            raise system_ends(wanted, number)
+        if wanted is None:
+            raise gold_ends(found, number - 1)
+        for sentence, side in ((wanted, "gold"), (found, "system")):
+            if sentence.tree is None:
+                raise mixed_kinds(sentence, side)
+        _check_words(wanted, found, number)
+        yield wanted, found
+
+
+def _check_words(gold: Sentence, system: Sentence, number: int) -> None:
+    for at, (wanted, found) in enumerate(zip_longest(gold.words, system.words)):
+        if wanted is None or found is None or not _same(wanted.form, found.form):
+            raise words_differ(gold, at, system, at, number)
+
+
+def _same(gold: str, system: str) -> bool:
+    """`(` is `-LRB-` once it has been written as brackets."""
+    return gold == system or escape(gold) == escape(system)
+
+
+def bracket_tally(gold: Sentence, system: Sentence, convention: Convention) -> Tally:
+    assert gold.tree is not None
+    assert system.tree is not None
+    tags = [word.tag for word in gold.words]
+    scored = [tag not in COLLINS_PUNCTUATION for tag in tags]
+    scored_before = list(accumulate(scored, initial=0))
+    wanted, found = _brackets(gold.tree, scored_before), _brackets(system.tree, scored_before)
+    matched = common(wanted, found)
+    right_tags = sum(
+        is_scored and _same(tag, word.tag)
+        for is_scored, tag, word in zip(scored, tags, system.words, strict=True)
+    )
+    counts = bracket_counts(wanted, found, len(matched), scored_before[-1], right_tags)
+    counts["matched_spans"] = len(common(unlabelled(wanted), unlabelled(found)))
+    tally = Tally(len(gold), counts)
+    if convention.by == "label":
+        for name, brackets in (("gold", wanted), ("system", found), ("matched", matched)):
+            tally.parts += [(label, name) for _, _, label in brackets]
+    return tally
+
+
+def bracket_counts(
+    gold: Sequence[Bracket], system: Sequence[Bracket], matched: int, words: int, right_tags: int
+) -> Counts:
+    """EVALB's figures for a sentence. One that is all punctuation has none."""
+    if not words:
+        return Counter(sentences=1)
+    crossing = count_crossing(gold, system, words)
+    return Counter(
+        sentences=1,
+        valid_sentences=1,
+        gold_brackets=len(gold),
+        system_brackets=len(system),
+        matched_brackets=matched,
+        complete=int(len(gold) == len(system) == matched),
+        crossing=crossing,
+        no_crossing=int(crossing == 0),
+        little_crossing=int(crossing <= 2),
+        tags=words,
+        right_tags=right_tags,
+    )
+
+
+def _brackets(tree: Constituent, scored_before: list[int]) -> list[Bracket]:
+    """The phrases under the wrapper that hold a scored word, in the order in which they open."""
+    brackets = []
+    waiting = tree.children[::-1]
+    while waiting:
+        node = waiting.pop()
+        if node.children:
+            waiting += node.children[::-1]
+            start, end = scored_before[node.span[0]], scored_before[node.span[1]]
+            if start < end and (label := _scored_label(node.label)) != TOP:
+                brackets.append((start, end, label))
+    return brackets
+
+
+@lru_cache(maxsize=4096)
+def _scored_label(label: str) -> str:
+    base = base_label(label)
+    return _EQUAL_LABELS.get(base, base)

@@ -1,0 +1,61 @@
+"""Splitting the counts by label, by sentence length or by arc length."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+
+from treeshift.evaluation.counts import Counts, Metric, Tally, percentages
+
+BREAKDOWNS = ("label", "length", "arc-length")
+Breakdown = dict[str, dict[str, float | None]]
+
+# Each row is known by the lowest length in it. The sentence lengths are Nivre and Scholz's.
+_ROW_NAMES = {
+    "length": {1: "1-10", 11: "11-20", 21: "21-30", 31: "31-40", 41: "41+"},
+    "arc-length": {0: "root", 1: "1", 2: "2", 3: "3-6", 7: "7+"},
+}
+_ROW_METRICS = {
+    "precision": Metric("matched", ("system",)),
+    "recall": Metric("matched", ("gold",)),
+    "f1": Metric("matched", ("gold", "system")),
+}
+
+
+class Totals:
+    """Running sums of tallies: over all sentences, and for each row of a breakdown."""
+
+    def __init__(self, by: str | None) -> None:
+        self.by = by
+        self.counts: Counts = Counter()
+        self._rows: defaultdict[str, Counts] = defaultdict(Counter)
+
+    def add(self, tally: Tally) -> None:
+        self.counts.update(tally.counts)
+        if self.by == "length":
+            self._rows[self._row_name(tally.length)].update(tally.counts)
+        for row, count in tally.parts:
+            self._rows[self._row_name(row)][count] += 1
+
+    def _row_name(self, row: str | int) -> str:
+        if isinstance(row, str):
+            return row
+        names = _ROW_NAMES[str(self.by)]
+        return names[max(lowest for lowest in names if lowest <= row)]
+
+    def breakdown(self, length_metrics: Mapping[str, Metric]) -> Breakdown:
+        """The rows in order: lengths rising, or labels from the commonest."""
+        if self.by is None:
+            return {}
+        names: Iterable[str]
+        if self.by == "label":
+            names = sorted(self._rows, key=lambda name: (-self._rows[name]["gold"], name))
+        else:
+            names = _ROW_NAMES[self.by].values()
+        if self.by == "length":
+            return {name: self._row(name, ["sentences"], length_metrics) for name in names}
+        return {name: self._row(name, ["gold", "system"], _ROW_METRICS) for name in names}
+
+    def _row(
+        self, name: str, totals: list[str], metrics: Mapping[str, Metric]
+    ) -> dict[str, float | None]:
+        counts = self._rows[name]
+        return {total: counts[total] for total in totals} | percentages(metrics, counts)

@@ -1,0 +1,75 @@
+"""Opening the two sides, and saying where they part."""
+
+import os
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from treeshift.errors import InputError, UsageError, located
+from treeshift.formats import read
+from treeshift.trees.sentence import Sentence
+
+Treebank = str | os.PathLike[str] | Iterable[Sentence]
+
+_WORDS_SHOWN = 6
+
+
+def check_one_standard_input(*treebanks: Treebank) -> None:
+    if sum(isinstance(treebank, str) and treebank == "-" for treebank in treebanks) > 1:
+        raise UsageError("only one of the files can be standard input")
+
+
+def sentences_of(treebank: Treebank, encoding: str | None) -> Iterator[Sentence]:
+    """Stream a path or pass sentences on. A tree of empty elements alone is not a sentence."""
+    if isinstance(treebank, str | os.PathLike):
+        treebank = read(treebank, encoding=encoding)
+    for sentence in treebank:
+        if not isinstance(sentence, Sentence):
+            raise UsageError(f"scoring takes a path or Sentences, not {type(sentence).__name__}")
+        if sentence.words:
+            yield sentence
+
+
+def peek(sentences: Iterator[Sentence]) -> tuple[Sentence | None, Iterator[Sentence]]:
+    first = next(sentences, None)
+    return first, sentences if first is None else chain([first], sentences)
+
+
+def mixed_kinds(sentence: Sentence, side: str) -> InputError:
+    """The error for a sentence of another kind than the first gold one."""
+    if sentence.tree is None:
+        found = "has no brackets, but the gold file begins with them"
+    else:
+        found = "has brackets, but the gold file begins with dependencies"
+    advice = "To score brackets as dependencies, first run `treeshift convert FILE --to conllu`"
+    return sentence.error(f"this {side} sentence {found}. {advice}")
+
+
+def system_ends(gold: Sentence, number: int, index: int = 0) -> InputError:
+    where = "in the middle of" if index else "before"
+    problem = f"the system output ends {where} gold sentence {number}, {_quote(gold, index)}"
+    return gold.error(problem, index or None)
+
+
+def gold_ends(system: Sentence, sentences: int, index: int = 0) -> InputError:
+    problem = f"the gold file ends after sentence {sentences}, but the system output goes on"
+    return system.error(f"{problem} with {_quote(system, index)}", index or None)
+
+
+def words_differ(
+    gold: Sentence, gold_index: int, system: Sentence, system_index: int, number: int
+) -> InputError:
+    theirs = located(_quote(gold, gold_index), gold.source, _line(gold, gold_index))
+    problem = f"sentence {number} has other words: {_quote(system, system_index)}"
+    return InputError(
+        f"{problem}, where gold has {theirs}", system.source, _line(system, system_index)
+    )
+
+
+def _line(sentence: Sentence, index: int) -> int | None:
+    return sentence.line_of(min(index, len(sentence) - 1))
+
+
+def _quote(sentence: Sentence, index: int) -> str:
+    forms = [word.form for word in sentence.words[index : index + _WORDS_SHOWN]]
+    more = " ..." if index + _WORDS_SHOWN < len(sentence) else ""
+    return repr(" ".join(forms) + more) if forms else "the end of the sentence"

@@ -1,0 +1,145 @@
+"""Reading two files in step along their common text, with its spaces taken out."""
+
+import os
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+from treeshift.evaluation.pairing import gold_ends, system_ends, words_differ
+from treeshift.trees.sentence import Sentence
+
+_RANGE = re.compile(r"(\d{1,9})-(\d{1,9})\t([^\t]*)")
+_SPACES = re.compile("[ \u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")  # Unicode's category Zs.
+
+
+class Segment:
+    """A sentence, and where it and its tokens lie in the text of the whole file."""
+
+    def __init__(self, sentence: Sentence, start: int, use_ranges: bool = True) -> None:
+        self.sentence, self.start = sentence, start
+        self.forms = [word.form for word in sentence.words]
+        self.ranges = _ranges(sentence) if use_ranges else {}
+        self.tokens = self._token_forms() if self.ranges else self.forms
+        self.text = "".join(self.tokens)
+        if _SPACES.search(self.text):
+            self.tokens = [without_spaces(token) for token in self.tokens]
+            self.text = "".join(self.tokens)
+        self.end = start + len(self.text)
+        # Kept for gold segments, of the system segments that begin inside them.
+        self.system_sentences = self.system_tokens = 0
+        self.matched_sentences = self.matched_tokens = 0
+
+    def _token_starts(self) -> Iterator[int]:
+        """The index of each token's first word."""
+        index = 0
+        while index < len(self.forms):
+            yield index
+            index = self.ranges[index][0] if index in self.ranges else index + 1
+
+    def _token_forms(self) -> list[str]:
+        ranges, forms = self.ranges, self.forms
+        return [ranges[at][1] if at in ranges else forms[at] for at in self._token_starts()]
+
+    @cached_property
+    def token_spans(self) -> list[tuple[int, int]]:
+        return list(pairwise(accumulate(map(len, self.tokens), initial=self.start)))
+
+    @cached_property
+    def token_set(self) -> set[tuple[int, int]]:
+        return set(self.token_spans)
+
+    @cached_property
+    def places(self) -> list[tuple[int, int, bool]]:
+        """For each word: its token's start and end, and whether that is a multiword token."""
+        extents = pairwise([*self._token_starts(), len(self.forms)])
+        return [
+            (start, end, first in self.ranges)
+            for (first, after), (start, end) in zip(extents, self.token_spans, strict=True)
+            for _ in range(first, after)
+        ]
+
+    def word_at(self, position: int) -> int:
+        return bisect_right(self.places, position, key=lambda place: place[1])
+
+    def is_split_like(self, other: "Segment") -> bool:
+        same_words = self.start == other.start and self.forms == other.forms
+        return same_words and self.ranges == other.ranges
+
+    def count_matches(self, system: "Segment", is_new: bool) -> None:
+        """Note what this gold segment has in common with a system one that overlaps it."""
+        if is_new:
+            self.system_sentences += 1
+            self.system_tokens += len(system.tokens)
+        self.matched_sentences += (self.start, self.end) == (system.start, system.end)
+        if self.is_split_like(system):
+            self.matched_tokens += len(self.tokens)
+        else:
+            self.matched_tokens += len(self.token_set & system.token_set)
+
+
+def without_spaces(form: str) -> str:
+    return _SPACES.sub("", form)
+
+
+def _ranges(sentence: Sentence) -> dict[int, tuple[int, str]]:
+    """Multiword tokens by the index of their first word: the index after the last, and the form."""
+    found = (_RANGE.match(line) for _, line in sentence.other_lines if line[:1] != "#")
+    return {
+        int(match[1]) - 1: (int(match[2]), match[3])
+        for match in found
+        if match and 0 < int(match[1]) <= int(match[2])
+    }
+
+
+def in_step(
+    gold: Iterator[Sentence], system: Iterator[Sentence]
+) -> Iterator[tuple[Segment | None, Segment | None]]:
+    """Yield the next sentence of the side that is behind, or of both sides when they are level.
+
+    Any two sentences that share text are thus the latest of their sides exactly once. That is when
+    their text is checked, and their common tokens counted.
+    """
+    latest_gold = latest_system = Segment(Sentence([]), 0)
+    number = 0
+    while True:
+        position = min(latest_gold.end, latest_system.end)
+        gold_due, system_due = latest_gold.end == position, latest_system.end == position
+        new_gold = _next_segment(gold, position) if gold_due else None
+        new_system = _next_segment(system, position) if system_due else None
+        if new_gold and new_system and _only_ranges_differ(new_gold, new_system):
+            new_gold = Segment(new_gold.sentence, position, use_ranges=False)
+            new_system = Segment(new_system.sentence, position, use_ranges=False)
+        number += new_gold is not None
+        latest_gold, latest_system = new_gold or latest_gold, new_system or latest_system
+        gold_over, system_over = gold_due and not new_gold, system_due and not new_system
+        if gold_over and system_over:
+            return
+        if gold_over:
+            raise gold_ends(latest_system.sentence, number, latest_system.word_at(position))
+        if system_over:
+            raise system_ends(latest_gold.sentence, number, latest_gold.word_at(position))
+        _check_text(latest_gold, latest_system, number)
+        latest_gold.count_matches(latest_system, is_new=system_due)
+        yield new_gold, new_system
+
+
+def _next_segment(sentences: Iterator[Sentence], start: int) -> Segment | None:
+    sentence = next(sentences, None)
+    return None if sentence is None else Segment(sentence, start)
+
+
+def _only_ranges_differ(gold: Segment, system: Segment) -> bool:
+    """Output made from a list of words has `de le`, but not the `du` that they came from."""
+    return gold.text != system.text and gold.forms == system.forms
+
+
+def _check_text(gold: Segment, system: Segment, number: int) -> None:
+    start, end = max(gold.start, system.start), min(gold.end, system.end)
+    texts = [side.text[start - side.start : end - side.start] for side in (gold, system)]
+    if texts[0] != texts[1]:
+        at = start + len(os.path.commonprefix(texts))
+        raise words_differ(
+            gold.sentence, gold.word_at(at), system.sentence, system.word_at(at), number
+        )
