@@ -1,7 +1,6 @@
 """Dependency trees as lists of heads: `heads[i]` is the head of word `i + 1`, and 0 the root."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK
@@ -67,16 +66,7 @@ def _find_cycle(heads: Sequence[int]) -> list[int]:
 
 def with_arcs(sentence: Sentence, heads: Sequence[int], labels: Sequence[str]) -> Sentence:
     """A copy of the sentence with other arcs. A phrase-structure tree points to the new words."""
-    words = [
-        replace(word, head=head, deprel=label)
-        for word, head, label in zip(sentence.words, heads, labels, strict=True)
-    ]
-    copy = replace(sentence, words=words, other_lines=list(sentence.other_lines))
-    if sentence.tree is not None:
-        new_word = {id(old): new for old, new in zip(sentence.words, words, strict=True)}
-        copy.tree = replace(sentence.tree)
-        # The walk reads a node's children after the body of the loop has replaced them.
-        for node in copy.tree.walk():
-            node.head = new_word.get(id(node.head), node.head)
-            node.children = [replace(child) for child in node.children]
+    copy = sentence.copy()
+    for word, head, label in zip(copy.words, heads, labels, strict=True):
+        word.head, word.deprel = head, label
     return copy

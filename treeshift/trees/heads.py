@@ -76,7 +76,8 @@ class HeadRules:
         if not rules:
             raise InputError("there are no head rules here", source)
         rules.setdefault(_WILDCARD, [_Search("left", [])])
-        return cls(text, rules, *map(_Labels.of, lists.values()))
+        punctuation, conjunctions = map(_Labels.of, lists.values())
+        return cls(text, rules, punctuation, conjunctions)
 
     def head_child(self, parent: str, children: Sequence[str]) -> int:
         """The index of the head among the labels of a phrase's children."""
