@@ -120,6 +120,12 @@ class Sentence:
         text = self.text
         return f"<Sentence {text if len(text) <= 70 else text[:69] + '…'!r}>"
 
+    def _repr_svg_(self) -> str:
+        """The picture that a notebook shows."""
+        from treeshift.drawing import draw
+
+        return draw(self, "svg")
+
     def line_of(self, index: int) -> int | None:
         """The line of the file that holds `words[index]`, or on which its tree began."""
         if self.line is None or self.tree is not None or self.one_line:

@@ -1,0 +1,49 @@
+"""Pictures of trees: for the terminal, as SVG, or as an HTML page."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from treeshift.drawing.figure import Figure, figures
+from treeshift.drawing.pages import html_page, svg_document
+from treeshift.drawing.terminal import terminal_text
+from treeshift.errors import UsageError, unknown
+from treeshift.trees.sentence import Sentence
+
+__all__ = ["draw", "draw_pieces"]
+
+_FORMATS: dict[str, Callable[[Iterable[Figure]], Iterator[str]]] = {
+    "text": terminal_text,
+    "svg": svg_document,
+    "html": html_page,
+}
+
+
+def draw(
+    sentences: Sentence | Iterable[Sentence],
+    format: str = "text",
+    gold: Sentence | Iterable[Sentence] | None = None,
+) -> str:
+    """Draw sentences as `text`, `svg` or `html`, and mark where they differ from `gold`.
+
+    A sentence with a phrase-structure tree is drawn as constituents, any other as dependencies.
+    """
+    return "".join(draw_pieces(sentences, format, gold))
+
+
+def draw_pieces(
+    sentences: Sentence | Iterable[Sentence],
+    format: str = "text",
+    gold: Sentence | Iterable[Sentence] | None = None,
+) -> Iterator[str]:
+    """What `draw` returns, a sentence at a time. SVG waits for the last, to learn its size."""
+    if format not in _FORMATS:
+        raise UsageError(unknown("picture format", format, _FORMATS))
+    return _FORMATS[format](figures(_each(sentences), None if gold is None else _each(gold)))
+
+
+def _each(sentences: Sentence | Iterable[Sentence]) -> Iterator[Sentence]:
+    for sentence in sentences if isinstance(sentences, Iterable) else [sentences]:
+        if not isinstance(sentence, Sentence):
+            raise UsageError(
+                f"draw takes sentences, as read and parse give them, not {type(sentence).__name__}"
+            )
+        yield sentence

@@ -1,0 +1,159 @@
+"""What a picture of one sentence shows, whatever it is drawn with."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import NamedTuple
+
+from treeshift.trees.constituent import TOP, Constituent
+from treeshift.trees.dependencies import check_tree, with_arcs
+from treeshift.trees.preparation import is_empty, prepare
+from treeshift.trees.sentence import Sentence
+from treeshift.trees.word import BLANK, Word
+
+_MOST_WORDS = 10_000
+"""A picture's area can grow with the square of the sentence's length."""
+
+# What would move a terminal's cursor, reorder the rest of a line, or is forbidden in XML.
+_UNSAFE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+class Label(NamedTuple):
+    """Text that is safe to show."""
+
+    text: str
+    is_wrong: bool = False
+
+
+class Column(NamedTuple):
+    form: str
+    tag: Label
+    is_empty: bool = False
+
+
+class Link(NamedTuple):
+    """An arc from head to dependent, or a bracket from its first column to its last.
+
+    Columns count from 0. The arc of a root word starts at None.
+    """
+
+    start: int | None
+    end: int
+    label: Label
+    is_wrong: bool = False
+
+
+@dataclass
+class Figure:
+    """Words under `arcs` or under `tree`, and the gold arcs or brackets that they lack."""
+
+    columns: list[Column]
+    arcs: list[Link] = field(default_factory=list)
+    tree: Constituent | None = None
+    wrong_phrases: set[int] = field(default_factory=set)
+    missing: list[Link] = field(default_factory=list)
+    text: str = ""
+
+    def label_of(self, phrase: Constituent) -> Label:
+        return Label(_safe(phrase.label), id(phrase) in self.wrong_phrases)
+
+
+def figures(sentences: Iterable[Sentence], gold: Iterable[Sentence] | None) -> Iterator[Figure]:
+    for number, (sentence, truth) in enumerate(zip_longest(sentences, gold or ()), 1):
+        if sentence is None:
+            raise truth.error(f"gold sentence {number} has no parsed sentence to match it")
+        if gold is not None:
+            if truth is None:
+                raise sentence.error(f"sentence {number} has no gold sentence to match it")
+            _check_pair(number, sentence, truth)
+        if len(sentence) > _MOST_WORDS:
+            raise sentence.error(f"a sentence of over {_MOST_WORDS:,} words is too long to draw")
+        if sentence.tree is None:
+            figure = _dependency_figure(sentence, truth)
+        else:
+            figure = _constituent_figure(sentence.tree, truth)
+        figure.text = _safe(sentence.text)
+        yield figure
+
+
+def _check_pair(number: int, sentence: Sentence, gold: Sentence) -> None:
+    for index, pair in enumerate(zip_longest(sentence.words, gold.words)):
+        found, wanted = (repr(word.form) if word else "no more words" for word in pair)
+        if found != wanted:
+            problem = f"sentence {number} has {found} where the gold sentence has {wanted}"
+            raise sentence.error(problem, index if pair[0] else None)
+    if sentence.tree is not None and gold.tree is None:
+        raise gold.error(f"gold sentence {number} has no brackets to compare with")
+    if sentence.tree is None and gold.words and all(word.head is None for word in gold.words):
+        raise gold.error(f"gold sentence {number} has no dependencies to compare with")
+
+
+def _dependency_figure(sentence: Sentence, gold: Sentence | None) -> Figure:
+    _check_given_arcs(sentence)
+    if gold is not None:
+        _check_given_arcs(gold)
+    figure = Figure([])
+    truths = (sentence if gold is None else gold).words
+    for index, (word, truth) in enumerate(zip(sentence.words, truths, strict=True)):
+        tags = (word.xpos, truth.xpos) if word.upos == BLANK else (word.upos, truth.upos)
+        figure.columns.append(Column(_safe(word.form), _compared(*tags)))
+        is_wrong = truth.head is not None and truth.head != word.head
+        if is_wrong:
+            figure.missing.append(_arc(index, truth, _label(truth.deprel)))
+        if word.head is not None:
+            # Subtypes are ignored, as they are in the default scores.
+            same = word.deprel.partition(":")[0] == truth.deprel.partition(":")[0]
+            label = (
+                _label(word.deprel) if same or is_wrong else _compared(word.deprel, truth.deprel)
+            )
+            figure.arcs.append(_arc(index, word, label, is_wrong))
+    return figure
+
+
+def _check_given_arcs(sentence: Sentence) -> None:
+    """Arcs may be missing, but those that are there must be able to form a tree."""
+    heads = [word.head or 0 for word in sentence.words]
+    check_tree(with_arcs(sentence, heads, ["dep"] * len(heads)))
+
+
+def _arc(index: int, word: Word, label: Label, is_wrong: bool = False) -> Link:
+    return Link(word.head - 1 if word.head else None, index, label, is_wrong)
+
+
+def _constituent_figure(tree: Constituent, gold: Sentence | None) -> Figure:
+    figure = Figure([])
+    if gold is not None and gold.tree is not None:
+        tree = prepare(tree)
+        unmatched = Counter((node.label, node.span) for node in _phrases(prepare(gold.tree)))
+        for node in _phrases(tree):
+            unmatched[node.label, node.span] -= 1
+            if unmatched[node.label, node.span] < 0:
+                figure.wrong_phrases.add(id(node))
+        for label, (start, end) in unmatched.elements():
+            figure.missing.append(Link(start, end - 1, _label(label)))
+    for leaf in tree.leaves():
+        gold_tag = BLANK if gold is None or is_empty(leaf) else gold.words[leaf.span[0]].tag
+        form = _safe(leaf.head.form) if leaf.head else ""
+        figure.columns.append(Column(form, _compared(leaf.label, gold_tag), is_empty(leaf)))
+    figure.tree = tree.children[0] if tree.label == TOP and len(tree.children) == 1 else tree
+    return figure
+
+
+def _phrases(tree: Constituent) -> list[Constituent]:
+    return [node for node in tree.walk() if node.children and node is not tree]
+
+
+def _compared(found: str, gold: str) -> Label:
+    if found == gold or BLANK in (found, gold):
+        return _label(found)
+    return Label(_safe(f"{found} ≠ {gold}"), is_wrong=True)
+
+
+def _label(text: str) -> Label:
+    return Label("" if text == BLANK else _safe(text))
+
+
+def _safe(text: str) -> str:
+    return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
