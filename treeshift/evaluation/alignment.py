@@ -13,6 +13,8 @@ from treeshift.evaluation.segmentation import Segment, in_step, without_spaces
 from treeshift.trees.sentence import Sentence
 
 _GOLD, _SYSTEM = 0, 1
+_LONGEST_STRETCH = 2000
+"""Words in a run of overlapping multiword tokens. Pairing them by form takes quadratic time."""
 
 
 class Found(NamedTuple):
@@ -116,7 +118,8 @@ class _Aligner:
             self._add_extra(word)
 
     def _add_extra(self, word: Found) -> None:
-        next(iter(self._open.values())).extras.append(word)
+        begun = (each for each in reversed(self._open) if each.start <= word.start)
+        self._open[next(begun, next(iter(self._open)))].extras.append(word)
 
     def _multiword_stretch(self, gold: Found, system: Found) -> tuple[list[Found], list[Found]]:
         """Take the words of both sides up to where no multiword token is left open."""
@@ -138,6 +141,9 @@ class _Aligner:
 
     def _pair_by_form(self, gold: list[Found], system: list[Found]) -> None:
         spellings = [[word.spelling() for word in side] for side in (gold, system)]
+        if min(len(gold), len(system)) > _LONGEST_STRETCH and spellings[0] != spellings[1]:
+            problem = f"multiword tokens overlap for more than {_LONGEST_STRETCH:,} words from here"
+            raise system[0].segment.sentence.error(problem, system[0].position)
         partner_of = _common_subsequence(*spellings)
         for index, word in enumerate(system):
             if index in partner_of:

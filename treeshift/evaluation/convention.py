@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from treeshift.errors import UsageError, unknown
 from treeshift.evaluation.breakdowns import BREAKDOWNS
-from treeshift.evaluation.universal import UNIVERSAL_TAGS
 from treeshift.trees.conversion import LABEL_SETS, b_to_g
+from treeshift.trees.sentence import UNIVERSAL_TAGS
 from treeshift.trees.word import BLANK, Word
 
 COLLINS_PUNCTUATION = frozenset({",", ":", "``", "''", "."})
@@ -31,6 +31,13 @@ class Convention:
             raise UsageError(unknown("label set", str(self.labels), LABEL_SETS))
         if self.max_length is not None and self.max_length < 1:
             raise UsageError(f"the maximum length must be at least 1, not {self.max_length}")
+
+    def refuse_with_parameters(self, head_rules: object) -> None:
+        if self != Convention() or head_rules is not None:
+            raise UsageError(
+                "a parameter file sets all the rules and the report, so it takes no other choice "
+                "of punctuation, labels, length, head rules or breakdown"
+            )
 
     def admits(self, length: int) -> bool:
         return self.max_length is None or length <= self.max_length
@@ -58,7 +65,7 @@ class Convention:
 
 @lru_cache(maxsize=4096)
 def _scored_label(label: str, as_g: bool, full: bool) -> str:
-    if as_g:
+    if as_g and label != BLANK:
         label = b_to_g(label)
     return label if full else label.partition(":")[0]
 

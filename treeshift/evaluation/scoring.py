@@ -8,8 +8,12 @@ from treeshift.evaluation.breakdowns import Totals
 from treeshift.evaluation.convention import Convention
 from treeshift.evaluation.counts import Counts
 from treeshift.evaluation.dependency_scores import DependencyScores, dependency_scores
+from treeshift.evaluation.evalb.entries import entries_of
+from treeshift.evaluation.evalb.parameters import read_parameters
+from treeshift.evaluation.evalb.report import evalb_scores
+from treeshift.evaluation.evalb.rules import evalb_tallies
 from treeshift.evaluation.pairing import Treebank, check_one_standard_input, sentences_of
-from treeshift.evaluation.tallying import Rules, start_scoring
+from treeshift.evaluation.tallying import Rules, Scoring, start_scoring
 
 
 def evaluate(
@@ -35,9 +39,19 @@ def evaluate(
     """
     convention = Convention(punctuation, full_labels, labels, max_length, by)
     check_one_standard_input(gold, system)
+    if params is not None:
+        convention.refuse_with_parameters(head_rules)
+        parameters = read_parameters(params)
+        entries = entries_of(gold, encoding), entries_of(system, encoding)
+        return evalb_scores(evalb_tallies(*entries, parameters), parameters)
     scoring = start_scoring(
         sentences_of(gold, encoding), sentences_of(system, encoding), convention, head_rules
     )
+    return _add_up(scoring, convention)
+
+
+def _add_up(scoring: Scoring, convention: Convention) -> DependencyScores | BracketScores:
+    by = convention.by
     arcs_only = by == "arc-length"
     arc_totals = Totals(by if arcs_only or not scoring.has_brackets else None)
     bracket_totals = Totals(None if arcs_only else by)

@@ -1,6 +1,5 @@
 """Reading two files in step along their common text, with its spaces taken out."""
 
-import os
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -139,7 +138,7 @@ def _check_text(gold: Segment, system: Segment, number: int) -> None:
     start, end = max(gold.start, system.start), min(gold.end, system.end)
     texts = [side.text[start - side.start : end - side.start] for side in (gold, system)]
     if texts[0] != texts[1]:
-        at = start + len(os.path.commonprefix(texts))
+        at = next(at for at, (a, b) in enumerate(zip(*texts, strict=True), start) if a != b)
         raise words_differ(
             gold.sentence, gold.word_at(at), system.sentence, system.word_at(at), number
         )

@@ -7,9 +7,6 @@ def _names(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-UNIVERSAL_TAGS = _names(
-    "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X"
-)
 FUNCTION_RELATIONS = _names("aux case cc clf cop det mark")
 CONTENT_RELATIONS = _names(
     "acl advcl advmod amod appos ccomp compound conj csubj dep discourse dislocated expl fixed "

@@ -1,0 +1,186 @@
+"""`compare`: is the difference between two systems significant?"""
+
+import os
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from itertools import tee
+from typing import Any
+
+from treeshift.errors import UsageError
+from treeshift.evaluation.bracket_scores import BRACKET_METRICS
+from treeshift.evaluation.convention import Convention
+from treeshift.evaluation.counts import Counts, Metric, Tally
+from treeshift.evaluation.dependency_scores import DEPENDENCY_METRICS
+from treeshift.evaluation.evalb.entries import entries_of
+from treeshift.evaluation.evalb.parameters import read_parameters
+from treeshift.evaluation.evalb.rules import evalb_tallies
+from treeshift.evaluation.pairing import Treebank, check_one_standard_input, sentences_of
+from treeshift.evaluation.significance import McNemar, Shuffling
+from treeshift.evaluation.tables import Cell, table, title
+from treeshift.evaluation.tallying import Rules, Scoring, Tallies, start_scoring
+
+_LEVEL = 0.05
+
+
+@dataclass(frozen=True)
+class Difference:
+    """One score of both systems, B's lead in points, and the shuffle test's p-value."""
+
+    a: float | None
+    b: float | None
+    difference: float | None
+    p_value: float
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """The words that only one system attaches rightly, and the p-value of McNemar's test."""
+
+    only_a: int
+    only_b: int
+    p_value: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """`p_value` is the shuffle test's for `metric`, which is `las` or `f1`."""
+
+    metric: str
+    p_value: float
+    scores: dict[str, Difference]
+    mcnemar: dict[str, Disagreement]
+    sentence_count: int
+    shuffles: int
+    seed: int
+    convention: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        shuffled: list[list[Cell]] = [["Shuffle test", "A", "B", "B - A", "p"]]
+        for name, score in self.scores.items():
+            shuffled.append([title(name), score.a, score.b, score.difference, _p(score.p_value)])
+        heading = (
+            f"A against B ({self.convention})\n"
+            f"Sentences: {self.sentence_count:,}. Shuffles: {self.shuffles:,}."
+        )
+        parts = [heading, table(shuffled)]
+        if self.mcnemar:
+            words: list[list[Cell]] = [["McNemar's test", "Only A right", "Only B right", "p"]]
+            for name, test in self.mcnemar.items():
+                words.append([title(name), test.only_a, test.only_b, _p(test.p_value)])
+            parts.append(table(words))
+        return "\n\n".join([*parts, self._verdict()])
+
+    def _verdict(self) -> str:
+        lead, name = self.scores[self.metric].difference, title(self.metric)
+        if lead is None:
+            return "There is nothing to compare."
+        if lead == 0:
+            return f"A and B have the same {name}, so the difference is not significant."
+        finding = "is significant" if self.p_value < _LEVEL else "is not significant"
+        return (
+            f"{'B' if lead > 0 else 'A'} is ahead by {abs(lead):.2f} {name}. "
+            f"The difference {finding} at the {_LEVEL} level."
+        )
+
+
+def _p(value: float) -> str:
+    return f"{value:.4f}" if value >= 0.00005 else "< 0.0001"
+
+
+def compare(
+    gold: Treebank,
+    a: Treebank,
+    b: Treebank,
+    *,
+    seed: int = 0,
+    shuffles: int = 10_000,
+    punctuation: bool = True,
+    full_labels: bool = False,
+    params: str | os.PathLike[str] | None = None,
+    head_rules: Rules | None = None,
+    labels: str | None = None,
+    max_length: int | None = None,
+    encoding: str | None = None,
+) -> Comparison:
+    """Test the difference between systems `a` and `b`, counted as `evaluate` counts.
+
+    Either kind of tree gets the shuffle test, and attachments get McNemar's test too.
+    """
+    if shuffles < 1:
+        raise UsageError(f"the number of shuffles must be at least 1, not {shuffles}")
+    if seed < 0:
+        raise UsageError(f"the seed must be at least 0, not {seed}")
+    convention = Convention(punctuation, full_labels, labels, max_length)
+    check_one_standard_input(gold, a, b)
+    if params is None:
+        first, second = (
+            start_scoring(wanted, sentences_of(system, encoding), convention, head_rules)
+            for wanted, system in zip(tee(sentences_of(gold, encoding)), (a, b), strict=True)
+        )
+        if first.has_brackets != second.has_brackets:
+            raise UsageError("one system has brackets and the other dependencies")
+        name = convention.for_brackets() if first.has_brackets else convention.for_dependencies()
+    else:
+        convention.refuse_with_parameters(head_rules)
+        parameters = read_parameters(params)
+        first, second = (
+            _of_brackets(evalb_tallies(wanted, entries_of(system, encoding), parameters))
+            for wanted, system in zip(tee(entries_of(gold, encoding)), (a, b), strict=True)
+        )
+        name = parameters.convention
+    return _test(first, second, shuffles, seed, name)
+
+
+def _of_brackets(tallies: Iterator[Tally]) -> Scoring:
+    return Scoring(True, False, (Tallies(tally, None) for tally in tallies))
+
+
+def _test(first: Scoring, second: Scoring, shuffles: int, seed: int, convention: str) -> Comparison:
+    metrics: dict[str, Metric] = {}
+    attachments: dict[str, McNemar] = {}
+    if first.has_brackets:
+        metrics |= {name: BRACKET_METRICS[name] for name in ("precision", "recall", "f1")}
+    if first.has_arcs:
+        attachments = {"uas": McNemar(), "las": McNemar()}
+        metrics |= {name: DEPENDENCY_METRICS[name] for name in attachments}
+    shuffling, sentences = Shuffling(metrics), 0
+    for a, b in zip(first.tallies, second.tallies, strict=True):
+        counts = _counts(a), _counts(b)
+        if any(side["error_sentences"] or side["skipped_sentences"] for side in counts):
+            continue
+        sentences += 1
+        shuffling.add(*counts)
+        if a.arcs is not None and b.arcs is not None:
+            attachments["uas"].add(a.arcs.heads_right, b.arcs.heads_right)
+            attachments["las"].add(a.arcs.arcs_right, b.arcs.arcs_right)
+    scores = {
+        name: _difference(metrics[name], shuffling, p_value)
+        for name, p_value in shuffling.p_values(shuffles, seed).items()
+    }
+    metric = "f1" if first.has_brackets else "las"
+    return Comparison(
+        metric=metric,
+        p_value=scores[metric].p_value,
+        scores=scores,
+        mcnemar={
+            name: Disagreement(test.only_a, test.only_b, test.p_value())
+            for name, test in attachments.items()
+        },
+        sentence_count=sentences,
+        shuffles=shuffles,
+        seed=seed,
+        convention=convention,
+    )
+
+
+def _counts(tallies: Tallies) -> Counts:
+    return sum((tally.counts for tally in tallies if tally is not None), Counter())
+
+
+def _difference(metric: Metric, shuffling: Shuffling, p_value: float) -> Difference:
+    a, b = metric.percent(shuffling.a), metric.percent(shuffling.b)
+    return Difference(a, b, None if a is None or b is None else b - a, p_value)
