@@ -72,21 +72,40 @@ def _pieces(text: str, line: int) -> Iterator[tuple[str, int]]:
         start = line + runs[first].count("\n", 0, len(runs[first]) - len(run))
         end = first + 1
         depth = run.count("(") - run.count(")")
+        if depth < 0 and (cut := _lost_opening(runs[first])):
+            runs[first:end] = runs[first][:cut], runs[first][cut + 1 :]
+            continue
         if depth > 0 and first >= doomed_until:
             has_leaf = ")" in run
             while depth > 0 and end < len(runs):
-                if has_leaf and WRAPPER_START.match(runs[end]):
+                if has_leaf and _begins_wrapper(runs, end):
                     break
                 depth += runs[end].count("(") - runs[end].count(")")
                 has_leaf = has_leaf or ")" in runs[end]
                 end += 1
-            if depth > 0 and ")" in run:
+            if 0 < depth <= limits.NESTING and not _is_unindented(run, runs, first):
                 # It never closes, so the runs below it were trees of their own.
                 doomed_until, end = end, first + 1
         if run:
             yield "\n".join([run, *runs[first + 1 : end]]), start
         line += sum(passed.count("\n") + 1 for passed in runs[first:end])
         first = end
+
+
+def _lost_opening(run: str) -> int:
+    """Where a whole tree is followed by a `( (S` that has lost its first bracket, or 0."""
+    cut = max(run.find("\n ("), 0)
+    return cut if run.count("(", 0, cut) == run.count(")", 0, cut) else 0
+
+
+def _begins_wrapper(runs: list[str], index: int) -> bool:
+    return bool(WRAPPER_START.match("\n".join(runs[index : index + 2])))
+
+
+def _is_unindented(run: str, runs: list[str], index: int) -> bool:
+    """Whether the run only opens a tree whose phrases follow at the margin."""
+    opens = run.count("(") == 1 or bool(WRAPPER_START.match(run))
+    return opens and ")" not in run and not _begins_wrapper(runs, index + 1)
 
 
 def _trees(piece: str) -> list[tuple[Constituent, list[Word], int]]:

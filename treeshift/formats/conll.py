@@ -26,19 +26,23 @@ def read(text: str, source: str, line: int, arcs: bool, on_error: OnError) -> It
         if not body:
             continue
         lines = body.rstrip("\n").split("\n")
+        if _is_comment(lines[-1]) and all(map(_is_comment, lines)):
+            comments_line = comments_line if comments else start
+            comments += lines
+            continue
         try:
             sentence = _sentence(comments + lines, source, start - len(comments), arcs)
         except InputError as error:
             report(error, on_error)
         else:
-            if not sentence.words:
-                comments_line = comments_line if comments else start
-                comments += lines
-                continue
             yield sentence
         comments = []
     if comments:
         report(InputError("no sentence follows this comment", source, comments_line), on_error)
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(" \t")[0] == "#"
 
 
 def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence:
@@ -50,7 +54,7 @@ def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence
         for line in lines:
             columns = line.split("\t")
             if len(columns) != 10 or number_of(columns[0]) != count + 1 or not all(columns):
-                if line.lstrip(" \t").startswith("#"):
+                if _is_comment(line):
                     sentence.other_lines.append((count, line.lstrip(" \t")))
                     continue
                 columns = _ten_columns(line)
@@ -83,6 +87,8 @@ def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence
     except InputError as error:
         at = error.line or start + count + len(sentence.other_lines)
         raise InputError(error.problem, source, at) from None
+    if not count:
+        raise sentence.error("this sentence has no words")
     if range_end > count:
         raise InputError(f"this range runs past the sentence's {count} words", source, range_line)
     if furthest > count:

@@ -16,6 +16,7 @@ _SUFFIXES = {
 _LINES_SEEN = 6
 _UD_COMMENT = re.compile(r"#\s*(sent_id\s*=|text\s*=|global\.columns|new(doc|par)\s*(id\b|$))")
 _WORD_ID = re.compile(r"\d+([-.]\d+)?")
+_SPACED_ROW = re.compile(r"(\S++ ++){3}[A-Z]\S*+ ++(\S++ ++){2}\d++ ++\S++ ++[_\d]\S*+ ++\S++")
 _LABEL = r"[^\s()a-z]++"
 _OPENING = re.compile(rf"(\(\s*+({_LABEL}\s*+)?)++")
 _TREE_START = re.compile(rf"\(\s*+({_LABEL}\s*+)?(\(\s*+)++(?=[A-Z\d]|\W+\s){_LABEL}[\s(]")
@@ -74,7 +75,7 @@ def _is_tree(text: str) -> bool:
         return leaves >= 2 or not like_prose
     if like_prose or not re.match(r"\(\s*+[^\s()]*+\s*+\(", text):
         return False
-    return leaves >= 2 or bool(leaves and re.match(rf"\(\s*+({_LABEL}|\s)\s*+\(", text))
+    return leaves > 0 and text.count("(") >= 3
 
 
 def _columns(line: str) -> list[str] | None:
@@ -82,15 +83,15 @@ def _columns(line: str) -> list[str] | None:
     tabbed, spaced = line.split("\t"), re.split(r"[\s,;]+", line)
     numbered = _WORD_ID.fullmatch(spaced[0])
     blanks = spaced.count("_")
-    if len(tabbed) >= (4 if numbered else 10) or (len(tabbed) >= 4 and blanks >= 2):
+    if len(tabbed) >= 3 and tabbed.count("_") >= (1 if numbered else 2):
         return tabbed
-    spaced_row = line.split()
-    has_heads = len(spaced_row) == 10 and all(
-        re.fullmatch(r"_|\d+(:[a-z].*)?", column) for column in spaced_row[6:9:2]
-    )
-    return spaced if numbered and len(spaced) >= 6 and (blanks >= 2 or has_heads) else None
+    if numbered and (len(tabbed) >= 8 or any(tag in UNIVERSAL_TAGS for tag in tabbed[2:5])):
+        return tabbed
+    if numbered and len(spaced) >= 6 and (blanks >= 2 or _SPACED_ROW.fullmatch(line)):
+        return spaced
+    return None
 
 
 def _is_universal(columns: list[str]) -> bool:
     has_projective_head = len(columns) > 8 and columns[8].isdigit()
-    return columns[3] in {"_", *UNIVERSAL_TAGS} and not has_projective_head
+    return {"_", *UNIVERSAL_TAGS}.issuperset(columns[3:4]) and not has_projective_head

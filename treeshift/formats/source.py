@@ -113,7 +113,7 @@ def sources(
 
 
 def _files_under(folder: Path) -> list[Path]:
-    """The files with a treebank's suffix or content, or all if it is a folder of plain text."""
+    """The files with a treebank's suffix or content, or failing those the `.txt` files."""
 
     def refuse(error: OSError) -> None:
         raise InputError(f"cannot be read: {error.strerror}", error.filename)
