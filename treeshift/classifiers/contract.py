@@ -27,6 +27,7 @@ UNSEEN = -1e4
 CLASSIFIERS: Registry["Classifier"] = Registry(
     "classifier",
     {
+        "linear-svm": "treeshift.classifiers.linear_svm",
         "perceptron": "treeshift.classifiers.perceptron",
     },
 )

@@ -1,0 +1,63 @@
+"""An exact hash table for kernels, from a column and a key to the place where the pair was listed.
+
+A slot is two words: the key, and the column packed with the place. The table is built when a model
+is loaded and is never more than half full, so every search ends.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from treeshift.classifiers.onehot import UNKNOWN
+from treeshift.native import entry, inline_kernel
+from treeshift.native.types import IntRows, Ints, LongRows, Longs
+
+_EMPTY = -1
+_COLUMN_STEP = np.uint64(0xC2B2AE3D27D4EB4F)
+_MIXER = np.uint64(0xFF51AFD7ED558CCD)
+_HALF = np.uint64(32)
+
+
+def dictionary(columns: Ints, keys: Longs) -> Longs:
+    slots = np.full(2 * (2 * len(keys) + 1), _EMPTY, np.int64)
+    _fill(slots, columns, keys)
+    return slots
+
+
+def look_up_rows(slots: Longs, keys: LongRows) -> IntRows:
+    places = np.empty(keys.shape, np.int32)
+    _look_up_rows(slots, np.ascontiguousarray(keys), places)
+    return places
+
+
+@inline_kernel
+def look_up(slots: Longs, column: Any, key: Any) -> int:
+    """The place, or `UNKNOWN`."""
+    word = slots[_slot(slots, column, key) + 1]
+    return UNKNOWN if word == _EMPTY else word & 0xFFFFFFFF
+
+
+@inline_kernel
+def _slot(slots: Longs, column: Any, key: Any) -> Any:
+    """Where the pair is, or else the empty slot where it belongs."""
+    mixed = (np.uint64(key) + np.uint64(column) * _COLUMN_STEP) * _MIXER
+    mixed = (mixed ^ (mixed >> _HALF)) * _MIXER
+    slot = 2 * np.int64(((mixed >> _HALF) * np.uint64(len(slots) // 2)) >> _HALF)
+    while slots[slot + 1] != _EMPTY and (slots[slot] != key or slots[slot + 1] >> 32 != column):
+        slot = slot + 2 if slot + 2 < len(slots) else np.int64(0)
+    return slot
+
+
+@entry
+def _fill(slots: Longs, columns: Ints, keys: Longs) -> None:
+    for place in range(len(keys)):
+        slot = _slot(slots, columns[place], keys[place])
+        slots[slot] = keys[place]
+        slots[slot + 1] = np.int64(columns[place]) << 32 | place
+
+
+@entry
+def _look_up_rows(slots: Longs, keys: LongRows, places: IntRows) -> None:
+    for row in range(len(keys)):
+        for column in range(keys.shape[1]):
+            places[row, column] = look_up(slots, column, keys[row, column])

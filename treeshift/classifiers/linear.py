@@ -1,0 +1,85 @@
+"""The scorer that linear models share: a bias for each choice, plus a row for each feature."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treeshift.classifiers.contract import UNSEEN, Arrays, CompiledClassifier, Question
+from treeshift.classifiers.dictionary import dictionary, look_up
+from treeshift.classifiers.onehot import UNKNOWN, Features
+from treeshift.classifiers.rows import Rows, add_row, stored_weights
+from treeshift.native import inline_kernel, kernel
+from treeshift.native.packing import pack, section
+from treeshift.native.types import Bytes, Floats, Longs
+
+BIASES, SLOTS, ROWS = range(3)
+
+Plane = tuple[int, NDArray[Any], float]
+"""A choice, its weight for every feature, and its bias."""
+
+
+@inline_kernel
+def add_up(table: Bytes, keys: Longs, scores: Floats) -> None:
+    biases = section(table, BIASES).view(np.float32)
+    slots = section(table, SLOTS).view(np.int64)
+    for choice in range(len(scores)):
+        scores[choice] = biases[choice]
+    for column in range(len(keys)):
+        feature = look_up(slots, column, keys[column])
+        if feature != UNKNOWN:
+            add_row(table, ROWS, feature, scores)
+
+
+def sparse_planes(
+    planes: Iterable[Plane], choices: int, smallest: float
+) -> tuple[Floats, Longs, Rows]:
+    """The biases, the features that keep a weight, and their rows. Planes are read one by one."""
+    biases = np.full(choices, UNSEEN, np.float32)
+
+    def columns() -> Iterator[tuple[int, NDArray[Any]]]:
+        for choice, weights, bias in planes:
+            biases[choice] = bias
+            yield choice, weights
+
+    return biases, *Rows.gathered(columns(), smallest)
+
+
+def planes_of(model: Any) -> list[Plane]:
+    """Those of a fitted scikit-learn model, which has only one where there are two classes."""
+    weights = model.coef_.toarray() if hasattr(model.coef_, "toarray") else model.coef_
+    weights = np.atleast_2d(weights)
+    biases = np.broadcast_to(model.intercept_, len(weights))
+    if len(weights) == 1:
+        weights, biases = np.concatenate([-weights, weights]) / 2, np.append(-biases, biases) / 2
+    return list(zip(model.classes_, weights, biases, strict=True))
+
+
+class LinearClassifier(CompiledClassifier):
+    """A subclass's `fit` ends with `adopt`."""
+
+    @staticmethod
+    @kernel
+    def score(table: Bytes, keys: Longs, scores: Floats) -> None:
+        add_up(table, keys, scores)
+
+    def adopt(
+        self, question: Question, features: Features, planes: Iterable[Plane], smallest: float
+    ) -> None:
+        """Keep the weights that are larger than `smallest`. A choice with no plane is unseen."""
+        self.question = question
+        self._biases, used, self._rows = sparse_planes(planes, question.choices, smallest)
+        self._features = features.take(used)
+
+    def table(self) -> Bytes:
+        return pack([self._biases, dictionary(*self._features), *self._rows.sections()])
+
+    def arrays(self) -> Arrays:
+        return {"biases": self._biases, **self._features.arrays(), **self._rows.arrays()}
+
+    def restore(self, question: Question, arrays: Arrays) -> None:
+        self.question = question
+        self._biases = stored_weights(arrays, "biases", question.choices)
+        self._features = Features.restored(arrays, len(question.templates))
+        self._rows = Rows.restored(arrays, len(self._features.keys), question.choices)

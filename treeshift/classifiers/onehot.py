@@ -1,0 +1,61 @@
+"""Numbering features for the solvers. A feature is a template together with one of its keys."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from treeshift.classifiers.contract import Arrays
+from treeshift.native.types import Doubles, IntRows, Ints, LongRows, Longs
+from treeshift.stored import require, require_indices, stored_array
+
+UNKNOWN = -1
+"""In place of the number of a feature that is too rare to have one."""
+
+
+class Features(NamedTuple):
+    """The template and the key of each feature, by its number."""
+
+    columns: Ints
+    keys: Longs
+
+    def take(self, numbers: Any) -> "Features":
+        return Features(self.columns[numbers], self.keys[numbers])
+
+    def arrays(self) -> Arrays:
+        return {"columns": self.columns, "keys": self.keys}
+
+    @classmethod
+    def restored(cls, arrays: Arrays, templates: int) -> "Features":
+        columns = stored_array(arrays, "columns", np.int32, None)
+        keys = stored_array(arrays, "keys", np.int64, len(columns))
+        require_indices(columns, templates, "columns")
+        rising = (columns[1:] == columns[:-1]) & (keys[1:] > keys[:-1])
+        require((rising | (columns[1:] > columns[:-1])).all(), "the features are out of order")
+        return cls(columns, keys)
+
+
+def number_features(keys: LongRows, min_count: int = 1) -> tuple[Features, IntRows]:
+    """The features seen at least `min_count` times, in order, and the number of each key."""
+    numbers = np.empty(keys.shape, np.int32)
+    kept, total = [np.zeros(0, np.int64)], 0
+    for column in range(keys.shape[1]):
+        values, places, counts = np.unique(keys[:, column], return_inverse=True, return_counts=True)
+        common = counts >= min_count
+        numbers[:, column] = np.where(common, total + np.cumsum(common) - 1, UNKNOWN)[places]
+        kept.append(values[common])
+        total += len(kept[-1])
+    columns = np.repeat(np.arange(keys.shape[1], dtype=np.int32), list(map(len, kept[1:])))
+    return Features(columns, np.concatenate(kept)), numbers
+
+
+def one_hot(
+    numbers: IntRows, width: int, dtype: Any = np.float64, scales: Doubles | None = None
+) -> Any:
+    """A sparse matrix with 32-bit indices. A feature's value is 1, or the scale of its column."""
+    from scipy.sparse import csr_matrix
+
+    known = numbers != UNKNOWN
+    starts = np.concatenate([[0], np.cumsum(known.sum(axis=1))])
+    values = np.broadcast_to(np.asarray(1 if scales is None else scales, dtype), numbers.shape)
+    # scikit-learn refuses a matrix with no columns.
+    return csr_matrix((values[known], numbers[known], starts), (len(numbers), max(width, 1)))
