@@ -22,7 +22,7 @@ def sentences_of(treebank: Treebank, encoding: str | None) -> Iterator[Sentence]
     """Stream a path or pass sentences on. A tree of empty elements alone is not a sentence."""
     if isinstance(treebank, str | os.PathLike):
         treebank = read(treebank, encoding=encoding)
-    for sentence in treebank:
+    for sentence in treebank if isinstance(treebank, Iterable) else [treebank]:
         if not isinstance(sentence, Sentence):
             raise UsageError(f"scoring takes a path or Sentences, not {type(sentence).__name__}")
         if sentence.words:
