@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.errors import ModelError
+from treeshift.errors import ModelError, UsageError
 from treeshift.native import entry
 from treeshift.native.types import Bytes, FloatRows, Floats, Ints, LongRows, Longs
 from treeshift.registry import Registry
@@ -28,7 +28,15 @@ CLASSIFIERS: Registry["Classifier"] = Registry(
     "classifier",
     {
         "linear-svm": "treeshift.classifiers.linear_svm",
+        "maxent": "treeshift.classifiers.maxent",
+        "memory": "treeshift.classifiers.memory",
+        "meta": "treeshift.classifiers.ensembles",
         "perceptron": "treeshift.classifiers.perceptron",
+        "scikit-learn": "treeshift.classifiers.estimator",
+        "stacking": "treeshift.classifiers.ensembles",
+        "svm": "treeshift.classifiers.svm",
+        "tree": "treeshift.classifiers.tree",
+        "voting": "treeshift.classifiers.ensembles",
     },
 )
 
@@ -75,8 +83,15 @@ class Classifier(ABC):
 class CompiledClassifier(Classifier):
     """A classifier whose scoring is a kernel, which the decoder calls without Python."""
 
-    question: Question
-    """Set by `fit` and `restore`."""
+    @property
+    def question(self) -> Question:
+        """Set by `fit` and `restore`."""
+        return self._question
+
+    @question.setter
+    def question(self, question: Question) -> None:
+        self._question = question
+        vars(self).pop("_table", None)  # It holds what was learnt before.
 
     @staticmethod
     @abstractmethod
@@ -92,8 +107,14 @@ class CompiledClassifier(Classifier):
         return self.table()
 
     def scores(self, keys: LongRows) -> FloatRows:
+        keys, templates = np.ascontiguousarray(keys, np.int64), len(self.question.templates)
+        if keys.shape[1:] != (templates,):
+            raise UsageError(f"a decision has {templates} keys, but the shape is {keys.shape}")
         scores = np.zeros((len(keys), self.question.choices), np.float32)
-        _score_rows(self.score, self._table, np.ascontiguousarray(keys), scores)
+        if len(keys) == 1:  # Passing a kernel to another costs more than most scoring does.
+            self.score(self._table, keys[0], scores[0])
+        else:
+            _score_rows(self.score, self._table, keys, scores)
         return scores
 
 

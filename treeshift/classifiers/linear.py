@@ -1,5 +1,6 @@
 """The scorer that linear models share: a bias for each choice, plus a row for each feature."""
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -12,7 +13,7 @@ from treeshift.classifiers.onehot import UNKNOWN, Features
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
 from treeshift.native import inline_kernel, kernel
 from treeshift.native.packing import pack, section
-from treeshift.native.types import Bytes, Floats, Longs
+from treeshift.native.types import Bytes, Floats, Ints, Longs
 
 BIASES, SLOTS, ROWS = range(3)
 
@@ -32,6 +33,18 @@ def add_up(table: Bytes, keys: Longs, scores: Floats) -> None:
             add_row(table, ROWS, feature, scores)
 
 
+@inline_kernel
+def normalise(scores: Floats) -> None:
+    """Turn scores into the logarithms of probabilities."""
+    best, total = scores[0], 0.0
+    for choice in range(len(scores)):
+        best = max(best, scores[choice])
+    for choice in range(len(scores)):
+        total += math.exp(scores[choice] - best)
+    for choice in range(len(scores)):
+        scores[choice] = max(scores[choice] - best - math.log(total), UNSEEN)
+
+
 def sparse_planes(
     planes: Iterable[Plane], choices: int, smallest: float
 ) -> tuple[Floats, Longs, Rows]:
@@ -46,14 +59,14 @@ def sparse_planes(
     return biases, *Rows.gathered(columns(), smallest)
 
 
-def planes_of(model: Any) -> list[Plane]:
+def planes_of(model: Any, classes: Ints, width: int) -> list[Plane]:
     """Those of a fitted scikit-learn model, which has only one where there are two classes."""
     weights = model.coef_.toarray() if hasattr(model.coef_, "toarray") else model.coef_
-    weights = np.atleast_2d(weights)
+    weights = np.atleast_2d(weights)[:, :width]
     biases = np.broadcast_to(model.intercept_, len(weights))
     if len(weights) == 1:
         weights, biases = np.concatenate([-weights, weights]) / 2, np.append(-biases, biases) / 2
-    return list(zip(model.classes_, weights, biases, strict=True))
+    return list(zip(classes, weights, biases, strict=True))
 
 
 class LinearClassifier(CompiledClassifier):

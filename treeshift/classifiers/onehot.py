@@ -18,6 +18,12 @@ class Features(NamedTuple):
     columns: Ints
     keys: Longs
 
+    @classmethod
+    def listed(cls, by_column: list[Longs]) -> "Features":
+        sizes = [len(keys) for keys in by_column]
+        columns = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+        return cls(columns, np.concatenate(by_column))
+
     def take(self, numbers: Any) -> "Features":
         return Features(self.columns[numbers], self.keys[numbers])
 
@@ -37,15 +43,19 @@ class Features(NamedTuple):
 def number_features(keys: LongRows, min_count: int = 1) -> tuple[Features, IntRows]:
     """The features seen at least `min_count` times, in order, and the number of each key."""
     numbers = np.empty(keys.shape, np.int32)
-    kept, total = [np.zeros(0, np.int64)], 0
+    features, total = [], 0
     for column in range(keys.shape[1]):
-        values, places, counts = np.unique(keys[:, column], return_inverse=True, return_counts=True)
-        common = counts >= min_count
-        numbers[:, column] = np.where(common, total + np.cumsum(common) - 1, UNKNOWN)[places]
-        kept.append(values[common])
-        total += len(kept[-1])
-    columns = np.repeat(np.arange(keys.shape[1], dtype=np.int32), list(map(len, kept[1:])))
-    return Features(columns, np.concatenate(kept)), numbers
+        kept, numbers[:, column] = number_keys(keys[:, column], min_count, total)
+        features.append(kept)
+        total += len(kept)
+    return Features.listed(features), numbers
+
+
+def number_keys(keys: Longs, min_count: int, first: int) -> tuple[Longs, Longs]:
+    """The same for one column, whose numbers start at `first`."""
+    values, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    common = counts >= min_count
+    return values[common], np.where(common, first + np.cumsum(common) - 1, UNKNOWN)[places]
 
 
 def one_hot(

@@ -38,6 +38,12 @@ class Rows(NamedTuple):
     def joined(cls, parts: Sequence["Rows"]) -> "Rows":
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
+    def take(self, rows: Longs) -> "Rows":
+        lengths = self.lengths[rows]
+        moves = np.cumsum(self.lengths)[rows] - np.cumsum(lengths)
+        places = np.repeat(moves, lengths) + np.arange(lengths.sum())
+        return Rows(lengths, self.choices[places], self.weights[places])
+
     def sections(self) -> list[NDArray[Any]]:
         """Two sections of a table, for `add_row`. A weight lies beside its choice."""
         starts = np.concatenate([[0], np.cumsum(self.lengths)])

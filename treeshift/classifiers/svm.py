@@ -1,0 +1,191 @@
+"""A support vector machine with the polynomial kernel of degree 2, one choice against all.
+
+If two decisions share m keys, the kernel is
+
+    (gamma m + coef0)² = (gamma² + 2 gamma coef0) m + 2 gamma² m(m - 1)/2 + coef0².
+
+They also share m(m - 1)/2 pairs of keys. So the kernel is a plain dot product over keys and pairs
+of keys, each scaled by the root of its factor, and a linear solver finds the same machine. The
+constant is absorbed by the bias. Below, a *term* is a pair, or a key paired with itself.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from treeshift.classifiers.contract import Arrays, CompiledClassifier, Question
+from treeshift.classifiers.dictionary import dictionary, look_up
+from treeshift.classifiers.linear import sparse_planes
+from treeshift.classifiers.margins import MarginProblem
+from treeshift.classifiers.onehot import UNKNOWN, Features, number_features, number_keys
+from treeshift.classifiers.rows import Rows, add_row, stored_weights
+from treeshift.classifiers.workspace import borrow, give_back
+from treeshift.errors import UsageError, unknown
+from treeshift.native import kernel
+from treeshift.native.packing import pack, section
+from treeshift.native.types import Bytes, Floats, IntRows, Ints, LongRows, Longs
+from treeshift.options import option
+from treeshift.stored import nested, require, stored_array, within
+
+SPLIT_COLUMN, PARTS, BIASES, FEATURES, TERMS, ROWS = range(6)
+
+POOL = 0
+"""The part for rare and unseen keys of the splitting template, or for all if there is none."""
+
+
+class _Machine(NamedTuple):
+    biases: Floats
+    terms: Longs
+    rows: Rows
+
+
+@dataclass
+class Svm(CompiledClassifier):
+    name = "svm"
+    combines_features = True
+
+    gamma: float = option(1.0, least=1e-6, most=1e3)
+    coef0: float = option(1.0, least=0, most=1e3)
+    cost: float = option(1.0, least=1e-6, most=1e6)
+    """C: the price of a decision inside the margin."""
+    split_by: str = option("")
+    """A template. Each of its keys gets a machine of its own."""
+    smallest_part: int = option(1000, least=1)
+    """Keys of `split_by` with fewer decisions share one machine."""
+    prune_from: int = option(20_000, least=0)
+    """With fewer decisions than this, `min_count` and `smallest_weight` do not apply."""
+    min_count: int = option(2, least=1)
+    """Keys and pairs that a machine sees less often are ignored."""
+    smallest_weight: float = option(0.002, least=0, most=1)
+    """Weights up to this size are dropped. The margin is 1."""
+    tolerance: float = option(0.1, least=1e-9, most=1)
+    iterations: int = option(100, least=1, most=10**9)
+
+    @staticmethod
+    @kernel
+    def score(table: Bytes, keys: Longs, scores: Floats) -> None:
+        split = section(table, SPLIT_COLUMN).view(np.int64)[0]
+        part = 1 + look_up(section(table, PARTS).view(np.int64), 0, keys[split])
+        biases = section(table, BIASES).view(np.float32)
+        for choice in range(len(scores)):
+            scores[choice] = biases[part * len(scores) + choice]
+        features = section(table, FEATURES).view(np.int64)
+        terms = section(table, TERMS).view(np.int64)
+        earlier, count = borrow(len(keys)), 0
+        for column in range(len(keys)):
+            feature = look_up(features, column, keys[column])
+            if feature == UNKNOWN:
+                continue
+            earlier[count] = feature
+            count += 1
+            for index in range(count):
+                term = look_up(terms, part, earlier[index] << 32 | feature)
+                if term != UNKNOWN:
+                    add_row(table, ROWS, term, scores)
+        give_back(earlier)
+
+    def fit(self, question: Question, keys: LongRows, answers: Ints, seed: int) -> None:
+        self.question = question
+        pruning = len(keys) >= self.prune_from
+        min_count, smallest = (self.min_count, self.smallest_weight) if pruning else (1, 0.0)
+        self._split_keys, parts = self._split(keys[:, self._split_column()])
+        self._features, numbers = number_features(keys, min_count)
+        machines = []
+        for part in range(len(self._split_keys) + 1):
+            own = parts == part
+            machines.append(self._machine(numbers[own], answers[own], min_count, smallest, seed))
+        self._biases = np.stack([machine.biases for machine in machines])
+        self._terms = Features.listed([machine.terms for machine in machines])
+        self._rows = Rows.joined([machine.rows for machine in machines])
+
+    def _split_column(self) -> int:
+        templates = self.question.templates
+        if self.split_by and self.split_by not in templates:
+            raise UsageError(unknown("template for 'split_by'", self.split_by, templates))
+        return templates.index(self.split_by) if self.split_by else 0
+
+    def _split(self, keys: Longs) -> tuple[Longs, Longs]:
+        """The keys that have a part of their own, and the part of each decision."""
+        values, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        own = (counts >= self.smallest_part) & bool(self.split_by)
+        # An unseen key needs a pool that has learnt something, so the rarest parts fill it up.
+        for rarest in np.argsort(counts, kind="stable"):
+            if counts[~own].sum() >= self.smallest_part:
+                break
+            own[rarest] = False
+        return values[own], np.where(own, np.cumsum(own), POOL)[places]
+
+    def _machine(
+        self, numbers: IntRows, answers: Ints, min_count: int, smallest: float, seed: int
+    ) -> _Machine:
+        terms, term_numbers = _number_terms(numbers, min_count)
+        firsts, seconds = np.triu_indices(numbers.shape[1])
+        single, pair = self.gamma**2 + 2 * self.gamma * self.coef0, 2 * self.gamma**2
+        scales = np.sqrt(np.where(firsts == seconds, single, pair))
+        # The solver penalises the bias like a weight. On a feature as long as a whole decision
+        # the penalty is negligible.
+        bias_scale = self.gamma * numbers.shape[1] + self.coef0
+        problem = MarginProblem(
+            term_numbers,
+            len(terms.keys),
+            scales,
+            bias_scale,
+            self.cost,
+            self.tolerance,
+            self.iterations,
+        )
+        term_scales = scales[terms.columns]
+        planes = (
+            (choice, weights * term_scales, bias)
+            for choice, weights, bias in problem.one_against_all(answers, seed)
+        )
+        biases, used, rows = sparse_planes(planes, self.question.choices, smallest)
+        order = np.argsort(terms.keys[used])
+        return _Machine(biases, terms.keys[used][order], rows.take(order))
+
+    def table(self) -> Bytes:
+        return pack(
+            [
+                np.array([self._split_column()], np.int64),
+                dictionary(np.zeros(len(self._split_keys), np.int32), self._split_keys),
+                self._biases,
+                dictionary(*self._features),
+                dictionary(*self._terms),
+                *self._rows.sections(),
+            ]
+        )
+
+    def arrays(self) -> Arrays:
+        return {
+            "split_keys": self._split_keys,
+            "biases": self._biases,
+            **nested("features", self._features.arrays()),
+            **nested("terms", self._terms.arrays()),
+            **self._rows.arrays(),
+        }
+
+    def restore(self, question: Question, arrays: Arrays) -> None:
+        self.question = question
+        require(self.split_by in ("", *question.templates), "'split_by' is not a template")
+        self._split_keys = stored_array(arrays, "split_keys", np.int64, None)
+        parts = len(self._split_keys) + 1
+        self._biases = stored_weights(arrays, "biases", parts, question.choices)
+        self._features = Features.restored(within("features", arrays), len(question.templates))
+        self._terms = Features.restored(within("terms", arrays), parts)
+        self._rows = Rows.restored(arrays, len(self._terms.keys), question.choices)
+
+
+def _number_terms(numbers: IntRows, min_count: int) -> tuple[Features, IntRows]:
+    """`number_features` for terms, with a column for each pair of templates."""
+    firsts, seconds = np.triu_indices(numbers.shape[1])
+    columns = np.ascontiguousarray(numbers.T, np.int64)
+    term_numbers = np.full((len(numbers), len(firsts)), UNKNOWN, np.int32)
+    terms, total = [], 0
+    for column, (first, second) in enumerate(zip(firsts, seconds, strict=True)):
+        known = (columns[first] != UNKNOWN) & (columns[second] != UNKNOWN)
+        pairs = columns[first] << 32 | columns[second]
+        kept, term_numbers[known, column] = number_keys(pairs[known], min_count, total)
+        terms.append(kept)
+        total += len(kept)
+    return Features.listed(terms), term_numbers
