@@ -1,3 +1,87 @@
-"""Transition-based parsing, for dependencies and constituents."""
+"""Transition-based parsing, for dependencies and constituents.
+
+The names in `__all__`, with those of `treeshift.kit`, are the whole public library. Each is
+imported when first used, so that scoring a file does not wait for the compiler to load.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from treeshift.drawing import draw
+    from treeshift.errors import (
+        ExtensionError,
+        InputError,
+        ModelError,
+        TreeshiftError,
+        TreeshiftWarning,
+        UsageError,
+    )
+    from treeshift.evaluation import compare, evaluate
+    from treeshift.formats import read, write
+    from treeshift.formats.conversion import convert
+    from treeshift.inspection.information import info
+    from treeshift.inspection.state import State
+    from treeshift.inspection.tracing import trace
+    from treeshift.pipeline.files import parse
+    from treeshift.pipeline.parser import Parser, load
+    from treeshift.pipeline.training import train
+    from treeshift.trees.constituent import Constituent
+    from treeshift.trees.sentence import Sentence
+    from treeshift.trees.word import Word
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "Constituent",
+    "ExtensionError",
+    "InputError",
+    "ModelError",
+    "Parser",
+    "Sentence",
+    "State",
+    "TreeshiftError",
+    "TreeshiftWarning",
+    "UsageError",
+    "Word",
+    "compare",
+    "convert",
+    "draw",
+    "evaluate",
+    "info",
+    "load",
+    "parse",
+    "read",
+    "trace",
+    "train",
+    "write",
+]
+
+_HOMES = {
+    "Constituent": "trees.constituent",
+    "Parser": "pipeline.parser",
+    "Sentence": "trees.sentence",
+    "State": "inspection.state",
+    "Word": "trees.word",
+    "compare": "evaluation",
+    "convert": "formats.conversion",
+    "draw": "drawing",
+    "evaluate": "evaluation",
+    "info": "inspection.information",
+    "load": "pipeline.parser",
+    "parse": "pipeline.files",
+    "read": "formats",
+    "trace": "inspection.tracing",
+    "train": "pipeline.training",
+    "write": "formats",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'treeshift' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"treeshift.{_HOMES.get(name, 'errors')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -6,5 +6,8 @@ LINE_BYTES = 16 * 2**20
 SENTENCE_WORDS = 100_000
 NESTING = 500_000
 BEAM = 1024
+BEAM_WORDS = 4_000_000
+"""The width of the beam times the length of a sentence, which memory grows with."""
+
 MODEL_BYTES = 4 * 2**30
 """The size of a model once unpacked."""

@@ -44,6 +44,12 @@ class Registry(Generic[T]):
             raise UsageError(unknown(self.what, name, self.names()))
         return self._defined[name]
 
+    def missing(self, name: str) -> str:
+        return (
+            f"this model needs the {self.what} {name!r}, which is not installed: install the "
+            "package that provides it, or import its module before loading the model"
+        )
+
     def _load_installed(self, name: str) -> None:
         from importlib.metadata import entry_points
 

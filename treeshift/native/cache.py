@@ -8,7 +8,6 @@ that cannot be read or written only means compiling again.
 import contextlib
 import functools
 import hashlib
-import logging
 import types
 from typing import Any
 
@@ -16,8 +15,7 @@ import numba
 from numba.core.caching import FunctionCache, NullCache
 
 from treeshift import __version__
-
-log = logging.getLogger("treeshift")
+from treeshift.progress import log
 
 
 def attach_cache(dispatcher: Any) -> None:
@@ -65,7 +63,9 @@ class _KernelCache(FunctionCache):  # type: ignore[misc]
         key_text = repr((key, _fingerprint(self._function)))
         digest = hashlib.sha256(key_text.encode()).hexdigest()[:16]
         # With a file to each key, two first runs can only overwrite it with the same code.
-        self._cache_file._data_name_pattern = f"{self._impl.filename_base}.{digest}.{{number:d}}.nbc"
+        self._cache_file._data_name_pattern = (
+            f"{self._impl.filename_base}.{digest}.{{number:d}}.nbc"
+        )
         return digest
 
 
@@ -80,10 +80,9 @@ def _fingerprint(function: types.FunctionType) -> str:
     parts = [code.co_code.hex(), *code.co_names]
     parts += [repr(value) for value in code.co_consts if not isinstance(value, types.CodeType)]
     for name in code.co_names:
-        value = function.__globals__.get(name)
-        value = getattr(value, "py_func", value)
-        if isinstance(value, types.FunctionType) and value is not function:
-            parts.append(_fingerprint(value))
+        value: Any = function.__globals__.get(name)
+        if hasattr(value, "py_func") and value.py_func is not function:
+            parts.append(_fingerprint(value.py_func))
         elif isinstance(value, int | float | tuple) or type(value).__module__ == "numpy":
             parts.append(repr(value))
     return hashlib.sha256("\0".join(parts).encode()).hexdigest()

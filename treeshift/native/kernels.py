@@ -3,8 +3,11 @@
 With `NUMBA_DISABLE_JIT=1` they return the function itself, to run under a debugger.
 """
 
+import contextlib
 import functools
+import inspect
 import threading
+import types
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -30,7 +33,19 @@ def _compiled(function: F, *, allocates: bool = False, cached: bool = True, **op
     dispatcher = numba.njit(**options)(function)
     if cached:
         attach_cache(dispatcher)
+    dispatcher.compile = functools.partial(_compile_widened, dispatcher.compile, function)
     return cast(F, dispatcher)
+
+
+def _compile_widened(compile: Callable[[Any], Any], function: Any, signature: Any) -> Any:
+    """Take any `int` as 64 bits. numba would compile anew for each width and each constant."""
+    if isinstance(signature, tuple):
+        names, hints = function.__code__.co_varnames, function.__annotations__
+        signature = tuple(
+            numba.int64 if hints.get(name) in (int, "int") else given
+            for name, given in zip(names, signature, strict=False)
+        )
+    return compile(signature)
 
 
 def kernel(function: F) -> F:
@@ -55,18 +70,24 @@ def pasted_kernel(function: F) -> F:
     return _compiled(function, cached=False, inline="always")
 
 
-def checked_kernel(function: F) -> F:
-    """Compile a function from outside the package, so that a bad index raises `IndexError`."""
-    return _compiled(function, allocates=True, boundscheck=True)
+python_block: Any = contextlib.nullcontext if INTERPRETED else numba.objmode
 
 
 def python_kernel(function: F) -> F:
-    """Compile a function that calls back into Python, in a `with objmode` block."""
+    """Compile a function that calls back into Python, in a `with python_block()`."""
     return _compiled(function, allocates=True, nogil=False)
 
 
-def is_kernel(function: object) -> bool:
-    return INTERPRETED or hasattr(function, "py_func")
+def compile_methods(owner: type, *names: str) -> None:
+    """Make kernels of a class's own static methods.
+
+    In those from outside the package, a bad index raises `IndexError` rather than crashing.
+    """
+    is_foreign = not owner.__module__.startswith("treeshift.")
+    for name in names:
+        method = getattr(owner, name) if name in vars(owner) else None
+        if isinstance(method, types.FunctionType):
+            setattr(owner, name, staticmethod(_compiled(method, boundscheck=is_foreign or None)))
 
 
 def source_of(function: F) -> F:
@@ -83,12 +104,12 @@ def entry(function: F) -> F:
     if INTERPRETED:
         return function
     dispatcher: Any = _compiled(function, no_cfunc_wrapper=True)
-    annotations = [hint for name, hint in function.__annotations__.items() if name != "return"]
     lock = threading.Lock()
 
     @functools.cache
     def load() -> tuple[Callable[..., Any], tuple[Any, ...]]:
-        signature = tuple(map(native_type, annotations))
+        hints = inspect.get_annotations(function, eval_str=True)
+        signature = tuple(native_type(hints[name]) for name in hints if name != "return")
         with lock:
             return dispatcher.compile(signature), signature
 

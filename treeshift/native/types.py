@@ -19,6 +19,9 @@ Floats = Annotated[NDArray[np.float32], types.float32[::1]]
 FloatRows = Annotated[NDArray[np.float32], types.float32[:, ::1]]
 Doubles = Annotated[NDArray[np.float64], types.float64[::1]]
 
+signed: collections.abc.Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""`int`, for unsigned numbers in kernels, where `int` itself would leave them unsigned."""
+
 _SCALARS = {
     int: types.int64,
     float: types.float64,

@@ -113,6 +113,14 @@ class Sentence:
                     node.head = twins[id(node.head)]
         return replace(self, words=words, other_lines=list(self.other_lines), tree=tree)
 
+    def unparsed(self) -> Sentence:
+        """A copy with no tree and no arcs."""
+        words = [_copy(word) for word in self.words]
+        for word in words:
+            word.head, word.deprel = None, BLANK
+        one_line = self.one_line or self.tree is not None
+        return Sentence(words, [*self.other_lines], None, self.source, self.line, None, one_line)
+
     def __len__(self) -> int:
         return len(self.words)
 

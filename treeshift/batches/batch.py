@@ -1,0 +1,136 @@
+"""A batch: CoNLL-U text, and where the cells of its words lie in it."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treeshift.batches import characters
+from treeshift.batches.joining import Strings, as_array, join, join_cells
+from treeshift.batches.scanning import COLUMNS, END, IRREGULAR, NEWLINE, START, find_breaks, scan
+from treeshift.formats import conll
+from treeshift.native.types import IntPairRows, IntRows, Ints
+from treeshift.trees.sentence import Sentence
+from treeshift.trees.word import BLANK
+
+FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(1, COLUMNS)
+COLUMN_NAMES = {"form": FORM, "lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Sentence `s` has the words `starts[s]:starts[s + 1]`. `tail` is the text after the last.
+
+    A new column is added to the end of `data`, and cells are pointed at it, so that all that is
+    not predicted is written out from the bytes that were read.
+    """
+
+    data: bytes
+    cells: IntPairRows
+    starts: Ints
+    tail: bytes
+    is_composed: bool
+
+    @classmethod
+    def scan(cls, data: bytes) -> Batch | None:
+        """None unless the text is flawless CoNLL-U."""
+        if data and not data.endswith(b"\n\n"):
+            return None
+        array = as_array(data)
+        breaks = np.empty(len(array) + 1, np.int32)
+        breaks = breaks[: find_breaks(array, breaks)]
+        room = len(breaks) // COLUMNS + 1
+        cells, starts = np.empty((room, COLUMNS, 2), np.int32), np.empty(room + 1, np.int32)
+        count = scan(array, breaks, cells, starts)
+        if count == IRREGULAR:
+            return None
+        cells = cells[: starts[count]]
+        tail = data[cells[-1, MISC, END] :] if count else b""
+        return cls(data, cells, starts[: count + 1], tail, characters.study(data))
+
+    @classmethod
+    def of(cls, sentences: Iterable[Sentence]) -> Batch:
+        sentences = list(sentences)
+        batch = cls.scan("".join(map(conll.render_conllu, sentences)).encode())
+        if batch is None:
+            odd = next(s for s in sentences if not cls.scan(conll.render_conllu(s).encode()))
+            raise odd.error("this sentence has no words, too many, or a misplaced range line")
+        return batch
+
+    @property
+    def lengths(self) -> Ints:
+        return np.diff(self.starts)
+
+    @property
+    def positions(self) -> Ints:
+        """The number of each word in its sentence, from 1."""
+        first = np.repeat(self.starts[:-1], self.lengths)
+        return np.arange(1, len(self.cells) + 1, dtype=np.int32) - first
+
+    @cached_property
+    def composed(self) -> Batch:
+        """The same words in NFC, so that an accent counts the same however it was typed."""
+        batch = self
+        for column in () if self.is_composed else COLUMN_NAMES.values():
+            batch = batch.with_lines(column, unicodedata.normalize("NFC", self.column_text(column)))
+        return replace(batch, is_composed=True)
+
+    def column_text(self, column: int, words: Mask | slice = slice(None)) -> str:
+        """A column's values, each with a line end."""
+        spans = self.cells[:, column][words]
+        ended = np.empty((len(spans), 2, 2), np.int32)
+        ended[:, 0], ended[:, 1] = spans, (len(self.data), len(self.data) + 1)
+        return join(self.data + b"\n", ended).decode()
+
+    def strings(self, column: int, words: Mask | slice = slice(None)) -> list[str]:
+        return self.column_text(column, words).split("\n")[:-1]
+
+    def is_blank(self, column: int) -> Mask:
+        start, end = self.cells[:, column, START], self.cells[:, column, END]
+        return (end - start == 1) & (as_array(self.data)[start] == ord(BLANK))
+
+    def with_column(
+        self, column: int, values: Strings, chosen: NDArray[np.integer], where: Mask | None = None
+    ) -> Batch:
+        """Give each word the `chosen` one of `values`, or only the words that `where` marks."""
+        spans = values.spans.take(chosen if where is None else chosen[where], axis=0)
+        return self._with_spans(column, values.data, spans, where)
+
+    def with_lines(self, column: int, text: str, where: Mask | None = None) -> Batch:
+        """The inverse of `column_text`."""
+        data = text.encode()
+        ends = np.flatnonzero(as_array(data) == NEWLINE)
+        spans = np.column_stack([np.append(0, ends + 1)[:-1], ends])
+        return self._with_spans(column, data, spans, where)
+
+    def with_copy(self, column: int, source: int, where: Mask) -> Batch:
+        cells = self.cells.copy()
+        cells[where, column] = cells[where, source]
+        return replace(self, cells=cells)
+
+    def _with_spans(self, column: int, data: bytes, spans: IntRows, where: Mask | None) -> Batch:
+        cells = self.cells.copy()
+        cells[slice(None) if where is None else where, column] = spans + len(self.data)
+        is_composed = characters.study(data) and self.is_composed
+        return Batch(self.data + data, cells, self.starts, self.tail, is_composed)
+
+    def without(self, *columns: int) -> Batch:
+        """Blank some columns."""
+        cells = self.cells.copy()
+        cells[:, columns] = len(self.data), len(self.data) + 1
+        return replace(self, data=self.data + BLANK.encode(), cells=cells)
+
+    def select(self, chosen: Mask) -> Batch:
+        """Some of the sentences, to learn from or label. Their text cannot be rendered."""
+        starts = np.append(0, np.cumsum(self.lengths[chosen])).astype(np.int32)
+        return replace(self, cells=self.cells[np.repeat(chosen, self.lengths)], starts=starts)
+
+    def render(self) -> bytes:
+        return join_cells(self.data, self.cells) + self.tail

@@ -1,0 +1,1 @@
+"""Features: the template language, its compiler, and the packaged feature sets."""

@@ -1,0 +1,138 @@
+"""Attributes of a word, such as its tag or its last three letters, computed from its bytes."""
+
+import enum
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from treeshift.batches.batch import Batch
+from treeshift.batches.characters import (
+    CHARACTERS,
+    OTHER,
+    class_of,
+    lower_case,
+    read_character,
+    skip_characters,
+)
+from treeshift.batches.joining import as_array
+from treeshift.batches.scanning import END, START
+from treeshift.native import entry, inline_kernel
+from treeshift.native.types import Bytes, IntPairRows, Ints, Longs
+
+TAG = -1
+"""Not a column of its own: XPOS where the treebank has it, and otherwise UPOS."""
+
+_BAR, _EQUALS = b"|="
+_HASH_START, _HASH_FACTOR = np.int64(0x243F6A8885A308D3), np.int64(0x100000001B3)
+_LONGEST_SHAPE = 6
+
+
+class View(enum.IntEnum):
+    """What is kept of a piece of text."""
+
+    EXACT = 0
+    LOWER = 1
+    SHAPE = 2
+    LENGTH = 3
+    FEATURE = 4
+    HAS = 5
+    COUNT = 6
+    ODD = 7
+    USUAL_TAGS = 8
+
+
+_LOWER, _SHAPE, _LENGTH, _FEATURE, _HAS = (int(view) for view in list(View)[1:6])
+
+
+class Attribute(NamedTuple):
+    """`cut` keeps so many characters from the start, or from the end if it is negative."""
+
+    column: int
+    view: View = View.EXACT
+    cut: int = 0
+    argument: str = ""
+
+
+def measure(batch: Batch, attribute: Attribute, out: Longs | None = None) -> Longs:
+    """A number for each word, equal where the attribute is: a hash of text, or else a count."""
+    column, view, cut, argument = attribute
+    if view in (View.COUNT, View.ODD):
+        members = [hash_text(word) for word in argument.split()]
+        totals = np.cumsum(np.isin(measure(batch, Attribute(column)), members))
+        counts = totals - np.repeat(np.append(0, totals)[batch.starts[:-1]], batch.lengths)
+        return counts % 2 if view == View.ODD else counts
+    values = np.empty(len(batch.cells), np.int64) if out is None else out
+    codes = _codes(argument if view == View.HAS else argument.encode())
+    view = View.LOWER if view == View.USUAL_TAGS else view
+    _measure(as_array(batch.data), batch.cells, CHARACTERS, column, int(view), cut, codes, values)
+    return values
+
+
+def _codes(text: str | bytes) -> Ints:
+    codes: Sequence[int] = text if isinstance(text, bytes) else [*map(ord, text)]
+    return np.array(list(codes), np.int32)
+
+
+def hash_text(text: str) -> np.int64:
+    value = _HASH_START
+    with np.errstate(over="ignore"):
+        for character in text:
+            value = (value ^ ord(character)) * _HASH_FACTOR
+    return value
+
+
+@inline_kernel
+def _feature_value(data: Bytes, start: int, end: int, name: Ints) -> tuple[int, int]:
+    """Where the value of one feature lies in `Name=Value|...`. It is empty if there is none."""
+    while start < end:
+        stop = start
+        while stop < end and data[np.uint64(stop)] != _BAR:
+            stop += 1
+        value = start + len(name) + 1
+        is_match = value <= stop and data[value - 1] == _EQUALS
+        for offset in range(len(name) if is_match else 0):
+            is_match &= data[start + offset] == name[offset]
+        if is_match:
+            return value, stop
+        start = stop + 1
+    return end, end
+
+
+@entry
+def _measure(
+    data: Bytes,
+    cells: IntPairRows,
+    characters: Ints,
+    column: int,
+    view: int,
+    cut: int,
+    argument: Ints,
+    values: Longs,
+) -> None:
+    for word in range(len(cells)):
+        place, end = int(cells[word, column, START]), int(cells[word, column, END])
+        if view == _FEATURE:
+            place, end = _feature_value(data, place, end, argument)
+        elif cut > 0:
+            end = skip_characters(data, place, cut, end)
+        elif cut < 0:
+            place = skip_characters(data, end, cut, place)
+        value, count, last = _HASH_START, 0, -1
+        while place < end:
+            code, place = read_character(data, place)
+            if view == _LOWER:
+                code = lower_case(characters, code)
+            elif view == _SHAPE:
+                # A run of letters or digits of one class counts as one symbol.
+                kind = class_of(characters, code)
+                code = code if kind == OTHER else kind
+                if code == last or count == _LONGEST_SHAPE:
+                    continue
+                last = code
+            elif view == _HAS:
+                for member in argument:
+                    last = 1 if member == code else last
+            value = (value ^ code) * _HASH_FACTOR
+            count += 1
+        values[word] = count if view == _LENGTH else (last if view == _HAS else value)

@@ -1,0 +1,195 @@
+"""The template language, parsed into expressions. `docs/features.md` describes it."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from treeshift.batches.batch import COLUMN_NAMES, FEATS, FORM
+from treeshift.errors import InputError, unknown
+from treeshift.features import lexicon
+from treeshift.features.attributes import TAG, Attribute, View
+from treeshift.features.files import Line
+from treeshift.features.lexicon import Joined
+from treeshift.transitions import arena
+from treeshift.transitions.contract import TransitionSystem
+from treeshift.transitions.fields import Holds
+
+SECTIONS = ("[moves]", "[labels]")
+FUNCTIONS = ("distance", "difference", "either")
+
+_COLUMNS = {**COLUMN_NAMES, "word": FORM, "tag": TAG}
+_VIEWS = {"lower": View.LOWER, "shape": View.SHAPE, "length": View.LENGTH}
+_VIEWS |= {"usual_tags": View.USUAL_TAGS}
+_CUTS = {f"prefix{n}": n for n in range(1, 10)} | {f"suffix{n}": -n for n in range(1, 10)}
+_TESTS = {"has": View.HAS, "count": View.COUNT, "odd": View.ODD}
+_NEIGHBOURS = {"prev": lexicon.PREVIOUS, "next": lexicon.NEXT}
+_LONGEST_PATH, _LONGEST_TEMPLATE, _MOST_TEMPLATES = 24, 12, 2000
+
+
+class Node(NamedTuple):
+    """One step of an expression: a `field` of a row, an attribute of a `word`, or a function."""
+
+    operation: str
+    operands: tuple["Node", ...] = ()
+    detail: int | Joined = 0
+
+
+STATE = Node("state")
+
+
+class Template(NamedTuple):
+    text: str
+    atoms: tuple[Node, ...]
+
+
+class TemplateParser:
+    """Reads a feature set for one system, whose fields decide which names are valid."""
+
+    def __init__(self, system: TransitionSystem) -> None:
+        self._system = system
+        self._names: dict[str, str] = {}
+        self._attributes: dict[str, Joined] = {}
+
+    def parse(self, lines: Iterable[Line]) -> dict[str, list[Template]]:
+        """The templates of each section, without repeats."""
+        sections: dict[str, dict[frozenset[Node], Template]] = {name: {} for name in SECTIONS}
+        templates = sections[SECTIONS[0]]
+        for line in lines:
+            try:
+                keyword = line.text.split()[0]
+                text = line.text if keyword == "attribute" else line.text.split("#")[0].strip()
+                if keyword.startswith("["):
+                    if text not in sections:
+                        raise InputError(unknown("section", text, SECTIONS))
+                    templates = sections[text]
+                elif keyword in ("let", "attribute"):
+                    self._define(text)
+                else:
+                    template = self._template(text)
+                    templates.setdefault(frozenset(template.atoms), template)
+                    if len(templates) > _MOST_TEMPLATES:
+                        raise InputError(f"a section has at most {_MOST_TEMPLATES} templates")
+            except InputError as error:
+                raise InputError(error.problem, line.source, line.number) from None
+        return {name: list(templates.values()) for name, templates in sections.items()}
+
+    def _define(self, text: str) -> None:
+        match = re.fullmatch(r"(\w+)\s+(\w+)\s*=\s*(.+)", text)
+        if not match:
+            raise InputError(f"expected `{text.split()[0]} NAME = ...`")
+        keyword, name, body = match.groups()
+        if keyword == "let":
+            self._names[name] = self._expanded(body)
+            if len(self._names[name]) > 20 * _LONGEST_PATH:
+                raise InputError(f"{name!r} stands for too long an expression")
+            self._operand(body) if "(" not in self._names[name] else self._atom(body)
+        elif ":" in body:
+            test, _, members = body.partition(":")
+            *path, test = test.strip().split(".")
+            if test not in _TESTS:
+                raise InputError(unknown("test", test, _TESTS))
+            tested = self._attribute(path or ["form"])[0]
+            self._attributes[name] = (tested._replace(view=_TESTS[test], argument=members.strip()),)
+        else:
+            parts = [self._attribute(part.strip().split(".")) for part in body.split("+")]
+            self._attributes[name] = tuple(dict.fromkeys(sum(parts, ())))
+
+    def _expanded(self, text: str) -> str:
+        """Replace the names that `let` defined. A name can only begin a path."""
+        return re.sub(r"(?<![.\w])\w+", lambda name: self._names.get(name[0], name[0]), text)
+
+    def _template(self, text: str) -> Template:
+        parts = [part.strip() for part in text.split("+")]
+        if len(parts) > _LONGEST_TEMPLATE:
+            raise InputError(f"a template joins at most {_LONGEST_TEMPLATE} values")
+        return Template(" + ".join(parts), tuple(map(self._atom, parts)))
+
+    def _atom(self, text: str) -> Node:
+        call = re.fullmatch(r"(\w+)\s*\((.*)\)", self._expanded(text))
+        if not call:
+            return self._value(text, *self._operand(text))
+        name, arguments = call[1], [argument.strip() for argument in call[2].split(",")]
+        if name not in FUNCTIONS:
+            raise InputError(unknown("function", name, FUNCTIONS))
+        if len(arguments) != 2:
+            raise InputError(f"{name} takes two paths, as in distance(s0, b0)")
+        operands = []
+        for argument in arguments:
+            node, holds = self._path(argument)
+            if name != "distance":
+                operands.append(self._value(argument, node, holds))
+            elif holds in (Holds.ITEM, Holds.WORD):
+                operands.append(_word_of(node, holds))
+            else:
+                raise InputError(f"distance needs items or words, but {argument!r} is a value")
+        return Node(name, tuple(operands))
+
+    def _operand(self, text: str) -> tuple[Node, Holds]:
+        return self._path(self._expanded(text))
+
+    @staticmethod
+    def _value(text: str, node: Node, holds: Holds) -> Node:
+        if holds in (Holds.ITEM, Holds.WORD):
+            raise InputError(f"{text!r} is {holds.value}; name a value of it, such as {text}.tag")
+        return node
+
+    def _path(self, text: str) -> tuple[Node, Holds]:
+        start, *steps = text.split(".")
+        if len(steps) > _LONGEST_PATH:
+            raise InputError(f"a path has at most {_LONGEST_PATH} steps")
+        node, holds = self._start(start, steps)
+        while steps:
+            step = steps[0]
+            if holds in (Holds.LABEL, Holds.NUMBER):
+                raise InputError(f"nothing can follow {holds.value}, but {step!r} does")
+            if holds is Holds.ITEM and step in self._system.item_fields:
+                column, holds = self._system.item_fields[step]
+                node = Node("field", (node,), column)
+            elif step in _NEIGHBOURS:
+                node, holds = Node("word", (_word_of(node, holds),), _NEIGHBOURS[step]), Holds.WORD
+            elif steps == ["position"]:
+                node, holds = _word_of(node, holds), Holds.NUMBER
+            else:
+                fields = self._system.item_fields if holds is Holds.ITEM else {}
+                joined = self._attribute(steps, [*fields, *_NEIGHBOURS, "position"])
+                return Node("word", (_word_of(node, holds),), joined), Holds.NUMBER
+            del steps[0]
+        return node, holds
+
+    def _start(self, start: str, steps: list[str]) -> tuple[Node, Holds]:
+        """`s0` is the top of the stack, `b0` the front of the buffer, and `state` has fields."""
+        if start == "state":
+            name, fields = steps.pop(0) if steps else "", self._system.state_fields
+            if name not in fields:
+                raise InputError(unknown("field of the state", name, fields))
+            return Node("field", (STATE,), fields[name].column), fields[name].holds
+        if not re.fullmatch("[sb][0-9]", start):
+            choices = ["state", "s0", "s1", "s2", "s3", "b0", "b1", "b2", "b3", *self._names]
+            raise InputError(unknown("name", start, choices))
+        node = Node("field", (STATE,), arena.STACK if start[0] == "s" else arena.BUFFER)
+        for _ in range(int(start[1])):
+            node = Node("field", (node,), arena.NEXT)
+        return node, Holds.ITEM
+
+    def _attribute(self, steps: list[str], also_valid: Iterable[str] = ()) -> Joined:
+        first, *rest = steps
+        if first in self._attributes and not rest:
+            return self._attributes[first]
+        if first == "feats" and len(rest) == 1:
+            return (Attribute(FEATS, View.FEATURE, argument=rest[0]),)
+        if first not in (*_COLUMNS, *_VIEWS, *_CUTS):
+            choices = [*_COLUMNS, *_VIEWS, "prefix1", "suffix1", *self._attributes, *also_valid]
+            raise InputError(unknown("attribute", first, choices))
+        attribute = Attribute(_COLUMNS.get(first, FORM))
+        for step in rest if first in _COLUMNS else steps:
+            if step in _VIEWS:
+                attribute = attribute._replace(view=_VIEWS[step])
+            elif step in _CUTS:
+                attribute = attribute._replace(cut=_CUTS[step])
+            else:
+                raise InputError(unknown("part of a word", step, [*_VIEWS, "prefix1", "suffix1"]))
+        return (attribute,)
+
+
+def _word_of(node: Node, holds: Holds) -> Node:
+    return Node("field", (node,), arena.WORD) if holds is Holds.ITEM else node

@@ -1,0 +1,162 @@
+"""The values of word attributes that training saw. Any other value is `UNKNOWN`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from treeshift.batches.batch import FORM, LEMMA, UPOS, XPOS, Batch
+from treeshift.classifiers.contract import Arrays
+from treeshift.features.attributes import TAG, Attribute, View, measure
+from treeshift.native import entry, inline_kernel
+from treeshift.native.types import IntRows, Ints, LongRows, Longs, signed
+from treeshift.stored import require, stored_array
+
+Joined = tuple[Attribute, ...]
+"""Attributes whose values count together as one."""
+
+# The first columns of the encoded words. Attributes follow.
+POSITION, PREVIOUS, NEXT, FIRST_ATTRIBUTE = range(4)
+
+UNKNOWN = 1
+
+_COUNTED = (View.COUNT, View.ODD)
+_KEY, _NUMBER = range(2)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_RARE_TAG_SHARE = 0.02
+
+
+class Lexicon:
+    """Encodes a batch as a row of numbers for each word, with a row of zeros before a sentence.
+
+    Word 0 of a sentence is that row: it stands for a missing word, as item 0 does in the arena.
+    """
+
+    def __init__(self, attributes: Sequence[Joined], arrays: Arrays) -> None:
+        self.arrays = arrays
+        self.tag_column = int(stored_array(arrays, "tag_column", np.int64, 1)[0])
+        require(self.tag_column in (UPOS, XPOS), "the tags are in no column")
+        self.attributes = [_resolved(joined, self.tag_column) for joined in attributes]
+        self._tables = []
+        for index in range(len(attributes)):
+            keys = stored_array(arrays, f"keys{index}", np.int64, None)
+            numbers = stored_array(arrays, f"numbers{index}", np.int32, len(keys))
+            table = np.zeros((2 ** (2 * len(keys)).bit_length(), 2), np.int64)
+            require(_fill(table, keys, numbers), "the lexicon's keys collide")
+            self._tables.append(table)
+
+    @classmethod
+    def learn(cls, attributes: Sequence[Joined], batch: Batch, tag_column: int) -> Lexicon:
+        batch = batch.composed
+        arrays = {"tag_column": np.array([tag_column], np.int64)}
+        for index, joined in enumerate(attributes):
+            joined = _resolved(joined, tag_column)
+            keys, words = np.unique(_measure_joined(batch, joined), return_inverse=True)
+            numbers = np.arange(len(keys))
+            if joined[0].view == View.USUAL_TAGS:
+                numbers = _tag_sets(words, measure(batch, Attribute(tag_column)))
+            arrays[f"keys{index}"] = keys[numbers >= 0]
+            arrays[f"numbers{index}"] = (numbers[numbers >= 0] + UNKNOWN + 1).astype(np.int32)
+        return cls(attributes, arrays)
+
+    def encode(self, batch: Batch) -> IntRows:
+        batch = batch.composed
+        rows = word_rows(batch)
+        words = np.zeros(
+            (len(rows) + len(batch.lengths), FIRST_ATTRIBUTE + len(self._tables)), np.int32
+        )
+        _number_words(batch.starts, words)
+        for index, joined in enumerate(self.attributes):
+            values = _measure_joined(batch, joined)
+            if len(joined) == 1 and joined[0].view in _COUNTED:
+                words[rows, FIRST_ATTRIBUTE + index] = values
+            else:
+                _look_up(self._tables[index], values, rows, words, FIRST_ATTRIBUTE + index)
+        return words
+
+    def columns_read(self) -> set[int]:
+        return {attribute.column for joined in self.attributes for attribute in joined}
+
+    def lexical_columns(self) -> list[int]:
+        """The columns of the encoded words that would be unknown for a new word."""
+        return [
+            FIRST_ATTRIBUTE + index
+            for index, joined in enumerate(self.attributes)
+            if any(map(_names_word, joined))
+        ]
+
+
+def word_rows(batch: Batch) -> Ints:
+    """The row that each word of a batch has once it is encoded."""
+    sentences = np.arange(1, len(batch.starts), dtype=np.int32)
+    return np.arange(len(batch.cells), dtype=np.int32) + np.repeat(sentences, batch.lengths)
+
+
+def _names_word(attribute: Attribute) -> bool:
+    whole = attribute.view in (View.EXACT, View.LOWER, View.USUAL_TAGS) and not attribute.cut
+    return whole and attribute.column in (FORM, LEMMA)
+
+
+def _resolved(joined: Joined, tag_column: int) -> Joined:
+    return tuple(a._replace(column=tag_column) if a.column == TAG else a for a in joined)
+
+
+def _measure_joined(batch: Batch, joined: Joined) -> Longs:
+    values = measure(batch, joined[0])
+    for attribute in joined[1:]:
+        values = values * _MIXER.astype(np.int64) + measure(batch, attribute)
+    return values
+
+
+def _tag_sets(words: Longs, tags: Longs) -> Longs:
+    """For each word, the number of the set of tags that it takes; -1 if it was seen just once."""
+    frequency = np.bincount(words)
+    pairs, counts = np.unique(np.column_stack([words, tags]), axis=0, return_counts=True)
+    usual = pairs[counts >= _RARE_TAG_SHARE * frequency[pairs[:, 0]]]
+    sets = np.zeros(len(frequency), np.int64)
+    np.add.at(sets, usual[:, 0], usual[:, 1])
+    return np.where(frequency > 1, np.unique(sets, return_inverse=True)[1], -1)
+
+
+_LONGEST_PROBE = 200
+
+
+@inline_kernel
+def _slot(table: LongRows, key: int) -> int:
+    """The row that holds a key or would hold it; -1 if the search is too long to be chance."""
+    slot = signed((np.uint64(key) * _MIXER) >> np.uint64(33))
+    for _ in range(_LONGEST_PROBE):
+        slot &= len(table) - 1
+        if table[slot, _NUMBER] == 0 or table[slot, _KEY] == key:
+            return slot
+        slot += 1
+    return -1
+
+
+@entry
+def _fill(table: LongRows, keys: Longs, numbers: Ints) -> bool:
+    for index in range(len(keys)):
+        slot = _slot(table, keys[index])
+        if slot < 0:
+            return False
+        table[slot, _KEY], table[slot, _NUMBER] = keys[index], numbers[index]
+    return True
+
+
+@entry
+def _look_up(table: LongRows, values: Longs, rows: Ints, words: IntRows, column: int) -> None:
+    for index in range(len(values)):
+        slot = _slot(table, values[index])
+        words[rows[index], column] = max(table[slot, _NUMBER], UNKNOWN) if slot >= 0 else UNKNOWN
+
+
+@entry
+def _number_words(starts: Ints, words: IntRows) -> None:
+    for sentence in range(len(starts) - 1):
+        length = starts[sentence + 1] - starts[sentence]
+        for position in range(1, length + 1):
+            row = starts[sentence] + sentence + position
+            words[row, POSITION] = position
+            words[row, PREVIOUS] = position - 1
+            words[row, NEXT] = position + 1 if position < length else 0

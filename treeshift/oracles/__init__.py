@@ -1,0 +1,1 @@
+"""Oracles: the contract, then one file a system."""

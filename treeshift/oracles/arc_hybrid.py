@@ -1,0 +1,60 @@
+"""Arc-hybrid's static oracle, and its dynamic one (Goldberg and Nivre 2013)."""
+
+from collections.abc import Iterator
+
+from treeshift.native import inline_kernel
+from treeshift.native.types import IntRows
+from treeshift.oracles.contract import Oracle
+from treeshift.oracles.gold_arcs import (
+    HEAD,
+    arcs_within_buffer,
+    buffer_start,
+    dependents_in_buffer,
+    drew_gold_arc,
+)
+from treeshift.transitions.arc_hybrid import ArcHybrid
+from treeshift.transitions.arc_standard import LEFT_ARC, RIGHT_ARC, ROOT, SHIFT
+from treeshift.transitions.arena import HEADER, NEXT, NOTHING, STACK, WORD, Arena
+from treeshift.transitions.dependency import SEVERAL_ROOTS
+from treeshift.transitions.moves import Step
+from treeshift.trees.dependencies import dependents_of, heads_of
+from treeshift.trees.sentence import Sentence
+
+
+@inline_kernel
+def _reachable_arcs(arena: Arena, state: int, gold: IntRows) -> int:
+    """The most gold arcs that the remaining moves can draw."""
+    start = buffer_start(arena, state, gold)
+    count, item = arcs_within_buffer(gold, start), arena[state, STACK]
+    while item != NOTHING:
+        word, item = arena[item, WORD], arena[item, NEXT]
+        head = gold[word, HEAD]
+        count += dependents_in_buffer(gold, word, start)
+        # Below the bottom of the stack lies word 0, the root.
+        is_below = head == arena[item, WORD] or (head == 0 and arena[HEADER, SEVERAL_ROOTS] != 0)
+        count += head >= start or is_below
+    return count
+
+
+class ArcHybridOracle(Oracle):
+    system = ArcHybrid
+
+    def derive(self, sentence: Sentence) -> Iterator[Step]:
+        head = [0, *heads_of(sentence)]
+        label = [None, *(word.deprel for word in sentence.words)]
+        missing = [len(dependents) for dependents in dependents_of(head[1:])]
+        stack: list[int] = []
+        for next_word in range(1, len(head) + 1):
+            while stack and not missing[top := stack[-1]] and head[top] in (next_word, *stack[-2:]):
+                yield (LEFT_ARC if head[top] == next_word else RIGHT_ARC), label[stack.pop()]
+                missing[head[top]] -= 1
+            if next_word < len(head):
+                stack.append(next_word)
+                yield SHIFT, None
+        for root in reversed(stack):
+            yield ROOT, label[root]
+
+    @staticmethod
+    def cost(arena: Arena, before: int, after: int, gold: IntRows) -> int:
+        lost = _reachable_arcs(arena, before, gold) - _reachable_arcs(arena, after, gold)
+        return lost - drew_gold_arc(arena, after, gold)

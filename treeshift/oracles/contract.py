@@ -1,0 +1,55 @@
+"""What an oracle is: it knows which moves lead to a gold tree."""
+
+import importlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from typing import ClassVar
+
+from treeshift.errors import ExtensionError
+from treeshift.native.kernels import compile_methods
+from treeshift.native.types import IntRows
+from treeshift.transitions.arena import Arena
+from treeshift.transitions.contract import TransitionSystem
+from treeshift.transitions.moves import Step
+from treeshift.trees.sentence import Sentence
+
+Cost = Callable[[Arena, int, int, IntRows], int]
+"""`cost(arena, before, after, gold)`: how much of the gold result one move puts out of reach.
+
+A move whose label is still to be chosen has label 0, and costs what its best label would.
+`gold` has a row for each word, from row 1, in a layout that the task sets.
+"""
+
+_DEFAULTS: dict[type[TransitionSystem], type["Oracle"]] = {}
+
+
+class Oracle(ABC):
+    """The first oracle that names a `system` is that system's default."""
+
+    system: ClassVar[type[TransitionSystem]]
+    cost: ClassVar[Cost | None] = None
+    """A static method that makes the oracle dynamic: able to advise after a wrong move."""
+
+    def __init_subclass__(cls) -> None:
+        compile_methods(cls, "cost")
+        if "system" in vars(cls):
+            _import_built_in(cls.system)
+            _DEFAULTS.setdefault(cls.system, cls)
+
+    @abstractmethod
+    def derive(self, sentence: Sentence) -> Iterable[Step]:
+        """The moves that build the sentence's tree, as pairs of kind and label."""
+
+
+def oracle_for(system: TransitionSystem) -> Oracle:
+    for kind in type(system).__mro__:
+        _import_built_in(kind)
+        if kind in _DEFAULTS:
+            return _DEFAULTS[kind]()
+    raise ExtensionError(f"the system {system.name!r} has no oracle: none names it as its `system`")
+
+
+def _import_built_in(system: type) -> None:
+    package, _, module = system.__module__.rpartition(".")
+    if package == "treeshift.transitions" and "name" in vars(system):
+        importlib.import_module(f"treeshift.oracles.{module}")

@@ -1,0 +1,1 @@
+"""The decoder, the trainer, and the parser that they make."""

@@ -1,0 +1,167 @@
+"""A predictor: a system with its moves, features and classifiers, ready to decode."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from treeshift import limits
+from treeshift.batches.batch import Batch
+from treeshift.classifiers.bridge import as_kernel
+from treeshift.classifiers.contract import CLASSIFIERS, Arrays, Classifier, Question, Score
+from treeshift.errors import ModelError, UsageError
+from treeshift.features.feature_set import FeatureSet
+from treeshift.native.types import Bytes, IntRows
+from treeshift.options import configure, options_of
+from treeshift.oracles.contract import Cost
+from treeshift.parsing.decoder import Decoder, Derivations
+from treeshift.parsing.machine import Machine, Sentences, no_cost
+from treeshift.parsing.search import Search
+from treeshift.stored import nested, require, stored_strings, stored_value, within
+from treeshift.transitions.contract import TransitionSystem
+from treeshift.transitions.moves import Moves
+
+NO_GOLD: IntRows = np.zeros((0, 1), np.int32)
+
+Given = tuple[Cost, IntRows]
+"""Part of the result, known beforehand, and the kernel that says which moves would lose it."""
+
+# In units of a predictor's spread.
+_TEMPERATURE = 0.15
+_NOISE = 0.15
+SMALLEST_SPREAD = 1e-3
+
+
+@dataclass(frozen=True)
+class Design:
+    """All of a predictor but what its classifiers learn."""
+
+    system: TransitionSystem
+    moves: Moves
+    features: FeatureSet
+
+    @property
+    def questions(self) -> list[Question]:
+        return [
+            Question(
+                tuple(template.text for template in self.features.templates(question)),
+                self.moves.choice_count(question),
+            )
+            for question in range(self.moves.questions)
+        ]
+
+    def encode(self, batch: Batch, gold: IntRows = NO_GOLD) -> Sentences:
+        starts = batch.starts + np.arange(len(batch.starts), dtype=np.int32)
+        return Sentences(self.features.lexicon.encode(batch), gold, starts)
+
+    def machine(self, score: Score, tables: Sequence[Bytes]) -> Machine:
+        choices = itertools.pairwise(self.moves.bounds)
+        places = itertools.pairwise(np.cumsum([0, *map(len, tables)]))
+        return Machine(
+            legal=self.system.legal,
+            apply=self.system.apply,
+            cost=no_cost,
+            score=score,
+            options=self.system.option_row(),
+            kinds=len(self.system.kinds),
+            choices=self.moves.choices,
+            questions=np.array([a + b for a, b in zip(choices, places, strict=True)], np.int64),
+            program=self.features.program(self.moves.questions),
+            table=np.concatenate(tables),
+        )
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """`is_local` if it learnt decision by decision, rather than from whole derivations.
+
+    `spread` is the usual lead of the best choice over the next, which gives scores their scale.
+    """
+
+    design: Design
+    classifiers: Sequence[Classifier]
+    beam: int
+    is_local: bool
+    spread: float
+
+    @cached_property
+    def decoder(self) -> Decoder:
+        return Decoder(self.design.machine(*as_kernel(self.classifiers)))
+
+    def decode(
+        self, batch: Batch, given: Given | None = None, beam: int | None = None, best: int = 1
+    ) -> Derivations:
+        """The best derivations of each sentence, among those that keep most of what is `given`."""
+        cost, gold = given or (no_cost, NO_GOLD)
+        width = beam or self.beam
+        temperature = self.spread * _TEMPERATURE if self.is_local and width > 1 else 0.0
+        how = Search(width, temperature=temperature)
+        return self.decoder.decode(self.design.encode(batch, gold), how, cost, best)
+
+    def sample(self, batch: Batch, count: int, given: Given | None = None) -> Iterator[Derivations]:
+        """Decode again and again with noise in the scores. Doubtful choices come out both ways."""
+        cost, gold = given or (no_cost, NO_GOLD)
+        sentences = self.design.encode(batch, gold)
+        how = Search(1 if self.is_local else min(self.beam, 4), noise=self.spread * _NOISE)
+        return (self.decoder.decode(sentences, how, cost, seed=seed) for seed in range(count))
+
+    def record(self) -> dict[str, Any]:
+        moves, classifier = self.design.moves, self.classifiers[0]
+        return {
+            "labels": moves.labels,
+            "label_sets": moves.label_sets,
+            "two_stage": moves.two_stage,
+            "features": self.design.features.record(),
+            "classifier": getattr(classifier, "name", type(classifier).__name__),
+            "classifier_options": options_of(classifier),
+            "beam": self.beam,
+            "is_local": self.is_local,
+            "spread": self.spread,
+        }
+
+    def arrays(self) -> Arrays:
+        arrays = nested("lexicon", self.design.features.lexicon.arrays)
+        for question, classifier in enumerate(self.classifiers):
+            arrays |= nested(f"question{question}", classifier.arrays())
+        return arrays
+
+    @classmethod
+    def restore(cls, record: object, arrays: Arrays, system: TransitionSystem) -> Predictor:
+        features = stored_value(record, "features", dict)
+        design = Design(
+            system,
+            _restore_moves(record, system),
+            FeatureSet.restore(features, within("lexicon", arrays), system),
+        )
+        name = stored_value(record, "classifier", str)
+        options = stored_value(record, "classifier_options", dict)
+        try:
+            kind = CLASSIFIERS.find(name)
+        except UsageError:
+            raise ModelError(CLASSIFIERS.missing(name)) from None
+        classifiers = []
+        for number, question in enumerate(design.questions):
+            classifiers.append(configure(kind, options, name))
+            classifiers[-1].restore(question, within(f"question{number}", arrays))
+        beam, spread = stored_value(record, "beam", int), stored_value(record, "spread", float)
+        require(1 <= beam <= limits.BEAM, "the beam is out of range")
+        require(SMALLEST_SPREAD <= spread < 1e30, "the scale of its scores is out of range")
+        return cls(design, classifiers, beam, stored_value(record, "is_local", bool), spread)
+
+
+def _restore_moves(record: object, system: TransitionSystem) -> Moves:
+    labels, label_sets = stored_strings(record, "labels"), stored_value(record, "label_sets", list)
+    require(labels and len(label_sets) == len(system.kinds), "its moves are not its system's")
+    for kind, label_set in zip(system.kinds, label_sets, strict=True):
+        require(
+            isinstance(label_set, list)
+            and bool(label_set) == kind.labelled
+            and all(type(label) is int and 0 < label < len(labels) for label in label_set),
+            f"the labels of {kind.name} are not valid",
+        )
+    return Moves(system, labels, label_sets, stored_value(record, "two_stage", bool))

@@ -1,0 +1,125 @@
+"""Following the oracle's derivations: to check that they are legal, and to see their decisions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from treeshift.features.program import END, TEMPLATES
+from treeshift.native import entry
+from treeshift.native.types import IntRows, Ints, LongRows
+from treeshift.parsing.decoder import run_in_parts
+from treeshift.parsing.machine import (
+    DONE,
+    END_CHOICE,
+    FIRST_CHOICE,
+    FULL,
+    Machine,
+    Sentences,
+    Workspace,
+    advance,
+    find_keys,
+    find_legal,
+    follow_up,
+    label_of,
+)
+from treeshift.transitions.arena import ROWS_PER_MOVE, first_state, is_final
+from treeshift.transitions.moves import KIND
+
+ILLEGAL_PATH = -1
+
+
+class Paths(NamedTuple):
+    """Sentence `s` has the rows `starts[s]:starts[s + 1]` of `steps`: a kind and a label each."""
+
+    steps: IntRows
+    starts: Ints
+
+
+class Decisions(NamedTuple):
+    """Each time that one question is asked: the keys, the right answer, and the row of the move."""
+
+    keys: LongRows
+    answers: Ints
+    moves: Ints
+
+
+def count_decisions(machine: Machine, sentences: Sentences, paths: Paths) -> IntRows:
+    """How often each sentence asks each question, or `ILLEGAL_PATH` for all of them."""
+    counts = np.zeros((len(paths.starts) - 1, len(machine.questions)), np.int32)
+    unwanted = Decisions(np.empty((0, 0), np.int64), *np.empty((2, 0), np.int32))
+    _replay_all(machine, sentences, paths, counts, -1, unwanted)
+    return counts
+
+
+def decisions(machine: Machine, sentences: Sentences, paths: Paths, question: int) -> Decisions:
+    """Sentences whose paths are illegal are left out."""
+    counts, run = count_decisions(machine, sentences, paths), machine.program.runs[question]
+    total = int(counts[:, question].clip(0).sum())
+    keys = np.empty((total, run[END] - run[TEMPLATES]), np.int64)
+    seen = Decisions(keys, *np.empty((2, total), np.int32))
+    _replay_all(machine, sentences, paths, counts.clip(max=0), question, seen)
+    return seen
+
+
+def _replay_all(
+    machine: Machine,
+    sentences: Sentences,
+    paths: Paths,
+    counts: IntRows,
+    question: int,
+    seen: Decisions,
+) -> None:
+    def replay_part(work: Workspace, first: int, end: int) -> tuple[int, int]:
+        at = int(counts[:first, question].clip(0).sum())
+        return _replay(machine, work, sentences, paths, first, end, counts, question, seen, at)
+
+    run_in_parts(machine, len(counts), replay_part, stride=4096)
+
+
+@entry
+def _replay(
+    machine: Machine,
+    work: Workspace,
+    sentences: Sentences,
+    paths: Paths,
+    first: int,
+    end: int,
+    counts: IntRows,
+    wanted: int,
+    seen: Decisions,
+    at: int,
+) -> tuple[int, int]:
+    arena = work.arena
+    for sentence in range(first, end):
+        if counts[sentence, 0] == ILLEGAL_PATH:
+            continue
+        words = sentences.words[sentences.starts[sentence] : sentences.starts[sentence + 1]]
+        path = paths.steps[paths.starts[sentence] : paths.starts[sentence + 1]]
+        if len(words) + (len(path) + 1) * ROWS_PER_MOVE > len(arena):
+            return FULL, sentence
+        state, step, question = first_state(arena, len(words) - 1, machine.options), 0, 0
+        while step < len(path) and not is_final(arena, state):
+            find_legal(machine, work, state)
+            bounds, answer, label = machine.questions[question], -1, 0
+            for choice in range(bounds[FIRST_CHOICE], bounds[END_CHOICE]):
+                offered = label_of(machine, work, choice)
+                is_right_label = offered == 0 or offered == path[step, 1]
+                if machine.choices[choice, KIND] == path[step, 0] and is_right_label:
+                    answer, label = choice, offered
+            if answer < 0:
+                break
+            counts[sentence, question] += 1
+            if question == wanted:
+                for template in range(find_keys(machine, work, words, state, question)):
+                    seen.keys[at, template] = work.keys[template]
+                seen.answers[at] = answer - bounds[FIRST_CHOICE]
+                seen.moves[at] = paths.starts[sentence] + step
+                at += 1
+            question = int(follow_up(machine, answer, label))
+            if question == 0:
+                state = advance(machine, arena, state, answer, label)
+                step += 1
+        if step < len(path) or not is_final(arena, state):
+            for question in range(counts.shape[1]):
+                counts[sentence, question] = ILLEGAL_PATH
+    return DONE, end

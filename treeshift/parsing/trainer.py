@@ -1,0 +1,185 @@
+"""The trainer: from an oracle's derivations to a predictor, for any system and classifier."""
+
+import copy
+import itertools
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from treeshift.batches.batch import FORM, Batch
+from treeshift.classifiers.contract import Classifier, OnlineClassifier
+from treeshift.errors import InputError
+from treeshift.features.attributes import Attribute, measure
+from treeshift.features.feature_set import FeatureSet
+from treeshift.features.files import Line
+from treeshift.features.lexicon import UNKNOWN, word_rows
+from treeshift.native import kernel
+from treeshift.native.types import Bytes, Floats, IntRows, Longs
+from treeshift.oracles.contract import Cost
+from treeshift.parsing import replay
+from treeshift.parsing.decoder import check_size, run_in_parts
+from treeshift.parsing.machine import TABLE_END, TABLE_START, Machine, Sentences, Workspace
+from treeshift.parsing.online import Epoch, learn_by_exploring, learn_derivations
+from treeshift.parsing.predictor import NO_GOLD, SMALLEST_SPREAD, Design, Predictor
+from treeshift.parsing.replay import ILLEGAL_PATH, Paths
+from treeshift.parsing.search import Search
+from treeshift.parsing.settings import Settings
+from treeshift.progress import log, track
+from treeshift.transitions.contract import TransitionSystem
+from treeshift.transitions.moves import Moves, Step
+
+Judge = Callable[[Predictor], tuple[float, str]]
+"""Scores a predictor on held-out data: a number to maximise, and words for the log."""
+
+_SPREAD_SENTENCES, _SPREAD_DECISIONS = 200, 3000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Settings with their names looked up. Each question gets a copy of `classifier`."""
+
+    name: str
+    settings: Settings
+    classifier: Classifier
+    features: Sequence[Line]
+    seed: int = 0
+    log_level: int = logging.INFO
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """Sentences and their derivations. With `cost` and `gold`, the oracle is dynamic too."""
+
+    system: TransitionSystem
+    batch: Batch
+    derivations: Sequence[Sequence[Step]]
+    cost: Cost | None = None
+    gold: Callable[[Moves], IntRows] | None = None
+
+
+class Trainer:
+    def __init__(self, plan: Plan, lesson: Lesson) -> None:
+        self._plan, self._lesson = plan, lesson
+        steps = itertools.chain.from_iterable(lesson.derivations)
+        self.design = Design(
+            lesson.system,
+            Moves.learn(lesson.system, steps, plan.settings.two_stage),
+            FeatureSet.learn(plan.features, lesson.system, lesson.batch),
+        )
+        self._sentences = self.design.encode(lesson.batch)
+        self._paths = paths_of(lesson.derivations, self.design.moves)
+        self._unscored = unscored_machine(self.design)
+        counts = replay.count_decisions(self._unscored, self._sentences, self._paths)
+        self.is_derivable = counts[:, 0] != ILLEGAL_PATH
+        """For each sentence, whether the system allows its derivation. Others are left out."""
+        self._decision_counts = counts[self.is_derivable].sum(axis=0).tolist()
+
+    def train(self, judge: Judge | None = None) -> Predictor:
+        """The predictor of the last epoch, or of the one that the judge scores highest."""
+        if not self.is_derivable.any():
+            raise InputError("the transition system can derive none of the training sentences")
+        classifier, level = self._plan.classifier, self._plan.log_level
+        is_online = isinstance(classifier, OnlineClassifier)
+        epochs = (
+            self._epochs(classifier) if isinstance(classifier, OnlineClassifier) else [self._fit]
+        )
+        if judge is None:
+            return list(epochs)[-1]()
+        best, best_score = None, -np.inf
+        for number, finish in enumerate(epochs, 1):
+            predictor = finish()
+            score, report = judge(predictor)
+            epoch = f"epoch {number}/{self._plan.settings.epochs}, " if is_online else ""
+            log.log(level, "%s: %sdev %s", self._plan.name, epoch, report)
+            if best is None or score >= best_score:
+                best, best_score = predictor, score
+        assert best is not None
+        return best
+
+    def _fit(self) -> Predictor:
+        """Train each classifier on the decisions that the oracle makes."""
+        classifiers = []
+        for number, question in enumerate(track(self.design.questions, self._plan.name)):
+            keys, answers, _ = replay.decisions(
+                self._unscored, self._sentences, self._paths, number
+            )
+            message = "%s: learning from %s decisions among %d choices"
+            count = f"{len(keys):,}"
+            log.log(self._plan.log_level, message, self._plan.name, count, question.choices)
+            classifiers.append(copy.deepcopy(self._plan.classifier))
+            classifiers[-1].fit(question, keys, answers, self._plan.seed)
+        return self._predictor(classifiers, is_local=True)
+
+    def _predictor(self, classifiers: Sequence[Classifier], is_local: bool) -> Predictor:
+        sample = Paths(self._paths.steps, self._paths.starts[: _SPREAD_SENTENCES + 1])
+        keys = replay.decisions(self._unscored, self._sentences, sample, 0).keys[:_SPREAD_DECISIONS]
+        scores = np.sort(classifiers[0].scores(keys), axis=1) if len(keys) else np.zeros((1, 1))
+        lead = float(np.median(scores[:, -1] - scores[:, -2:][:, 0]))
+        beam = self._plan.settings.beam
+        return Predictor(self.design, classifiers, beam, is_local, max(lead, SMALLEST_SPREAD))
+
+    def _epochs(self, classifier: OnlineClassifier) -> Iterator[Callable[[], Predictor]]:
+        """Run each epoch, and yield a way to get the predictor as it then stands."""
+        settings, lesson, questions = self._plan.settings, self._lesson, self.design.questions
+        tables = list(map(classifier.blank_table, questions, self._decision_counts))
+        machine = self.design.machine(classifier.score, tables)
+        del tables
+        learn, gold = learn_derivations, NO_GOLD
+        if settings.beam == 1 and settings.exploration and lesson.cost and lesson.gold:
+            learn, gold = learn_by_exploring, lesson.gold(self.design.moves)
+            machine = machine._replace(cost=lesson.cost)
+        how = Search(settings.beam, settings.margin)
+        check_size(self._sentences, how.width)
+        random = np.random.default_rng(self._plan.seed)
+        all_rows, chance_unknown, time = machine.program.rows.copy(), self._chance_unknown(), 0
+
+        def settled() -> Predictor:
+            classifiers = [copy.deepcopy(classifier) for _ in questions]
+            for each, question, row in zip(classifiers, questions, machine.questions, strict=True):
+                each.settle(question, machine.table[row[TABLE_START] : row[TABLE_END]], time + 1)
+            return self._predictor(classifiers, is_local=learn is learn_by_exploring)
+
+        def learn_part(work: Workspace, first: int, end: int) -> tuple[int, int]:
+            return learn(machine, work, how, epoch, sentences, self._paths, first, end)
+
+        for _ in track(range(settings.epochs), self._plan.name):
+            words = self._sentences.words.copy()
+            forgotten = np.flatnonzero(random.random(len(words)) < chance_unknown)
+            words[np.ix_(forgotten, self.design.features.lexicon.lexical_columns())] = UNKNOWN
+            sentences = Sentences(words, gold, self._sentences.starts)
+            order = random.permutation(np.flatnonzero(self.is_derivable))
+            seed = int(random.integers(2**40))
+            dropout, exploration = settings.dropout, settings.exploration if time else 0.0
+            epoch = Epoch(classifier.update, order, time, seed, dropout, exploration, all_rows)
+            run_in_parts(machine, len(order), learn_part)
+            time += len(order)
+            yield settled
+
+    def _chance_unknown(self) -> Floats:
+        """Rare words are often hidden, to teach what to do with new ones (Iyyer and others 2015)."""
+        batch, weight = self._lesson.batch, self._plan.settings.word_dropout
+        forms = measure(batch.composed, Attribute(FORM))
+        _, kinds, counts = np.unique(forms, return_inverse=True, return_counts=True)
+        chance = np.zeros(len(self._sentences.words), np.float32)
+        chance[word_rows(batch)] = weight / (weight + counts[kinds])
+        return chance
+
+
+def paths_of(derivations: Sequence[Sequence[Step]], moves: Moves) -> Paths:
+    """A label that the moves lack becomes -1, which is never legal."""
+    number = moves.label_numbers.get
+    steps = [n for path in derivations for kind, label in path for n in (kind, number(label, -1))]
+    starts = np.cumsum([0, *map(len, derivations)], dtype=np.int32)
+    return Paths(np.array(steps, np.int32).reshape(-1, 2), starts)
+
+
+def unscored_machine(design: Design) -> Machine:
+    return design.machine(_no_scores, [np.zeros(0, np.uint8)] * design.moves.questions)
+
+
+@kernel
+def _no_scores(table: Bytes, keys: Longs, scores: Floats) -> None:
+    for choice in range(len(scores)):
+        scores[choice] = 0

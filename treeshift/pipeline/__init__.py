@@ -1,0 +1,1 @@
+"""The whole pipeline: recipes, training, models, and parsing with them."""

@@ -1,0 +1,81 @@
+"""The many things that `Parser.parse` takes, as blocks of a file or lists of sentences."""
+
+import io
+import itertools
+import os
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from treeshift import limits
+from treeshift.errors import InputError, UsageError
+from treeshift.formats.blocks import Block, blocks
+from treeshift.formats.faults import too_many_words
+from treeshift.formats.source import Source, sources
+from treeshift.trees.sentence import Sentence
+
+Piece = Block | list[Sentence]
+
+_MOST_WORDS = 20_000
+
+
+def pieces_of(given: Any, format: str | None, encoding: str | None) -> Iterator[Piece]:
+    if isinstance(given, str):
+        return blocks(_text_source(given), format or "text")
+    if isinstance(given, os.PathLike) or hasattr(given, "read"):
+        return (block for each in sources(given, encoding) for block in blocks(each, format))
+    if isinstance(given, Sentence) or _is_token_list(given):
+        return iter([[as_sentence(given)]])
+    if isinstance(given, bytes) or not isinstance(given, Iterable):
+        raise UsageError(f"expected text, words or sentences to parse, not {type(given).__name__}")
+    return _grouped(_sentences(iter(given)))
+
+
+def as_sentence(item: Any) -> Sentence:
+    if _is_token_list(item):
+        return Sentence.from_conllu(item)
+    if isinstance(item, str) or not isinstance(item, Sentence | Iterable):
+        raise InputError(f"expected a sentence or a list of words, not {item!r}")
+    if not isinstance(item, Sentence):
+        words = list(item)
+        if all(isinstance(word, str) for word in words):
+            item = Sentence.from_words(words)
+        else:
+            item = Sentence.from_tagged((w, None) if isinstance(w, str) else w for w in words)
+    if not 0 < len(item) <= limits.SENTENCE_WORDS:
+        raise item.error(too_many_words() if item.words else "this sentence has no words")
+    return item
+
+
+def _is_token_list(item: object) -> bool:
+    return isinstance(item, list) and hasattr(item, "metadata")
+
+
+def _text_source(text: str) -> Source:
+    """Line ends and a BOM are replaced character for character, so that offsets stay true."""
+    text = " " + text[1:] if text.startswith("\ufeff") else text
+    stream = io.StringIO(text.replace("\r\n", " \n").replace("\r", "\n"))
+    stream.name = "<text>"
+    return Source(stream)
+
+
+def _sentences(items: Iterator[Any]) -> Iterator[Sentence]:
+    """Words, or (word, tag) tuples, are one sentence. Anything else is a sentence each."""
+    for first in items:
+        is_pair = isinstance(first, tuple) and len(first) == 2 and isinstance(first[0], str)
+        if isinstance(first, str) or is_pair:
+            yield as_sentence([first, *items])
+        else:
+            yield from map(as_sentence, itertools.chain([first], items))
+
+
+def _grouped(sentences: Iterator[Sentence]) -> Iterator[list[Sentence]]:
+    """Small groups first, so that results begin at once; then large ones, for speed."""
+    group, words, enough = [], 0, 1
+    for sentence in sentences:
+        group.append(sentence)
+        words += len(sentence)
+        if words >= enough:
+            yield group
+            group, words, enough = [], 0, min(4 * words, _MOST_WORDS)
+    if group:
+        yield group

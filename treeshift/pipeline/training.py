@@ -1,0 +1,169 @@
+"""Training a model: every stage that the treebank can teach, in turn."""
+
+import contextlib
+import dataclasses
+import gc
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from treeshift import formats
+from treeshift.batches.batch import LEMMA, UPOS, XPOS, Batch
+from treeshift.classifiers.contract import OnlineClassifier
+from treeshift.errors import InputError, UsageError
+from treeshift.oracles.contract import Oracle
+from treeshift.pipeline.dev_scores import DevSet
+from treeshift.pipeline.inputs import as_sentence
+from treeshift.pipeline.model import Model
+from treeshift.pipeline.parser import Parser
+from treeshift.pipeline.planning import Plans, make_plans
+from treeshift.pipeline.recipes import load_recipe
+from treeshift.progress import log
+from treeshift.tasks.constituents import Constituents
+from treeshift.tasks.dependencies import Dependencies
+from treeshift.tasks.lemmatiser import Lemmatiser
+from treeshift.tasks.splitting.splitter import Splitter
+from treeshift.tasks.tag_map import TagMap
+from treeshift.tasks.tagger import Tagger
+from treeshift.tasks.tree_parser import TreeParser, task_of
+from treeshift.tasks.tree_task import Preparation
+from treeshift.trees.sentence import Sentence
+
+Path = str | os.PathLike[str]
+Treebank = Path | Iterable[Path] | Iterable[Sentence]
+
+
+def train(
+    treebank: Treebank,
+    *,
+    dev: Treebank | None = None,
+    recipe: Path = "default",
+    gold_tags: bool = False,
+    system: Any = None,
+    classifier: Any = None,
+    oracle: Oracle | None = None,
+    features: Path | None = None,
+    head_rules: Path | None = None,
+    beam: int | None = None,
+    epochs: int | None = None,
+    two_stage: bool | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    encoding: str | None = None,
+) -> Parser:
+    """Train a parser on files, folders or sentences. Their kind of tree decides its task.
+
+    `system` and `classifier` are names or objects; any scikit-learn classifier will do. They and
+    the arguments after them override the recipe. With `dev`, the best epoch is kept.
+    """
+    for name, value, least in (("seed", seed, 0), ("jobs", jobs, 1)):
+        if not isinstance(value, int) or not least <= value < 2**32:
+            raise UsageError(f"{name} must be a whole number from {least} to 2^32, not {value!r}")
+    chosen, stream = load_recipe(recipe), _sentences(treebank, encoding)
+    first = next(stream)
+    overrides = {"system": system, "classifier": classifier, "features": features}
+    overrides |= {"head_rules": head_rules, "beam": beam, "epochs": epochs, "two_stage": two_stage}
+    plans = make_plans(chosen, task_of(first), overrides, oracle, seed)
+    with _no_garbage_collection():
+        sentences = [first, *stream]
+        held_out = None if dev is None else list(_sentences(dev, encoding))
+        return Parser(_train_model(plans, sentences, held_out, gold_tags, jobs))
+
+
+def _sentences(treebank: Treebank, encoding: str | None) -> Iterator[Sentence]:
+    """At least one sentence."""
+    is_one = isinstance(treebank, str | os.PathLike | Sentence) or hasattr(treebank, "read")
+    items: Iterable[Any] = [treebank] if is_one else treebank  # type: ignore[assignment]
+    count, name = 0, None
+    for item in items:
+        if isinstance(item, Sentence) or hasattr(item, "metadata"):
+            found: Iterable[Sentence] = [as_sentence(item)]
+        else:
+            found, name = formats.read(item, encoding=encoding), str(getattr(item, "name", item))
+        for sentence in found:
+            count += 1
+            yield sentence
+    if not count:
+        raise InputError("there are no sentences in this treebank", name)
+
+
+@contextlib.contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """A treebank is millions of objects with no cycles, which the collector would keep walking."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _train_model(
+    plans: Plans,
+    sentences: list[Sentence],
+    held_out: list[Sentence] | None,
+    gold_tags: bool,
+    jobs: int,
+) -> Model:
+    prepared = _prepare(plans, sentences)
+    dev = held_out and DevSet(held_out, prepared, plans.oracle)
+    batch = prepared.task.as_seen(Batch.of(sentences))
+    log.info("read %s sentences, %s words", f"{len(sentences):,}", f"{len(batch.cells):,}")
+    for note in prepared.notes:
+        log.warning("%s", note)
+    tag_map, stages = TagMap.learn(batch), {}
+    if not gold_tags:
+        stages, batch = _train_before_parser(plans, sentences, batch, jobs)
+    if dev:
+        dev.tag(stages.get("tagger"), stages.get("lemmatiser"))
+    parser = TreeParser.learn(
+        plans.parser, prepared, plans.oracle, batch, dev.judge if dev else None
+    )
+    tables = [prepared.task.name]
+    tables += [table for stage in stages for table in _TABLES_OF[stage]]
+    about = {
+        "recipe": plans.recipe.name,
+        "settings": {table: dataclasses.asdict(plans.recipe.tables[table]) for table in tables},
+        "seed": plans.parser.seed,
+        "sentences": len(sentences),
+        "words": len(batch.cells),
+        "dev": dev.final_scores(parser) if dev else {},
+    }
+    return Model(about, tag_map, parser, **stages)
+
+
+_TABLES_OF = {"splitter": ["tokens", "sentences"], "tagger": ["tagger"], "lemmatiser": ["lemmas"]}
+
+
+def _prepare(plans: Plans, sentences: list[Sentence]) -> Preparation:
+    if plans.system.task == Constituents.name:
+        return Constituents.prepare_all(sentences, plans.system, plans.head_rules)
+    return Dependencies(plans.settings.pseudo_projective).prepare_all(sentences, plans.system)
+
+
+def _train_before_parser(
+    plans: Plans, sentences: list[Sentence], batch: Batch, jobs: int
+) -> tuple[dict[str, Any], Batch]:
+    """Also return the batch with tags and lemmas like those that the parser will be given."""
+    # Kernels release the interpreter's lock. Other solvers may share a random generator.
+    learners = (plan.classifier for plan in (*plans.tagger, plans.lemmas))
+    threads = jobs if all(isinstance(each, OnlineClassifier) for each in learners) else 1
+
+    def map_jobs(work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        if threads == 1:
+            return list(map(work, items))
+        with ThreadPoolExecutor(threads) as pool:
+            return list(pool.map(work, items))
+
+    log.info("training the splitter")
+    stages: dict[str, Any] = {"splitter": Splitter.learn(plans.tokens, plans.sentences, sentences)}
+    folds = plans.recipe.tables["tagger"].folds
+    if not (batch.is_blank(UPOS) & batch.is_blank(XPOS)).all():
+        log.info("training the tagger, and tagging the treebank in %d folds", folds)
+        stages["tagger"], batch = Tagger.learn(plans.tagger, batch, folds, map_jobs)
+    if not batch.is_blank(LEMMA).all():
+        log.info("training the lemmatiser")
+        stages["lemmatiser"], batch = Lemmatiser.learn(plans.lemmas, batch, folds, map_jobs)
+    return stages, batch

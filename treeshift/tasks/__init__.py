@@ -1,0 +1,1 @@
+"""What derivations mean: dependencies, constituents, tags, lemmas, words and sentences."""

@@ -1,0 +1,117 @@
+"""Dependency trees. A move records an arc as its label, its head and its dependent."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from treeshift.batches.batch import DEPREL, HEAD, Batch
+from treeshift.batches.joining import Strings, numerals
+from treeshift.errors import ExtensionError
+from treeshift.native.types import IntRows, Ints
+from treeshift.oracles.gold_arcs import gold_arcs
+from treeshift.parsing.decoder import FACT, Derivations
+from treeshift.stored import stored_value
+from treeshift.tasks.tree_task import Preparation, Steps, TreeTask
+from treeshift.transitions.contract import TransitionSystem
+from treeshift.transitions.dependency import DependencySystem
+from treeshift.transitions.moves import Moves
+from treeshift.trees import projectivity
+from treeshift.trees.dependencies import check_tree, heads_of
+from treeshift.trees.sentence import Sentence
+from treeshift.trees.word import BLANK
+
+_CONFIDENCE = "Confidence="
+_ONE_HEAD_EACH = "the rule is broken that a system gives each word one labelled arc in its sentence"
+
+
+@dataclass(frozen=True)
+class Dependencies(TreeTask):
+    name = "dependencies"
+    format = "conllu"
+
+    pseudo_projective: bool = False
+
+    def prepare(self, sentence: Sentence, system: TransitionSystem) -> Sentence:
+        check_tree(sentence)
+        if isinstance(system, DependencySystem) and not system.projective:
+            return sentence
+        return (projectivity.encode if self.pseudo_projective else projectivity.lift)(sentence)
+
+    def prepare_all(self, sentences: list[Sentence], system: TransitionSystem) -> Preparation:
+        prepared = [self.prepare(sentence, system) for sentence in sentences]
+        notes = []
+        if lifted := sum(new is not old for new, old in zip(prepared, sentences, strict=True)):
+            how = ", with marks to lower them again" if self.pseudo_projective else ""
+            notes.append(f"lifted crossing arcs in {lifted:,} of {len(sentences):,} sentences{how}")
+        forests = [sentence for sentence in sentences if heads_of(sentence).count(0) > 1]
+        if forests and isinstance(system, DependencySystem):
+            system = replace(system, several_roots=True)
+            notes.append(f"{len(forests):,} sentences have several roots, so parses may too")
+        return Preparation(self, system, prepared, notes)
+
+    def gold(self, sentences: Sequence[Sentence], moves: Moves) -> IntRows:
+        return np.concatenate([gold_arcs(sentence, moves.label_numbers) for sentence in sentences])
+
+    def build(self, sentence: Sentence, steps: Steps, labels: Sequence[str]) -> None:
+        length = len(sentence.words)
+        heads, relations = [-1] * length, [BLANK] * length
+        for _, _, label, head, dependent, _ in steps:
+            if dependent:
+                if not (0 < dependent <= length >= head >= 0 < label < len(labels)):
+                    raise ExtensionError(_ONE_HEAD_EACH)
+                heads[dependent - 1], relations[dependent - 1] = head, labels[label]
+        if -1 in heads:
+            raise ExtensionError(_ONE_HEAD_EACH)
+        projectivity.decode(heads, relations)
+        for word, head, relation in zip(sentence.words, heads, relations, strict=True):
+            word.head, word.deprel = head, relation
+
+    def render(self, batch: Batch, found: Derivations, labels: Sequence[str]) -> bytes:
+        heads, relations = _arcs(batch, found, len(labels))
+        plain = [label.partition(projectivity.SEPARATOR)[0] for label in labels]
+        is_marked = np.array(list(map(projectivity.is_marked, labels)))
+        marked = np.searchsorted(batch.starts, np.flatnonzero(is_marked[relations]), "right") - 1
+        for sentence in set(marked.tolist()):
+            words = slice(batch.starts[sentence], batch.starts[sentence + 1])
+            lowered = heads[words].tolist()
+            projectivity.decode(lowered, [labels[label] for label in relations[words]])
+            heads[words] = lowered
+        batch = batch.with_column(HEAD, numerals(int(heads.max(initial=0))), heads)
+        return batch.with_column(DEPREL, Strings(plain), relations).render()
+
+    def parts(self, sentence: Sentence) -> list[Hashable]:
+        return [(index, word.head, word.deprel) for index, word in enumerate(sentence.words)]
+
+    def note_confidence(self, sentence: Sentence, probabilities: Sequence[float]) -> None:
+        for word, probability in zip(sentence.words, probabilities, strict=True):
+            notes = [] if word.misc == BLANK else word.misc.split("|")
+            kept = [note for note in notes if not note.startswith(_CONFIDENCE)]
+            word.misc = "|".join([*kept, f"{_CONFIDENCE}{probability:.3f}"])
+
+    def record(self) -> dict[str, Any]:
+        return {"pseudo_projective": self.pseudo_projective}
+
+    @classmethod
+    def restore(cls, record: object) -> Dependencies:
+        return cls(stored_value(record, "pseudo_projective", bool))
+
+
+def _arcs(batch: Batch, found: Derivations, label_count: int) -> tuple[Ints, Ints]:
+    """The head and label of each word of the batch."""
+    drawn = np.flatnonzero(found.steps[:, FACT + 2])
+    label, head, dependent, _ = found.steps.take(drawn, axis=0)[:, FACT:].T
+    sentence = found.owners[drawn]
+    length = batch.lengths[sentence]
+    in_range = (dependent > 0) & (dependent <= length) & (head >= 0) & (head <= length)
+    if not (in_range & (label > 0) & (label < label_count)).all():
+        raise ExtensionError(_ONE_HEAD_EACH)
+    heads, labels = np.zeros((2, len(batch.cells)), np.int32)
+    words = batch.starts[sentence] + dependent - 1
+    heads[words], labels[words] = head, label
+    if not labels.all():
+        raise ExtensionError(_ONE_HEAD_EACH)
+    return heads, labels

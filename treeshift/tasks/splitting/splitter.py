@@ -1,0 +1,192 @@
+"""The splitter: one labeller joins atoms into words and tokens, another ends sentences."""
+
+from __future__ import annotations
+
+import itertools
+import random
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from treeshift.batches.batch import FORM, LEMMA, XPOS, Batch, Mask
+from treeshift.batches.joining import Strings
+from treeshift.batches.scanning import COLUMNS
+from treeshift.classifiers.contract import Arrays
+from treeshift.features.attributes import Attribute, hash_text, measure
+from treeshift.native.types import Bytes, IntRows, Ints
+from treeshift.parsing.trainer import Plan
+from treeshift.stored import nested, require, stored_array, stored_value, within
+from treeshift.tasks.labeller import Labeller
+from treeshift.tasks.splitting.atoms import (
+    END,
+    ENDING,
+    ENDINGS,
+    LINE_ENDS,
+    START,
+    find_atoms,
+    joints,
+    runs,
+)
+from treeshift.tasks.splitting.composition import Composition
+from treeshift.tasks.splitting.gold_text import Token, tokens_of
+from treeshift.tasks.splitting.layout import Split
+from treeshift.trees.sentence import Sentence
+
+JOIN, NEW_TOKEN, NEW_WORD = "join", "token", "word"
+CONTINUE, END_SENTENCE = "continue", "end"
+
+LONGEST_SENTENCE = 1000
+"""Tokens after which a sentence is ended, whatever the model says."""
+
+_KEPT_BREAKS = 0.5
+"""Training hides the other paragraph breaks, since not all text comes with them."""
+
+
+@dataclass(frozen=True)
+class Splitter:
+    """`expansions` has the tokens whose words are not pieces of them, as `del` is `de el`."""
+
+    endings: Bytes
+    words: Labeller | None
+    sentences: Labeller
+    expansions: dict[str, list[str]]
+
+    @classmethod
+    def learn(cls, for_words: Plan, for_sentences: Plan, treebank: Sequence[Sentence]) -> Splitter:
+        sentences = tokens_of(treebank)
+        tokens = list(itertools.chain.from_iterable(sentences))
+        text = Strings([token.form + " " * token.has_space for token in tokens])
+        labels = _gold_joints(tokens, text.spans[:, START].tolist())
+        every_letter = find_atoms(text.data, np.ones(ENDINGS, np.uint8)).rows
+        endings = np.zeros(ENDINGS, np.uint8)
+        endings[every_letter[np.isin(every_letter[:, START], list(labels)), ENDING]] = 1
+        atoms = find_atoms(text.data, endings)
+        gold = [labels.get(place, JOIN) for place in atoms.rows[atoms.is_glued, START].tolist()]
+        words = Labeller.learn(for_words, joints(text.data, atoms), gold, gold) if gold else None
+        text.spans[:, END] -= [token.has_space for token in tokens]
+        ends = _learn_sentences(for_sentences, treebank, sentences, text)
+        return cls(endings, words, ends, _expansions(tokens))
+
+    def split(self, typed: bytes, begins_paragraph: bool = True) -> Split:
+        composition = Composition(typed)
+        data = composition.data
+        atoms = find_atoms(data, self.endings)
+        begins_token = ~atoms.is_glued
+        begins_word = begins_token.copy()
+        if self.words is not None:
+            chosen = self.words.label(joints(data, atoms))
+            names, is_glued = np.array(self.words.labels), atoms.is_glued
+            begins_token[is_glued] = (names == NEW_TOKEN)[chosen]
+            begins_word[is_glued] = (names != JOIN)[chosen]
+        tokens, words = _merged(atoms.rows, begins_token), _merged(atoms.rows, begins_word)
+        first_words = np.flatnonzero(np.append(begins_token[begins_word], True)).astype(np.int32)
+        new_paragraph = atoms.rows[begins_token, LINE_ENDS] >= 2
+        new_paragraph[:1] = True
+        batch = _token_batch(data, tokens, new_paragraph)
+        begins_sentence = self._begins_sentence(batch, new_paragraph)
+        new_paragraph[:1] = begins_paragraph
+        tokens, words = composition.as_typed(tokens), composition.as_typed(words)
+        split = Split(typed, tokens, new_paragraph, begins_sentence, first_words, words, {})
+        return self._expanded(split, batch)
+
+    def _begins_sentence(self, tokens: Batch, new_paragraph: Mask) -> Mask:
+        ends = (np.array(self.sentences.labels) == END_SENTENCE)[self.sentences.label(tokens)]
+        begins = np.zeros(len(ends), bool)
+        begins[runs(new_paragraph | np.roll(ends, 1), LONGEST_SENTENCE)[:-1]] = True
+        return begins
+
+    def _expanded(self, split: Split, tokens: Batch) -> Split:
+        known = [hash_text(form) for form in self.expansions]
+        matches = np.isin(measure(tokens, Attribute(FORM)), known) if known else None
+        if matches is None or not matches.any():
+            return split
+        expansions = [self.expansions[form] for form in tokens.strings(FORM, matches)]
+        old_sizes = np.diff(split.first_words)
+        sizes = old_sizes.copy()
+        sizes[matches] = list(map(len, expansions))
+        first_words = np.append(0, np.cumsum(sizes)).astype(np.int32)
+        words = np.repeat(split.tokens, sizes, axis=0)
+        words[np.repeat(~matches, sizes)] = split.words[np.repeat(~matches, old_sizes)]
+        places = np.flatnonzero(np.repeat(matches, sizes)).tolist()
+        spelt = dict(zip(places, itertools.chain.from_iterable(expansions), strict=True))
+        return split._replace(first_words=first_words, words=words, spelt=spelt)
+
+    def record(self) -> dict[str, Any]:
+        return {
+            "words": self.words and self.words.record(),
+            "sentences": self.sentences.record(),
+            "expansions": self.expansions,
+        }
+
+    def arrays(self) -> Arrays:
+        words = nested("words", self.words.arrays()) if self.words else {}
+        return {"endings": self.endings, **words, **nested("sentences", self.sentences.arrays())}
+
+    @classmethod
+    def restore(cls, record: dict[str, Any], arrays: Arrays) -> Splitter:
+        expansions = stored_value(record, "expansions", dict)
+        for words in expansions.values():
+            is_valid = isinstance(words, list) and len(words) > 1
+            require(is_valid and all(word.split() == [word] for word in words), "a token is odd")
+        return cls(
+            stored_array(arrays, "endings", np.uint8, ENDINGS),
+            (record["words"] and Labeller.restore(record["words"], within("words", arrays))) or None,
+            Labeller.restore(record["sentences"], within("sentences", arrays)),
+            expansions,
+        )
+
+
+def _gold_joints(tokens: Sequence[Token], starts: Sequence[int]) -> dict[int, str]:
+    """The label of each place in the text where a token or a word begins."""
+    labels = dict.fromkeys(starts, NEW_TOKEN)
+    for token, place in zip(tokens, starts, strict=True):
+        if len(token.words) > 1 and "".join(token.words) == token.form:
+            for word in token.words[:-1]:
+                place += len(word.encode())
+                labels[place] = NEW_WORD
+    return labels
+
+
+def _expansions(tokens: Sequence[Token]) -> dict[str, list[str]]:
+    readings: defaultdict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
+    for token in tokens:
+        readings[token.form][token.words] += 1
+    usual = {form: counts.most_common(1)[0][0] for form, counts in readings.items()}
+    return {
+        form: list(words)
+        for form, words in usual.items()
+        if len(words) > 1 and "".join(words) != form and " ".join(words).split() == list(words)
+    }
+
+
+def _learn_sentences(
+    plan: Plan, treebank: Sequence[Sentence], sentences: Sequence[Sequence[Token]], text: Strings
+) -> Labeller:
+    chance = random.Random(plan.seed)
+    labels, new_paragraph, tags = [], [], []
+    for index, (sentence, tokens) in enumerate(zip(treebank, sentences, strict=True)):
+        is_marked = any(key.startswith(("newpar", "newdoc")) for key in sentence.metadata)
+        begins = index == 0 or chance.random() < (_KEPT_BREAKS if is_marked else 0.05)
+        new_paragraph += [begins] + [False] * (len(tokens) - 1)
+        labels += [CONTINUE] * (len(tokens) - 1) + [END_SENTENCE]
+        words = itertools.accumulate((len(token.words) for token in tokens[:-1]), initial=0)
+        tags += [sentence.words[word].tag + "\n" for word in words]
+    # The tags are never seen when splitting. They teach the lexicon each word's usual ones.
+    batch = _token_batch(text.data, text.spans, np.array(new_paragraph))
+    return Labeller.learn(plan, batch.with_lines(XPOS, "".join(tags)), labels, labels)
+
+
+def _merged(atoms: IntRows, begins: Mask) -> IntRows:
+    return np.column_stack([atoms[begins, START], atoms[np.roll(begins, -1), END]])
+
+
+def _token_batch(data: bytes, tokens: IntRows, new_paragraph: Mask) -> Batch:
+    """FORM is the token, and LEMMA is empty unless a space follows it."""
+    cells = np.zeros((len(tokens), COLUMNS, 2), np.int32)
+    cells[:, FORM] = tokens
+    has_space: Ints = tokens[:, END] != np.roll(tokens[:, START], -1)
+    cells[has_space, LEMMA] = len(data), len(data) + 1
+    return Batch(data + b" ", cells, runs(new_paragraph), b"", is_composed=True)

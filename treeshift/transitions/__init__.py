@@ -1,0 +1,1 @@
+"""Transition systems: the contract, then one file a system."""

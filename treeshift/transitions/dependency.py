@@ -1,0 +1,84 @@
+"""What the systems that build dependencies share: items that know their dependents, and arcs."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from treeshift.native import inline_kernel
+from treeshift.transitions.arena import (
+    BUFFER,
+    DEPTH,
+    FIRST_OPTION,
+    HEADER,
+    NOTHING,
+    WORD,
+    Arena,
+    pop,
+    record,
+)
+from treeshift.transitions.contract import TransitionSystem
+from treeshift.transitions.fields import ITEM_FIELDS
+
+ITEM = ITEM_FIELDS.extended()
+HEAD = ITEM.item("head")
+DEPREL = ITEM.label("label")
+LEFT = ITEM.item("left")
+LEFT2 = ITEM.item("left2")
+RIGHT = ITEM.item("right")
+RIGHT2 = ITEM.item("right2")
+LEFT_VALENCY = ITEM.number("left_valency")
+RIGHT_VALENCY = ITEM.number("right_valency")
+LEFT_LABELS = ITEM.number("left_labels")
+RIGHT_LABELS = ITEM.number("right_labels")
+LEFT_EDGE = ITEM.word("left_edge")
+
+SEVERAL_ROOTS = FIRST_OPTION
+
+
+@dataclass
+class DependencySystem(TransitionSystem):
+    """One of its kinds of move should be ROOT, which alone carries the labels of roots."""
+
+    task = "dependencies"
+    item_fields = ITEM
+    projective: ClassVar[bool] = True
+    """Whether training trees must first be rid of their crossing arcs."""
+
+    several_roots: bool = False
+    """Set by training, where the treebank has a sentence with more than one root."""
+
+    def spare_labels(self, seen: list[set[str]]) -> set[str]:
+        kinds = zip(self.kinds, seen, strict=True)
+        return set().union(*(labels for kind, labels in kinds if kind.name != "ROOT")) or {"dep"}
+
+
+@inline_kernel
+def attach(arena: Arena, state: int, head: int, dependent: int, label: int) -> None:
+    """Draw an arc between two items, both private copies."""
+    record(arena, state, label, arena[head, WORD], arena[dependent, WORD], 0)
+    arena[dependent, HEAD] = head
+    arena[dependent, DEPREL] = label
+    # Labels are numbered by frequency, so only rare ones share a bit of the set.
+    bit = 1 << label % 31
+    if arena[dependent, WORD] < arena[head, WORD]:
+        arena[head, LEFT2] = arena[head, LEFT]
+        arena[head, LEFT] = dependent
+        arena[head, LEFT_VALENCY] += 1
+        arena[head, LEFT_LABELS] |= bit
+        arena[head, LEFT_EDGE] = arena[dependent, LEFT_EDGE] or arena[dependent, WORD]
+    else:
+        arena[head, RIGHT2] = arena[head, RIGHT]
+        arena[head, RIGHT] = dependent
+        arena[head, RIGHT_VALENCY] += 1
+        arena[head, RIGHT_LABELS] |= bit
+
+
+@inline_kernel
+def may_be_root(arena: Arena, state: int) -> bool:
+    """Roots are chosen last, from what is left on the stack (Ballesteros and Nivre 2013)."""
+    is_alone = arena[state, DEPTH] == 1
+    return arena[state, BUFFER] == NOTHING and (is_alone or arena[HEADER, SEVERAL_ROOTS] != 0)
+
+
+@inline_kernel
+def pop_root(arena: Arena, state: int, label: int) -> None:
+    record(arena, state, label, 0, arena[pop(arena, state), WORD], 0)

@@ -1,0 +1,73 @@
+"""The moves of one model, arranged as the questions that its classifiers answer.
+
+In one stage, a single question chooses among all labelled moves. In two, the first chooses the
+kind and a follow-up question chooses its label, which is far cheaper: most kinds lose.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from treeshift.transitions.contract import TransitionSystem
+
+Step = tuple[int, str | None]
+"""A move as an oracle gives it: the number of its kind, and its label if it has one."""
+
+# The columns of `Moves.choices`.
+QUESTION, KIND, LABEL, FOLLOW_UP, PROGRESS = range(5)
+
+
+class Moves:
+    """`labels[0]` is no label. The choices of question `q` are the rows `bounds[q]:bounds[q+1]`."""
+
+    def __init__(
+        self,
+        system: TransitionSystem,
+        labels: Sequence[str],
+        label_sets: Sequence[Sequence[int]],
+        two_stage: bool,
+    ) -> None:
+        self.kinds = system.kinds
+        self.labels, self.label_sets, self.two_stage = list(labels), label_sets, two_stage
+        self.label_numbers: dict[str | None, int] = {None: 0}
+        self.label_numbers |= {label: number for number, label in enumerate(labels) if number}
+        questions: list[list[tuple[int, int, int]]] = [[]]
+        for kind, label_set in enumerate(label_sets):
+            moves = [(kind, label, 0) for label in label_set or [0]]
+            if two_stage and len(moves) > 1:
+                questions[0].append((kind, 0, len(questions)))
+                questions.append(moves)
+            else:
+                questions[0] += moves
+        self.bounds = np.cumsum([0, *map(len, questions)]).tolist()
+        rows = [
+            (question, *choice, self.kinds[choice[0]].progress)
+            for question, choices in enumerate(questions)
+            for choice in choices
+        ]
+        self.choices = np.array(rows, np.int32)
+
+    @classmethod
+    def learn(cls, system: TransitionSystem, steps: Iterable[Step], two_stage: bool) -> "Moves":
+        seen: list[set[str]] = [set() for _ in system.kinds]
+        frequency: Counter[str] = Counter()
+        for (kind, label), count in Counter(steps).items():
+            if label is not None:
+                seen[kind].add(label)
+                frequency[label] += count
+        closed = system.close_labels(seen)
+        labels = ["", *sorted(set().union(*closed), key=lambda label: (-frequency[label], label))]
+        numbers = {label: number for number, label in enumerate(labels)}
+        label_sets = [sorted(numbers[label] for label in label_set) for label_set in closed]
+        return cls(system, labels, label_sets, two_stage)
+
+    @property
+    def questions(self) -> int:
+        return len(self.bounds) - 1
+
+    def choice_count(self, question: int) -> int:
+        return int(self.bounds[question + 1] - self.bounds[question])
+
+    def describe(self, kind: int, label: int) -> str:
+        return self.kinds[kind].describe(self.labels[label])

@@ -1,0 +1,150 @@
+"""The shift-reduce constituency system of Sagae and Lavie (2005), over binarised trees.
+
+A phrase grows outward from its head: first by its right sisters, then by its left ones. Until
+the last of them it is unfinished, written X*, and stays out of the resulting tree.
+"""
+
+from dataclasses import dataclass
+
+from treeshift.native import inline_kernel
+from treeshift.native.types import Ints
+from treeshift.transitions.arena import (
+    BUFFER,
+    DEPTH,
+    HEADER,
+    KIND,
+    NEXT,
+    NOTHING,
+    STACK,
+    WORD,
+    Arena,
+    copy_row,
+    pop,
+    push,
+    record,
+)
+from treeshift.transitions.constituency import (
+    CATEGORY,
+    FAILED,
+    FIRST,
+    ITEM,
+    LAST,
+    LEAF,
+    LEFT,
+    RIGHT,
+    UNARIES,
+    UNARY_LIMIT,
+    UNFINISHED,
+    ConstituencySystem,
+    record_phrase,
+    shift_leaf,
+)
+from treeshift.transitions.contract import ANY_LABEL, Kind, only
+
+SHIFT, UNARY, HEAD_LEFT, HEAD_RIGHT, HEAD_LEFT_STAR, HEAD_RIGHT_STAR, FINISH = range(7)
+BINARY = slice(HEAD_LEFT, FINISH)
+
+LEXICALISED_ITEM = ITEM.extended()
+LEFT_DEPENDENT = LEXICALISED_ITEM.item("left_dependent")
+RIGHT_DEPENDENT = LEXICALISED_ITEM.item("right_dependent")
+DEPENDENTS = LEXICALISED_ITEM.number("dependents")
+
+MAY_FAIL = UNARY_LIMIT + 1
+
+
+@inline_kernel
+def _as_head(arena: Arena, head: int, sister: int) -> int:
+    """A sister must be finished, and an unfinished head keeps its label."""
+    if arena[sister, UNFINISHED]:
+        return 0
+    return only(arena[head, CATEGORY]) if arena[head, UNFINISHED] else ANY_LABEL
+
+
+@inline_kernel
+def _reduce(arena: Arena, state: int, kind: int, label: int) -> None:
+    right = pop(arena, state)
+    left = right if kind == UNARY else pop(arena, state)
+    is_left_headed = kind == HEAD_LEFT or kind == HEAD_LEFT_STAR
+    phrase = copy_row(arena, left if is_left_headed else right)
+    arena[phrase, CATEGORY] = label
+    arena[phrase, UNFINISHED] = kind == HEAD_LEFT_STAR or kind == HEAD_RIGHT_STAR
+    arena[phrase, FIRST] = arena[left, FIRST]
+    arena[phrase, LAST] = arena[right, LAST]
+    arena[phrase, LEAF] = 0
+    arena[phrase, LEFT] = left
+    if kind == UNARY:
+        arena[phrase, RIGHT] = NOTHING
+        arena[phrase, UNARIES] += 1
+    else:
+        arena[phrase, RIGHT] = right
+        arena[phrase, UNARIES] = 0
+        arena[phrase, DEPENDENTS] += 1
+        if is_left_headed:
+            arena[phrase, RIGHT_DEPENDENT] = right
+        else:
+            arena[phrase, LEFT_DEPENDENT] = left
+    push(arena, state, phrase)
+    if not arena[phrase, UNFINISHED]:
+        record_phrase(arena, state, phrase, arena[phrase, WORD])
+
+
+@dataclass
+class ShiftReduce(ConstituencySystem):
+    name = "shift-reduce"
+    features = "shift-reduce"
+    item_fields = LEXICALISED_ITEM
+    kinds = (
+        Kind("SHIFT"),
+        Kind("REDUCE-UNARY", labelled=True, progress=0),
+        Kind("REDUCE-LEFT", labelled=True),
+        Kind("REDUCE-RIGHT", labelled=True),
+        Kind("REDUCE-LEFT", labelled=True, suffix="*"),
+        Kind("REDUCE-RIGHT", labelled=True, suffix="*"),
+        Kind("FINISH"),
+    )
+
+    may_fail: bool = False
+    """As in the papers: offer impossible moves too, and give up the parse if one is chosen."""
+
+    @staticmethod
+    def legal(arena: Arena, state: int, allowed: Ints) -> None:
+        s0 = arena[state, STACK]
+        s1 = arena[s0, NEXT]
+        s2 = arena[s1, NEXT]
+        has_words = arena[state, BUFFER] != NOTHING
+        may_fail = arena[HEADER, MAY_FAIL] != 0
+        is_whole = s0 != NOTHING and (may_fail or not arena[s0, UNFINISHED])
+        allowed[UNARY] = is_whole and arena[s0, UNARIES] < arena[HEADER, UNARY_LIMIT]
+        allowed[FINISH] = is_whole and s1 == NOTHING and not has_words
+        if may_fail:
+            allowed[SHIFT] = True
+            for kind in range(HEAD_LEFT, FINISH):
+                allowed[kind] = s0 != NOTHING
+            return
+        allowed[SHIFT] = has_words and arena[state, KIND] != HEAD_RIGHT_STAR
+        if s1 != NOTHING:
+            allowed[HEAD_LEFT] = _as_head(arena, s1, s0)
+            allowed[HEAD_RIGHT] = _as_head(arena, s0, s1)
+            # An unfinished phrase needs another sister to finish it.
+            has_left_sister = s2 != NOTHING and not arena[s2, UNFINISHED]
+            allowed[HEAD_LEFT_STAR] = allowed[HEAD_LEFT] if has_words or has_left_sister else 0
+            allowed[HEAD_RIGHT_STAR] = allowed[HEAD_RIGHT] if has_left_sister else 0
+
+    @staticmethod
+    def apply(arena: Arena, state: int, kind: int, label: int) -> None:
+        if kind == FINISH:
+            pop(arena, state)
+        elif kind == SHIFT and arena[state, BUFFER] != NOTHING:
+            shift_leaf(arena, state)
+        elif kind == UNARY or (kind != SHIFT and arena[state, DEPTH] >= 2):
+            _reduce(arena, state, kind, label)
+        else:
+            record(arena, state, FAILED, 0, 0, 0)
+            arena[state, STACK] = arena[state, BUFFER] = arena[state, DEPTH] = NOTHING
+
+    def close_labels(self, seen: list[set[str]]) -> list[set[str]]:
+        """Any X* that can be opened can be continued and finished from either side."""
+        closed = super().close_labels(seen)
+        opened = closed[HEAD_LEFT_STAR] | closed[HEAD_RIGHT_STAR]
+        closed[BINARY] = [labels | opened for labels in closed[BINARY]]
+        return closed
