@@ -1,4 +1,4 @@
-"""A check that authors of classifiers can run, in the manner of scikit-learn's `check_estimator`."""
+"""A check for authors of classifiers, in the manner of scikit-learn's `check_estimator`."""
 
 import contextlib
 import copy

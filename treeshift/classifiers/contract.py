@@ -73,11 +73,11 @@ class Classifier(ABC):
 
     def arrays(self) -> Arrays:
         """All that was learnt, as arrays of numbers, for the model file."""
-        raise ModelError(f"the classifier {self.name!r} cannot be stored as data")
+        raise ModelError(f"the classifier {type(self).__name__} cannot be stored as data")
 
     def restore(self, question: Question, arrays: Arrays) -> None:
         """The inverse of `arrays`. Raise `ModelError` for any that would make scoring unsafe."""
-        raise ModelError(f"the classifier {self.name!r} cannot be read from data")
+        raise ModelError(f"the classifier {type(self).__name__} cannot be read from data")
 
 
 class CompiledClassifier(Classifier):

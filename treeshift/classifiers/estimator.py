@@ -8,8 +8,8 @@ from treeshift.classifiers.contract import UNSEEN, Arrays, Classifier, Question
 from treeshift.classifiers.dictionary import dictionary, look_up_rows
 from treeshift.classifiers.linear import LinearClassifier, planes_of
 from treeshift.classifiers.linear_svm import LinearSvm
-from treeshift.classifiers.margins import quiet_solver
 from treeshift.classifiers.onehot import Features, number_features, one_hot
+from treeshift.classifiers.solvers import quiet_solver
 from treeshift.classifiers.tree import Tree
 from treeshift.errors import ExtensionError, ModelError, UsageError
 from treeshift.native.types import FloatRows, IntRows, Ints, LongRows

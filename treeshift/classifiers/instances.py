@@ -42,7 +42,7 @@ class Profiles(NamedTuple):
         return cls(pairs // choices, pairs % choices, counts)
 
     def totals(self, features: int) -> Doubles:
-        return np.bincount(self.features, self.counts, features)
+        return np.bincount(self.features, self.counts, features).astype(np.float64)
 
 
 def instance_sections(
@@ -163,10 +163,10 @@ def search(
             upcoming[level] = low
         total = np.inf
         while level >= 0 and total > bound:
-            first, end = children[parents[level]], children[parents[level] + 1]
+            first, end = int(children[parents[level]]), int(children[parents[level] + 1])
             node, remaining, before = upcoming[level] - 1, left[level], sums[level]
             while remaining > 0 and total > bound:
-                node = node + 1 if node + 1 < end else np.int64(first)
+                node = node + 1 if node + 1 < end else first
                 remaining -= 1
                 value = values[np.uint64(node)]
                 if costs[value] == _NOT_YET:

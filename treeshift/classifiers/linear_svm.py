@@ -1,15 +1,30 @@
-"""A linear support vector machine, one choice against all."""
+"""A linear support vector machine, one choice against all, solved by scikit-learn's LIBLINEAR.
 
+Only the decisions on or inside the margin shape the solution, and for a rare choice they are
+few. So the solver is given a sample, then also the decisions that its solution left inside the
+margin or nearest to it, and so on (chunking). That saves most of its time and memory.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from treeshift.classifiers.contract import Question
-from treeshift.classifiers.linear import LinearClassifier
-from treeshift.classifiers.margins import MarginProblem
-from treeshift.classifiers.onehot import number_features
-from treeshift.native.types import Ints, LongRows
+from treeshift.classifiers.linear import LinearClassifier, Plane
+from treeshift.classifiers.onehot import number_features, one_hot
+from treeshift.classifiers.solvers import quiet_solver
+from treeshift.native.types import Doubles, IntRows, Ints, LongRows
 from treeshift.options import option
+
+SAMPLE = 2000
+"""The least that the first round takes from each side."""
+
+ROUNDS = 6
+STRAYS = 0.02
+"""The rounds end when so few are inside the margin unseen, as a share of those seen."""
 
 
 @dataclass
@@ -23,12 +38,48 @@ class LinearSvm(LinearClassifier):
     smallest_weight: float = option(0.01, least=0, most=1)
     """Weights up to this size are dropped. The margin is 1."""
     tolerance: float = option(0.1, least=1e-9, most=1)
-    iterations: int = option(200, least=1, most=10**9)
+    iterations: int = option(50, least=1, most=10**9)
 
     def fit(self, question: Question, keys: LongRows, answers: Ints, seed: int) -> None:
         features, numbers = number_features(keys, self.min_count)
-        scales = np.ones(keys.shape[1])
-        problem = MarginProblem(
-            numbers, len(features.keys), scales, 1.0, self.cost, self.tolerance, self.iterations
+        planes = self._one_against_all(numbers, len(features.keys), answers, seed)
+        self.adopt(question, features, planes, self.smallest_weight)
+
+    def _one_against_all(
+        self, numbers: IntRows, width: int, answers: Ints, seed: int
+    ) -> Iterator[Plane]:
+        matrix, random = one_hot(numbers, width), np.random.default_rng(seed)
+        for choice in np.unique(answers):
+            wanted = answers == choice
+            if wanted.all():
+                yield choice, np.zeros(0), 1.0
+            else:
+                weights, bias = self._separate(matrix, wanted, random)
+                yield choice, weights[:width], bias
+
+    def _separate(
+        self, matrix: Any, wanted: NDArray[np.bool_], random: np.random.Generator
+    ) -> tuple[Doubles, float]:
+        from sklearn.svm import LinearSVC
+
+        model = LinearSVC(
+            loss="hinge",
+            dual=True,
+            C=self.cost,
+            tol=self.tolerance,
+            max_iter=self.iterations,
+            random_state=int(random.integers(2**31)),
         )
-        self.adopt(question, features, problem.one_against_all(answers, seed), self.smallest_weight)
+        sides = np.where(wanted, wanted.sum(), (~wanted).sum())
+        seen = random.random(len(wanted)) * sides < max(SAMPLE, sides.min() / 4)
+        for _ in range(ROUNDS):
+            with quiet_solver():
+                model.fit(matrix[seen], wanted[seen])
+            weights, bias = model.coef_[0], float(model.intercept_[0])
+            margins = np.where(wanted, 1, -1) * (matrix @ weights + bias)
+            unseen = np.flatnonzero(~seen)
+            strays = (margins[unseen] < 1 - self.tolerance).sum()
+            if strays <= STRAYS * seen.sum():
+                break
+            seen[unseen[np.argsort(margins[unseen], kind="stable")[: 2 * strays + SAMPLE]]] = True
+        return weights, bias

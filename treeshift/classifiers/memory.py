@@ -162,9 +162,8 @@ class Memory(CompiledClassifier):
                 np.array([self.k, self.votes == "inverse-distance"], np.int64),
                 self._answers,
                 counts / max(len(self._answers), 1),
-                np.lexsort(
-                    [debuts, -counts]
-                ),  # A lasting tie goes to the commonest, then earliest.
+                # A tie that lasts goes to the commonest choice, then to the earliest.
+                np.lexsort(np.stack([debuts, -counts])),
             ]
         )
 
@@ -208,4 +207,4 @@ def _information(
     joint = np.bincount(features.columns[profiles.features], surprises(profiles.counts), templates)
     own = np.bincount(features.columns, surprises(profiles.totals(len(features.keys))), templates)
     gains = surprises(np.unique(answers, return_counts=True)[1]).sum() + own - joint
-    return np.where(gains > SAME, gains, 0.0), own
+    return np.where(gains > SAME, gains, 0.0), own.astype(np.float64)

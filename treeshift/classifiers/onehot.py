@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from treeshift.classifiers.contract import Arrays
-from treeshift.native.types import Doubles, IntRows, Ints, LongRows, Longs
+from treeshift.native.types import IntRows, Ints, LongRows, Longs
 from treeshift.stored import require, require_indices, stored_array
 
 UNKNOWN = -1
@@ -58,14 +58,12 @@ def number_keys(keys: Longs, min_count: int, first: int) -> tuple[Longs, Longs]:
     return values[common], np.where(common, first + np.cumsum(common) - 1, UNKNOWN)[places]
 
 
-def one_hot(
-    numbers: IntRows, width: int, dtype: Any = np.float64, scales: Doubles | None = None
-) -> Any:
-    """A sparse matrix with 32-bit indices. A feature's value is 1, or the scale of its column."""
+def one_hot(numbers: IntRows, width: int, dtype: Any = np.float64) -> Any:
+    """A sparse matrix of ones, with the 32-bit indices that scikit-learn's solvers need."""
     from scipy.sparse import csr_matrix
 
     known = numbers != UNKNOWN
     starts = np.concatenate([[0], np.cumsum(known.sum(axis=1))])
-    values = np.broadcast_to(np.asarray(1 if scales is None else scales, dtype), numbers.shape)
+    ones = np.ones(starts[-1], dtype)
     # scikit-learn refuses a matrix with no columns.
-    return csr_matrix((values[known], numbers[known], starts), (len(numbers), max(width, 1)))
+    return csr_matrix((ones, numbers[known], starts), (len(numbers), max(width, 1)))

@@ -28,7 +28,9 @@ class Rows(NamedTuple):
         parts = [(np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.float32))]
         for choice, dense in columns:
             kept = np.flatnonzero(np.abs(dense) > smallest)
-            parts.append((kept, np.full(len(kept), choice, np.int32), np.float32(dense[kept])))
+            parts.append(
+                (kept, np.full(len(kept), choice, np.int32), dense[kept].astype(np.float32))
+            )
         features, choices, weights = map(np.concatenate, zip(*parts, strict=True))
         order = np.argsort(features, kind="stable")
         used, lengths = np.unique(features, return_counts=True)

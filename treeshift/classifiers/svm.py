@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from treeshift.classifiers.contract import Arrays, CompiledClassifier, Question
+from treeshift.classifiers.descent import one_against_all
 from treeshift.classifiers.dictionary import dictionary, look_up
 from treeshift.classifiers.linear import sparse_planes
-from treeshift.classifiers.margins import MarginProblem
 from treeshift.classifiers.onehot import UNKNOWN, Features, number_features, number_keys
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
 from treeshift.classifiers.workspace import borrow, give_back
@@ -60,7 +60,8 @@ class Svm(CompiledClassifier):
     smallest_weight: float = option(0.002, least=0, most=1)
     """Weights up to this size are dropped. The margin is 1."""
     tolerance: float = option(0.1, least=1e-9, most=1)
-    iterations: int = option(100, least=1, most=10**9)
+    iterations: int = option(3, least=1, most=10**9)
+    """The most sweeps over all decisions, for each choice."""
 
     @staticmethod
     @kernel
@@ -122,23 +123,15 @@ class Svm(CompiledClassifier):
         terms, term_numbers = _number_terms(numbers, min_count)
         firsts, seconds = np.triu_indices(numbers.shape[1])
         single, pair = self.gamma**2 + 2 * self.gamma * self.coef0, 2 * self.gamma**2
-        scales = np.sqrt(np.where(firsts == seconds, single, pair))
-        # The solver penalises the bias like a weight. On a feature as long as a whole decision
-        # the penalty is negligible.
-        bias_scale = self.gamma * numbers.shape[1] + self.coef0
-        problem = MarginProblem(
+        planes = one_against_all(
             term_numbers,
             len(terms.keys),
-            scales,
-            bias_scale,
-            self.cost,
-            self.tolerance,
-            self.iterations,
-        )
-        term_scales = scales[terms.columns]
-        planes = (
-            (choice, weights * term_scales, bias)
-            for choice, weights, bias in problem.one_against_all(answers, seed)
+            np.where(firsts == seconds, single, pair).astype(np.float32),
+            answers,
+            cost=self.cost,
+            tolerance=self.tolerance,
+            iterations=self.iterations,
+            seed=seed,
         )
         biases, used, rows = sparse_planes(planes, self.question.choices, smallest)
         order = np.argsort(terms.keys[used])

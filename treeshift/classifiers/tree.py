@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from treeshift.classifiers.contract import UNSEEN, Arrays, CompiledClassifier, Question
 from treeshift.classifiers.linear import normalise
-from treeshift.classifiers.margins import quiet_solver
 from treeshift.classifiers.onehot import Features, number_features, one_hot
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
+from treeshift.classifiers.solvers import quiet_solver
 from treeshift.native import kernel
 from treeshift.native.packing import pack, section
 from treeshift.native.types import Bytes, Doubles, Floats, Ints, LongRows, Longs

@@ -1,0 +1,104 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy.stats import entropy
+from sklearn.metrics import mutual_info_score
+from treebanks import shared
+
+from treeshift.classifiers import Question
+from treeshift.classifiers.memory import Memory, Neighbour
+from treeshift.errors import UsageError
+
+
+def weight(memory, column, answers):
+    gain = mutual_info_score(column, answers) / np.log(2)
+    ratio = gain / entropy(list(Counter(column).values()), base=2)
+    return {"none": 1, "information-gain": gain, "gain-ratio": ratio}[memory.weighting]
+
+
+def differences(memory, column, answers, key):
+    """From one key to each in a column, straight from the definition."""
+    counts = {value: np.bincount(answers[column == value], minlength=5) for value in {*column, key}}
+
+    def difference(other):
+        one, two = counts[key], counts[other]
+        if memory.metric == "overlap" or min(one.sum(), two.sum()) < memory.threshold:
+            return float(key != other)
+        return np.abs(one / one.sum() - two / two.sum()).sum() / 2
+
+    known = {value: difference(value) for value in counts}
+    return np.array([known[value] for value in column])
+
+
+@pytest.mark.parametrize("metric", ["mvdm", "overlap"])
+@pytest.mark.parametrize("weighting", ["none", "information-gain", "gain-ratio"])
+def test_the_search_finds_what_a_full_scan_does(task, metric, weighting):
+    memory = task.fit(Memory(k=3, metric=metric, weighting=weighting))
+    weights = [weight(memory, column, task.answers) for column in task.keys.T]
+    for row in [*task.fresh[:12], task.keys[0], np.arange(5)]:
+        distances = sum(
+            scale * differences(memory, column, task.answers, key)
+            for scale, column, key in zip(weights, task.keys.T, row, strict=True)
+        )
+        limit = np.unique(distances.round(9))[:3][-1] + 1e-9
+        found = {i: near.distance for near in memory.neighbours(row) for i in near.decisions}
+        assert found == pytest.approx({i: d for i, d in enumerate(distances) if d <= limit})
+
+
+def remember(instances, **options):
+    memory = Memory(metric="overlap", **options)
+    keys = np.array([row[:-1] for row in instances])
+    answers = np.array([row[-1] for row in instances], np.int32)
+    memory.fit(Question(("a", "b", "c"), 4), keys, answers, 0)
+    return memory
+
+
+def ranking(memory, *keys):
+    return np.argsort(-memory.scores(np.array([keys]))[0], kind="stable").tolist()
+
+
+def test_neighbours_are_the_stored_instances():
+    memory = remember([(1, 1, 2, 0), (9, 9, 9, 3), (1, 1, 2, 1), (1, 1, 1, 2), (1, 1, 2, 1)], k=2)
+    assert memory.neighbours([1, 1, 1]) == [
+        Neighbour((1, 1, 1), {2: 1}, 0, (3,)),
+        Neighbour((1, 1, 2), {0: 1, 1: 2}, 1, (0, 2, 4)),
+    ]
+    with pytest.raises(UsageError, match="3 keys"):
+        memory.neighbours([1, 1])
+
+
+def test_near_instances_count_for_more_unless_by_majority():
+    instances = [(1, 1, 2, 0), (7, 7, 7, 1), (8, 8, 8, 1)]
+    assert ranking(remember(instances), 1, 1, 1)[0] == 0
+    assert ranking(remember(instances, votes="majority"), 1, 1, 1)[0] == 1
+
+
+def test_a_tie_goes_to_the_next_distance_then_the_commonest_then_the_earliest():
+    tied = [(1, 1, 2, 2), (1, 1, 3, 1)]
+    assert ranking(remember([*tied, (1, 5, 5, 1), *[(9, 9, 9, 2)] * 3], k=1), 1, 1, 1)[0] == 1
+    both = [*tied, (1, 5, 5, 1), (1, 6, 6, 2)]
+    assert ranking(remember([*both, (9, 9, 9, 1)], k=1), 1, 1, 1)[0] == 1
+    assert ranking(remember(both, k=1), 1, 1, 1)[0] == 2
+
+
+def test_choices_with_no_vote_are_ranked_by_frequency():
+    memory = remember([(1, 1, 1, 1), (8, 8, 8, 2), (9, 9, 9, 3), (9, 9, 9, 3)], k=1)
+    assert ranking(memory, 1, 1, 1) == [1, 3, 2, 0]
+
+
+@pytest.mark.parametrize(("weighting", "name"), [("none", "unweighted"), ("gain-ratio",) * 2])
+def test_the_answers_are_timbls(weighting, name):
+    folder = shared("formats/timbl")
+    rows = [
+        line.split()
+        for part in ("train.txt", "test.txt")
+        for line in (folder / part).read_text("utf-8").splitlines()
+    ]
+    expected = (folder / f"expected-{name}.txt").read_text("utf-8").split()
+    keys = np.unique([row[:-1] for row in rows], return_inverse=True)[1].reshape(len(rows), -1)
+    labels, answers = np.unique([row[-1] for row in rows], return_inverse=True)
+    memory, cut = Memory(weighting=weighting), -len(expected)
+    question = Question(("",) * keys.shape[1], len(labels))
+    memory.fit(question, keys[:cut], answers[:cut].astype(np.int32), 0)
+    assert labels[memory.scores(keys[cut:]).argmax(axis=1)].tolist() == expected
