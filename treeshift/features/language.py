@@ -32,6 +32,7 @@ class Node(NamedTuple):
     operation: str
     operands: tuple["Node", ...] = ()
     detail: int | Joined = 0
+    is_label: bool = False
 
 
 STATE = Node("state")
@@ -144,7 +145,7 @@ class TemplateParser:
                 raise InputError(f"nothing can follow {holds.value}, but {step!r} does")
             if holds is Holds.ITEM and step in self._system.item_fields:
                 column, holds = self._system.item_fields[step]
-                node = Node("field", (node,), column)
+                node = Node("field", (node,), column, holds is Holds.LABEL)
             elif step in _NEIGHBOURS:
                 node, holds = Node("word", (_word_of(node, holds),), _NEIGHBOURS[step]), Holds.WORD
             elif steps == ["position"]:
@@ -162,7 +163,8 @@ class TemplateParser:
             name, fields = steps.pop(0) if steps else "", self._system.state_fields
             if name not in fields:
                 raise InputError(unknown("field of the state", name, fields))
-            return Node("field", (STATE,), fields[name].column), fields[name].holds
+            column, holds = fields[name]
+            return Node("field", (STATE,), column, holds is Holds.LABEL), holds
         if not re.fullmatch("[sb][0-9]", start):
             choices = ["state", "s0", "s1", "s2", "s3", "b0", "b1", "b2", "b3", *self._names]
             raise InputError(unknown("name", start, choices))

@@ -46,24 +46,30 @@ def attributes_of(templates: Iterable[Template]) -> list[Joined]:
     return list(dict.fromkeys(step.detail for step in steps if isinstance(step.detail, tuple)))
 
 
+def assign_slots(templates: Sequence[Template]) -> dict[Node, int]:
+    """Within a run, shallow steps go first, so that the processor can overlap those that follow."""
+    steps = dict.fromkeys(steps_of(atom for each in templates for atom in _narrowed(each.atoms)))
+    ordered = sorted(steps, key=lambda step: (_run_of(step), _depth(step)))
+    return {step: slot for slot, step in enumerate(ordered, STATE_SLOT)}
+
+
 def compile_program(questions: Sequence[Sequence[Template]], attributes: list[Joined]) -> Program:
     rows: list[list[int]] = []
     runs = []
     for templates in questions:
-        keys = [_narrowed(template.atoms) for template in templates]
-        # Shallow steps go first, so that the processor can overlap those that follow.
-        steps = sorted(dict.fromkeys(steps_of(sum(keys, ()))), key=_depth)
-        slots, starts = {STATE: STATE_SLOT}, []
-        for operations in (("field",), ("word",), _CALLS):
+        slots, starts = assign_slots(templates), []
+        for run in (FIELDS, WORDS, CALLS):
             starts.append(len(rows))
-            for step in steps:
-                if step.operation in operations:
-                    slots[step] = STATE_SLOT + len(slots)
-                    rows.append(_row([_detail(step, attributes)], step.operands, slots))
+            steps = (step for step in slots if _run_of(step) == run)
+            rows += [_row([_detail(step, attributes)], step.operands, slots) for step in steps]
         starts.append(len(rows))
-        rows += [_row([], atoms, slots) for atoms in keys]
+        rows += [_row([], _narrowed(template.atoms), slots) for template in templates]
         runs.append([*starts, len(rows)])
     return Program(np.array(rows, np.uint32).reshape(-1, _WIDTH), np.array(runs, np.uint32))
+
+
+def _run_of(step: Node) -> int:
+    return {STATE.operation: -1, "field": FIELDS, "word": WORDS}.get(step.operation, CALLS)
 
 
 def _narrowed(atoms: tuple[Node, ...]) -> tuple[Node, ...]:

@@ -1,6 +1,7 @@
 """What an oracle is: it knows which moves lead to a gold tree."""
 
 import importlib
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import ClassVar
@@ -9,7 +10,7 @@ from treeshift.errors import ExtensionError
 from treeshift.native.kernels import compile_methods
 from treeshift.native.types import IntRows
 from treeshift.transitions.arena import Arena
-from treeshift.transitions.contract import TransitionSystem
+from treeshift.transitions.contract import MOVES_PER_WORD, TransitionSystem
 from treeshift.transitions.moves import Step
 from treeshift.trees.sentence import Sentence
 
@@ -39,6 +40,21 @@ class Oracle(ABC):
     @abstractmethod
     def derive(self, sentence: Sentence) -> Iterable[Step]:
         """The moves that build the sentence's tree, as pairs of kind and label."""
+
+
+def derivation(oracle: Oracle, sentence: Sentence, system: TransitionSystem) -> list[Step]:
+    """The oracle's moves, checked to be moves of the system and to come to an end."""
+    steps = list(itertools.islice(oracle.derive(sentence), MOVES_PER_WORD * (len(sentence) + 1)))
+    is_labelled = {number: kind.labelled for number, kind in enumerate(system.kinds)}
+    try:
+        if all(is_labelled[kind] == isinstance(label, str) for kind, label in set(steps)):
+            return steps
+    except (KeyError, TypeError, ValueError):
+        pass
+    raise ExtensionError(
+        "the rule is broken that an oracle yields (kind, label) tuples: the kind's number, "
+        "and a string if the kind is labelled, or else None"
+    )
 
 
 def oracle_for(system: TransitionSystem) -> Oracle:

@@ -132,11 +132,16 @@ class Analysis:
         sentence.other_lines[place:place] = [(0, comment) for comment in comments]
         return formats.render(sentence, format)
 
+    def tagged_sentences(self) -> tuple[list[Sentence], Batch]:
+        """Copies of the sentences with their tags but no trees, and the batch for the parser."""
+        tagged, seen = self._tagged()
+        sentences = [sentence.unparsed() for sentence in self._given()]
+        copy_tags(self._model, tagged, sentences)
+        return sentences, seen
+
     def trees(self) -> list[list[Sentence]]:
         """For each sentence, its best distinct trees."""
-        request, (tagged, seen) = self._request, self._tagged()
-        blanks = [sentence.unparsed() for sentence in self._given()]
-        copy_tags(self._model, tagged, blanks)
+        request, (blanks, seen) = self._request, self.tagged_sentences()
         given = self._given_arcs() if request.keep_arcs and blanks else None
         best = request.best or 1
         # Several derivations may give one tree, so more are kept than trees are wanted.

@@ -6,7 +6,7 @@ import numpy as np
 
 from treeshift.batches.batch import Batch
 from treeshift.evaluation import DependencyScores, evaluate
-from treeshift.oracles.contract import Oracle
+from treeshift.oracles.contract import Oracle, derivation
 from treeshift.parsing import replay
 from treeshift.parsing.predictor import Predictor
 from treeshift.parsing.trainer import paths_of, unscored_machine
@@ -23,7 +23,7 @@ class DevSet:
     def __init__(self, gold: list[Sentence], prepared: Preparation, oracle: Oracle) -> None:
         self._gold, self._task = gold, prepared.task
         trees = (self._task.prepare(sentence, prepared.system) for sentence in gold)
-        self._derivations = [list(oracle.derive(tree)) for tree in trees]
+        self._derivations = [derivation(oracle, tree, prepared.system) for tree in trees]
         self._batch = self._task.as_seen(Batch.of(gold))
         self._parsed = [sentence.unparsed() for sentence in gold]
 

@@ -20,14 +20,11 @@ from treeshift.pipeline.parser import Parser
 from treeshift.pipeline.planning import Plans, make_plans
 from treeshift.pipeline.recipes import load_recipe
 from treeshift.progress import log
-from treeshift.tasks.constituents import Constituents
-from treeshift.tasks.dependencies import Dependencies
 from treeshift.tasks.lemmatiser import Lemmatiser
 from treeshift.tasks.splitting.splitter import Splitter
 from treeshift.tasks.tag_map import TagMap
 from treeshift.tasks.tagger import Tagger
-from treeshift.tasks.tree_parser import TreeParser, task_of
-from treeshift.tasks.tree_task import Preparation
+from treeshift.tasks.tree_parser import TreeParser, prepare_treebank, task_of
 from treeshift.trees.sentence import Sentence
 
 Path = str | os.PathLike[str]
@@ -107,7 +104,8 @@ def _train_model(
     gold_tags: bool,
     jobs: int,
 ) -> Model:
-    prepared = _prepare(plans, sentences)
+    pseudo_projective = plans.settings.pseudo_projective
+    prepared = prepare_treebank(sentences, plans.system, plans.head_rules, pseudo_projective)
     dev = held_out and DevSet(held_out, prepared, plans.oracle)
     batch = prepared.task.as_seen(Batch.of(sentences))
     log.info("read %s sentences, %s words", f"{len(sentences):,}", f"{len(batch.cells):,}")
@@ -135,12 +133,6 @@ def _train_model(
 
 
 _TABLES_OF = {"splitter": ["tokens", "sentences"], "tagger": ["tagger"], "lemmatiser": ["lemmas"]}
-
-
-def _prepare(plans: Plans, sentences: list[Sentence]) -> Preparation:
-    if plans.system.task == Constituents.name:
-        return Constituents.prepare_all(sentences, plans.system, plans.head_rules)
-    return Dependencies(plans.settings.pseudo_projective).prepare_all(sentences, plans.system)
 
 
 def _train_before_parser(

@@ -12,7 +12,7 @@ from treeshift.batches.batch import Batch
 from treeshift.classifiers.contract import Arrays
 from treeshift.errors import ModelError, UsageError, located
 from treeshift.options import configure, options_of
-from treeshift.oracles.contract import Oracle
+from treeshift.oracles.contract import Oracle, derivation
 from treeshift.parsing.decoder import Derivations
 from treeshift.parsing.predictor import Predictor
 from treeshift.parsing.trainer import Judge, Lesson, Plan, Trainer
@@ -22,6 +22,7 @@ from treeshift.tasks.constituents import Constituents
 from treeshift.tasks.dependencies import Dependencies
 from treeshift.tasks.tree_task import Preparation, TreeTask
 from treeshift.transitions.contract import SYSTEMS, TransitionSystem
+from treeshift.trees.heads import HeadRules
 from treeshift.trees.sentence import Sentence
 
 TASKS: dict[str, type[Dependencies | Constituents]] = {
@@ -35,6 +36,17 @@ def task_of(sentence: Sentence) -> str:
     return Dependencies.name if has_arcs or sentence.tree is None else Constituents.name
 
 
+def prepare_treebank(
+    sentences: list[Sentence],
+    system: TransitionSystem,
+    head_rules: HeadRules | None = None,
+    pseudo_projective: bool = False,
+) -> Preparation:
+    if system.task == Constituents.name:
+        return Constituents.prepare_all(sentences, system, head_rules)
+    return Dependencies(pseudo_projective).prepare_all(sentences, system)
+
+
 @dataclass(frozen=True)
 class TreeParser:
     task: TreeTask
@@ -45,7 +57,7 @@ class TreeParser:
         cls, plan: Plan, prepared: Preparation, oracle: Oracle, batch: Batch, judge: Judge | None
     ) -> TreeParser:
         task, sentences = prepared.task, prepared.sentences
-        derivations = [list(oracle.derive(sentence)) for sentence in sentences]
+        derivations = [derivation(oracle, sentence, prepared.system) for sentence in sentences]
         gold = partial(task.gold, sentences)
         trainer = Trainer(plan, Lesson(prepared.system, batch, derivations, oracle.cost, gold))
         if left_out := list(itertools.compress(sentences, ~trainer.is_derivable)):

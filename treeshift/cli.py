@@ -1,0 +1,189 @@
+"""The command line: arguments only. Each verb calls the library function of the same name."""
+
+import json
+import os
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import treeshift
+from treeshift import console, limits
+from treeshift.formats import FORMATS
+from treeshift.formats.output import check_writable
+
+_FORMAT = click.Choice(FORMATS)
+_BEAM = click.IntRange(1, limits.BEAM)
+_COUNT = click.IntRange(min=1)
+
+_files = click.argument("files", nargs=-1, metavar="[FILE]...", callback=lambda c, p, v: v or ["-"])
+_encoding = click.option("--encoding", metavar="NAME", help="Of the input, if it is not Unicode.")
+_from = click.option(
+    "--from", "format", type=_FORMAT, help="Recognised from the content, but for tagged and tokens."
+)
+_output = click.option("-o", "--output", default="-", metavar="FILE", help="Write here.")
+_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+_head_rules = click.option("--head-rules", metavar="NAME|FILE", help="Rules for finding heads.")
+_system = click.option("--system", metavar="NAME", help="The transition system.")
+_jobs = click.option("--jobs", type=_COUNT, default=1, metavar="N", help="Cores to use.")
+
+
+def _counting(command: Callable[..., None]) -> Callable[..., None]:
+    """The options that `evaluate` and `compare` share."""
+    for option in (
+        _encoding,
+        click.option("--max-length", type=_COUNT, metavar="N", help="Leave out longer sentences."),
+        click.option("--labels", type=click.Choice(["G"]), help="Score label set B as G."),
+        _head_rules,
+        click.option("--params", metavar="FILE.prm", help="Use EVALB's rules and report."),
+        click.option("--full-labels", is_flag=True, help="Count label subtypes."),
+        click.option("--no-punct", is_flag=True, help="Leave punctuation out."),
+        _json,
+    ):
+        command = option(command)
+    return command
+
+
+def _print(result: Any, as_json: bool) -> None:
+    text = json.dumps(result.to_dict(), ensure_ascii=False) if as_json else str(result)
+    console.show([text.removesuffix("\n") + "\n"])
+
+
+class _Verbs(click.Group):
+    def invoke(self, context: click.Context) -> None:
+        with console.reporting():
+            super().invoke(context)
+
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(cls=_Verbs, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(treeshift.__version__, prog_name="treeshift")
+def verbs() -> None:
+    """Fast transition-based parsing, for dependencies and constituents.
+
+    No FILE, or -, is standard input. A folder stands for the treebank files in it.
+    """
+
+
+@verbs.command()
+@_files
+@click.option("-m", "--model", metavar="MODEL", help="Default: the bundled English one.")
+@_output
+@_from
+@click.option("--to", type=_FORMAT, help="Default: conllu or brackets, as suits the model.")
+@click.option("--retag", is_flag=True, help="Predict tags even where the input has them.")
+@click.option("--beam", type=_BEAM, metavar="N", help="Search with another width of beam.")
+@click.option("--best", type=_BEAM, metavar="N", help="Write up to N trees, with their scores.")
+@click.option("--confidence", is_flag=True, help="Put each arc's probability in MISC.")
+@click.option("--keep-arcs", is_flag=True, help="Complete the arcs that the input has.")
+@click.option("--skip-bad", is_flag=True, help="Report a broken sentence and carry on.")
+@_encoding
+def parse(files: list[str], output: str, **options: Any) -> None:
+    """Parse text or a treebank."""
+    treeshift.parse(files, output, **options)
+
+
+@verbs.command()
+@_files
+@click.option("-o", "--output", required=True, metavar="MODEL", help="The model file to write.")
+@click.option("--dev", metavar="FILE", help="Score each epoch on this, and keep the best.")
+@click.option("--recipe", default="default", metavar="NAME|FILE", help="See `treeshift info`.")
+@click.option("--gold-tags", is_flag=True, help="Train the parser alone, on the file's own tags.")
+@_system
+@click.option("--classifier", metavar="NAME", help="The learner.")
+@click.option("--features", metavar="NAME|FILE", help="The feature templates.")
+@_head_rules
+@click.option("--beam", type=_BEAM, metavar="N", help="The width of the beam.")
+@click.option("--epochs", type=_COUNT, metavar="N", help="Passes over the treebank.")
+@click.option("--two-stage/--one-stage", default=None, help="Choose a move's kind, then its label.")
+@click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Default: 0.")
+@_jobs
+@_encoding
+def train(files: list[str], output: str, **options: Any) -> None:
+    """Train a model on a treebank."""
+    check_writable(output)
+    treeshift.train(files, **options).save(output)
+
+
+@verbs.command()
+@click.argument("gold")
+@click.argument("system", default="-")
+@_counting
+@click.option("--by", metavar="WHAT", help="Break down by label, length or arc-length.")
+def evaluate(gold: str, system: str, as_json: bool, no_punct: bool, **options: Any) -> None:
+    """Score parses against a treebank."""
+    _print(treeshift.evaluate(gold, system, punctuation=not no_punct, **options), as_json)
+
+
+@verbs.command()
+@click.argument("gold")
+@click.argument("a")
+@click.argument("b")
+@_counting
+@click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="For shuffling.")
+def compare(gold: str, a: str, b: str, as_json: bool, no_punct: bool, **options: Any) -> None:
+    """Test whether two parsers differ by more than chance."""
+    _print(treeshift.compare(gold, a, b, punctuation=not no_punct, **options), as_json)
+
+
+@verbs.command()
+@_files
+@click.option("--to", type=_FORMAT, required=True, help="The format to write.")
+@_output
+@_from
+@_head_rules
+@click.option("--labels", default="B", metavar="G|B", help="Labels for arcs made from brackets.")
+@_encoding
+def convert(files: list[str], output: str, **options: Any) -> None:
+    """Rewrite a treebank in another format."""
+    treeshift.convert(files, output, **options)
+
+
+@verbs.command()
+@_files
+@_system
+@click.option("-m", "--model", metavar="MODEL", help="Follow this model, not the oracle.")
+@_from
+@_head_rules
+@_encoding
+def trace(files: list[str], format: str | None, encoding: str | None, **options: Any) -> None:
+    """Show each transition, with the stack and the buffer."""
+    from treeshift.inspection.tracing import trace_files
+
+    console.show(trace_files(files, format, encoding, **options))
+
+
+@verbs.command()
+@_files
+@click.option("-o", "--output", default="-", metavar="FILE", help="An .svg or .html file.")
+@click.option("--gold", metavar="FILE", help="Mark where the trees differ from these.")
+@_from
+@_encoding
+def draw(
+    files: list[str], output: str, gold: str | None, format: str | None, encoding: str
+) -> None:
+    """Draw trees: in the terminal, as SVG, or as an HTML page."""
+    from treeshift.drawing import draw_pieces
+
+    suffix = os.path.splitext(output)[1].lower()
+    kind = {".svg": "svg", ".html": "html", ".htm": "html", ".txt": "text", "": "text"}.get(suffix)
+    if kind is None:
+        raise click.BadParameter("it must end in .svg, .html or .txt", param_hint="--output")
+    references = None if gold is None else treeshift.read(gold, None, encoding)
+    console.show(draw_pieces(treeshift.read(files, format, encoding), kind, references), output)
+
+
+@verbs.command()
+@click.argument("model", required=False)
+@_json
+def info(model: str | None, as_json: bool) -> None:
+    """Describe a model, or list all that is installed."""
+    _print(treeshift.info(model), as_json)
+
+
+def main() -> None:
+    # numpy's threads for linear algebra take time to start, and `--jobs` says how many to use.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    verbs(prog_name="treeshift")

@@ -1,0 +1,1 @@
+"""Looking inside: stepping and tracing a parser, describing a model, checking an extension."""
