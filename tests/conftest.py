@@ -1,0 +1,66 @@
+"""Tiny trained parsers, and the command line run in this process."""
+
+import functools
+from typing import NamedTuple
+
+import pytest
+from click.testing import CliRunner
+from reading import EXAMPLES
+
+import treeshift
+
+TREEBANKS = {
+    "dependencies": EXAMPLES / "owls-train.conllu",
+    "constituents": EXAMPLES / "owls-train.mrg",
+}
+
+
+@pytest.fixture(scope="session")
+def trained():
+    """`trained(task, gold_tags)` is a parser of the example treebank, made when first wanted."""
+
+    @functools.cache
+    def train(task, gold_tags):
+        return treeshift.train(TREEBANKS[task], gold_tags=gold_tags)
+
+    return lambda task="dependencies", gold_tags=False: train(task, gold_tags)
+
+
+@pytest.fixture(scope="session")
+def saved(trained, tmp_path_factory):
+    """`saved(task, gold_tags)` is the path of that parser's model file. Do not change the file."""
+    folder = tmp_path_factory.mktemp("models")
+
+    def save(task="dependencies", gold_tags=False):
+        path = folder / f"{task}-{'gold' if gold_tags else 'full'}.model"
+        if not path.exists():
+            trained(task, gold_tags).save(path)
+        return path
+
+    return save
+
+
+@pytest.fixture(params=list(TREEBANKS))
+def task(request):
+    """Runs a test once for each kind of tree."""
+    return request.param
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """`cli("parse", "-m", path, stdin=text)` gives a `Run`. A traceback fails the test."""
+    from treeshift.cli import verbs
+
+    def run(*arguments, stdin=b""):
+        result = CliRunner().invoke(
+            verbs, list(map(str, arguments)), stdin, catch_exceptions=False, prog_name="treeshift"
+        )
+        return Run(result.exit_code, result.stdout_bytes.decode(), result.stderr)
+
+    return run
