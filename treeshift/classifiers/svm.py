@@ -5,7 +5,7 @@ If two decisions share m keys, the kernel is
     (gamma m + coef0)² = (gamma² + 2 gamma coef0) m + 2 gamma² m(m - 1)/2 + coef0².
 
 They also share m(m - 1)/2 pairs of keys. So the kernel is a plain dot product over keys and pairs
-of keys, each scaled by the root of its factor, and a linear solver finds the same machine. The
+of keys, each with its factor, and a linear solver finds the same machine. The
 constant is absorbed by the bias. Below, a *term* is a pair, or a key paired with itself.
 """
 
@@ -33,6 +33,9 @@ SPLIT_COLUMN, PARTS, BIASES, FEATURES, TERMS, ROWS = range(6)
 POOL = 0
 """The part for rare and unseen keys of the splitting template, or for all if there is none."""
 
+DECISIONS_A_COUNT = 5000
+"""A machine's cut-off starts at 2, and rises by one for so many decisions, up to `min_count`."""
+
 
 class _Machine(NamedTuple):
     biases: Floats
@@ -55,8 +58,8 @@ class Svm(CompiledClassifier):
     """Keys of `split_by` with fewer decisions share one machine."""
     prune_from: int = option(20_000, least=0)
     """With fewer decisions than this, `min_count` and `smallest_weight` do not apply."""
-    min_count: int = option(2, least=1)
-    """Keys and pairs that a machine sees less often are ignored."""
+    min_count: int = option(10, least=1)
+    """Terms that a machine sees less often are dropped. A small machine has a lower cut-off."""
     smallest_weight: float = option(0.002, least=0, most=1)
     """Weights up to this size are dropped. The margin is 1."""
     tolerance: float = option(0.1, least=1e-9, most=1)
@@ -91,7 +94,7 @@ class Svm(CompiledClassifier):
         pruning = len(keys) >= self.prune_from
         min_count, smallest = (self.min_count, self.smallest_weight) if pruning else (1, 0.0)
         self._split_keys, parts = self._split(keys[:, self._split_column()])
-        self._features, numbers = number_features(keys, min_count)
+        self._features, numbers = number_features(keys, min(min_count, 2))
         machines = []
         for part in range(len(self._split_keys) + 1):
             own = parts == part
@@ -120,7 +123,8 @@ class Svm(CompiledClassifier):
     def _machine(
         self, numbers: IntRows, answers: Ints, min_count: int, smallest: float, seed: int
     ) -> _Machine:
-        terms, term_numbers = _number_terms(numbers, min_count)
+        cut_off = min(min_count, 2 + len(numbers) // DECISIONS_A_COUNT)
+        terms, term_numbers = _number_terms(numbers, cut_off)
         firsts, seconds = np.triu_indices(numbers.shape[1])
         single, pair = self.gamma**2 + 2 * self.gamma * self.coef0, 2 * self.gamma**2
         planes = one_against_all(
