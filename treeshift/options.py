@@ -44,8 +44,8 @@ def configure(kind: type[T], values: Mapping[str, Any], owner: str) -> T:
 
 
 def _checked(field: dataclasses.Field[Any], value: Any, what: str) -> Any:
-    factory = field.default_factory
-    expected = type(field.default if factory is dataclasses.MISSING else factory())
+    factory: Any = field.default_factory
+    expected: Any = type(field.default if factory is dataclasses.MISSING else factory())
     if (expected, type(value)) in ((float, int), (tuple, list)):
         value = expected(value)
     if type(value) is not expected:
@@ -57,5 +57,5 @@ def _checked(field: dataclasses.Field[Any], value: Any, what: str) -> Any:
         raise UsageError(f"{what} must be {bound}, not {value}")
     choices = field.metadata.get("choices")
     if choices is not None and value not in choices:
-        raise UsageError(unknown(what, value, choices))
+        raise UsageError(unknown(what, str(value), choices))
     return value

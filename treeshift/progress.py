@@ -1,4 +1,4 @@
-"""Telling the user how the work goes: lines through `logging`, and bars where they are asked for."""
+"""Telling the user how the work goes: lines through `logging`, and bars if asked for."""
 
 import contextlib
 import logging

@@ -4,7 +4,7 @@ import importlib
 import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from treeshift.errors import ExtensionError
 from treeshift.native.kernels import compile_methods
@@ -28,8 +28,8 @@ class Oracle(ABC):
     """The first oracle that names a `system` is that system's default."""
 
     system: ClassVar[type[TransitionSystem]]
-    cost: ClassVar[Cost | None] = None
-    """A static method that makes the oracle dynamic: able to advise after a wrong move."""
+    cost: Any = None
+    """A `Cost`, as a static method, that makes the oracle dynamic: able to advise after a wrong move."""
 
     def __init_subclass__(cls) -> None:
         compile_methods(cls, "cost")

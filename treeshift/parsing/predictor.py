@@ -56,7 +56,7 @@ class Design:
         ]
 
     def encode(self, batch: Batch, gold: IntRows = NO_GOLD) -> Sentences:
-        starts = batch.starts + np.arange(len(batch.starts), dtype=np.int32)
+        starts = (batch.starts + np.arange(len(batch.starts))).astype(np.int32)
         return Sentences(self.features.lexicon.encode(batch), gold, starts)
 
     def machine(self, score: Score, tables: Sequence[Bytes]) -> Machine:

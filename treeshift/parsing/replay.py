@@ -6,7 +6,7 @@ import numpy as np
 
 from treeshift.features.program import END, TEMPLATES
 from treeshift.native import entry
-from treeshift.native.types import IntRows, Ints, LongRows
+from treeshift.native.types import IntRows, Ints, LongRows, Longs
 from treeshift.parsing.decoder import run_in_parts
 from treeshift.parsing.machine import (
     DONE,
@@ -36,17 +36,28 @@ class Paths(NamedTuple):
 
 
 class Decisions(NamedTuple):
-    """Each time that one question is asked: the keys, the right answer, and the row of the move."""
+    """A row for each time that one question is asked. `moves` are rows of `Paths.steps`.
+
+    `legal_kinds` has a bit for each of the first 63 kinds of move.
+    """
 
     keys: LongRows
     answers: Ints
     moves: Ints
+    legal_kinds: Longs
+
+    @classmethod
+    def empty(cls, count: int, templates: int) -> "Decisions":
+        answers, moves = np.empty((2, count), np.int32)
+        return cls(
+            np.empty((count, templates), np.int64), answers, moves, np.empty(count, np.int64)
+        )
 
 
 def count_decisions(machine: Machine, sentences: Sentences, paths: Paths) -> IntRows:
     """How often each sentence asks each question, or `ILLEGAL_PATH` for all of them."""
     counts = np.zeros((len(paths.starts) - 1, len(machine.questions)), np.int32)
-    unwanted = Decisions(np.empty((0, 0), np.int64), *np.empty((2, 0), np.int32))
+    unwanted = Decisions.empty(0, 0)
     _replay_all(machine, sentences, paths, counts, -1, unwanted)
     return counts
 
@@ -55,8 +66,7 @@ def decisions(machine: Machine, sentences: Sentences, paths: Paths, question: in
     """Sentences whose paths are illegal are left out."""
     counts, run = count_decisions(machine, sentences, paths), machine.program.runs[question]
     total = int(counts[:, question].clip(0).sum())
-    keys = np.empty((total, run[END] - run[TEMPLATES]), np.int64)
-    seen = Decisions(keys, *np.empty((2, total), np.int32))
+    seen = Decisions.empty(total, run[END] - run[TEMPLATES])
     _replay_all(machine, sentences, paths, counts.clip(max=0), question, seen)
     return seen
 
@@ -114,6 +124,9 @@ def _replay(
                     seen.keys[at, template] = work.keys[template]
                 seen.answers[at] = answer - bounds[FIRST_CHOICE]
                 seen.moves[at] = paths.starts[sentence] + step
+                seen.legal_kinds[at] = 0
+                for kind in range(min(machine.kinds, 63)):
+                    seen.legal_kinds[at] |= (work.allowed[kind] != 0) << kind
                 at += 1
             question = int(follow_up(machine, answer, label))
             if question == 0:

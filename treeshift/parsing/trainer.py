@@ -102,7 +102,7 @@ class Trainer:
         """Train each classifier on the decisions that the oracle makes."""
         classifiers = []
         for number, question in enumerate(track(self.design.questions, self._plan.name)):
-            keys, answers, _ = replay.decisions(
+            keys, answers, *_ = replay.decisions(
                 self._unscored, self._sentences, self._paths, number
             )
             message = "%s: learning from %s decisions among %d choices"
@@ -147,7 +147,7 @@ class Trainer:
         for _ in track(range(settings.epochs), self._plan.name):
             words = self._sentences.words.copy()
             forgotten = np.flatnonzero(random.random(len(words)) < chance_unknown)
-            words[np.ix_(forgotten, self.design.features.lexicon.lexical_columns())] = UNKNOWN
+            words[forgotten[:, None], self.design.features.lexicon.lexical_columns()] = UNKNOWN
             sentences = Sentences(words, gold, self._sentences.starts)
             order = random.permutation(np.flatnonzero(self.is_derivable))
             seed = int(random.integers(2**40))
@@ -158,7 +158,7 @@ class Trainer:
             yield settled
 
     def _chance_unknown(self) -> Floats:
-        """Rare words are often hidden, to teach what to do with new ones (Iyyer and others 2015)."""
+        """Hiding rare words teaches what to do with new ones (Kiperwasser and Goldberg 2016)."""
         batch, weight = self._lesson.batch, self._plan.settings.word_dropout
         forms = measure(batch.composed, Attribute(FORM))
         _, kinds, counts = np.unique(forms, return_inverse=True, return_counts=True)

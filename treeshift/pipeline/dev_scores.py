@@ -16,6 +16,7 @@ from treeshift.tasks.lemmatiser import Lemmatiser
 from treeshift.tasks.tagger import Tagger
 from treeshift.tasks.tree_parser import TreeParser
 from treeshift.tasks.tree_task import Preparation
+from treeshift.transitions.moves import KIND
 from treeshift.trees.sentence import Sentence
 
 
@@ -51,18 +52,23 @@ class DevSet:
         return brackets | {"failed": self._task.count_failures(found)}
 
     def _decision_accuracy(self, predictor: Predictor) -> float | None:
-        """How many of the oracle's moves the classifiers would make, legal rivals or not."""
+        """How many of the oracle's moves the classifiers would make, label and all."""
         design = predictor.design
         machine, sentences = unscored_machine(design), design.encode(self._batch)
         paths = paths_of(self._derivations, design.moves)
         first = replay.decisions(machine, sentences, paths, 0)
-        is_right = predictor.classifiers[0].scores(first.keys).argmax(axis=1) == first.answers
+        if not len(first.keys):
+            return None
+        kinds = design.moves.choices[: design.moves.bounds[1], KIND]
+        is_legal = first.legal_kinds[:, None] >> kinds & 1
+        scores = np.where(is_legal, predictor.classifiers[0].scores(first.keys), -np.inf)
+        is_right = scores.argmax(axis=1) == first.answers
         for question, classifier in enumerate(predictor.classifiers[1:], 1):
-            keys, answers, moves = replay.decisions(machine, sentences, paths, question)
+            keys, answers, moves, _ = replay.decisions(machine, sentences, paths, question)
             if len(keys):
                 is_wrong = classifier.scores(keys).argmax(axis=1) != answers
                 is_right[np.searchsorted(first.moves, moves[is_wrong])] = False
-        return 100 * float(is_right.mean()) if len(is_right) else None
+        return 100 * float(is_right.mean())
 
 
 def _report(scores: dict[str, Any]) -> str:

@@ -108,9 +108,9 @@ def _object_among(changes: dict[str, Any], key: str, kind: type) -> Any:
         raise ExtensionError(f"the {key} is incomplete: {error}") from None
     if not isinstance(value, kind):
         raise UsageError(f"the {key} must be a name or a {kind.__name__}, not {value!r}")
-    if not isinstance(getattr(value, "name", None), str):
+    if not isinstance(name := getattr(value, "name", None), str):
         raise ExtensionError(f"the rule is broken that a {key} has a `name`")
-    changes[key] = value.name
+    changes[key] = name
     return value
 
 

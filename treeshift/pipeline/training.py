@@ -111,7 +111,8 @@ def _train_model(
     log.info("read %s sentences, %s words", f"{len(sentences):,}", f"{len(batch.cells):,}")
     for note in prepared.notes:
         log.warning("%s", note)
-    tag_map, stages = TagMap.learn(batch), {}
+    tag_map = TagMap.learn(batch)
+    stages: dict[str, Any] = {}
     if not gold_tags:
         stages, batch = _train_before_parser(plans, sentences, batch, jobs)
     if dev:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ from treeshift.stored import require
 from treeshift.tasks.labeller import Labeller, MapJobs
 from treeshift.trees.word import BLANK
 
-_CASES = {"keep": str, "lower": str.lower, "title": str.capitalize}
+_CASES: dict[str, Callable[[str], str]] = {"keep": str, "lower": str.lower, "title": str.capitalize}
 
 
 class Edit(NamedTuple):

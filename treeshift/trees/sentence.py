@@ -46,7 +46,7 @@ class Sentence:
         return cls([Word(_checked(form, "word")) for form in forms])
 
     @classmethod
-    def from_tagged(cls, pairs: Iterable[tuple[str, str]]) -> Sentence:
+    def from_tagged(cls, pairs: Iterable[tuple[str, str | None]]) -> Sentence:
         """Tags go in `upos` if all are universal ones, or else in `xpos`. `_` is no tag."""
         words = []
         for pair in pairs:

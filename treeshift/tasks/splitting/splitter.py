@@ -133,7 +133,7 @@ class Splitter:
             require(is_valid and all(word.split() == [word] for word in words), "a token is odd")
         return cls(
             stored_array(arrays, "endings", np.uint8, ENDINGS),
-            (record["words"] and Labeller.restore(record["words"], within("words", arrays))) or None,
+            Labeller.restore(record["words"], within("words", arrays)) if record["words"] else None,
             Labeller.restore(record["sentences"], within("sentences", arrays)),
             expansions,
         )
