@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: test
+.PHONY: benchmark test
 
 $(BIN)/treeshift: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -13,3 +13,7 @@ test: $(BIN)/treeshift
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest --numprocesses 2
+
+benchmark: $(BIN)/treeshift
+	$(BIN)/pip install --quiet --editable ".[benchmarks]"
+	$(BIN)/python -m benchmarks $(PARTS)

@@ -15,7 +15,11 @@ TREESHIFT = (sys.executable, "-m", "treeshift")
 
 
 class Unavailable(Exception):
-    """A treebank, model or peer is missing, or a command failed. The message says which."""
+    """A treebank, model or peer is missing. The message says which."""
+
+
+class Failed(Unavailable):
+    """A command ended with an error."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ def measure(command, *, one_core=True, stdin=None, stdout=None, cwd=None, env=No
     )
     if done.returncode:
         last_words = "\n".join(done.stderr.splitlines()[-10:])
-        raise Unavailable(f"{shlex.join(command)} failed:\n{last_words}")
+        raise Failed(f"{shlex.join(command)} failed:\n{last_words}")
     return Cost(*json.loads(done.stdout))
 
 

@@ -1,0 +1,1 @@
+"""Comparisons of treeshift with other parsers. `README.md` gives the method."""

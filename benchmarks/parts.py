@@ -1,0 +1,136 @@
+"""The comparisons. Each fills a table, whose title is its docstring."""
+
+import tempfile
+import tomllib
+from importlib.util import find_spec
+
+from benchmarks import inputs, models, peers, runs, store
+from benchmarks.measure import ROOT, Unavailable, treebank, work
+
+UD_METRICS = ("Words", "Sentences", "UPOS", "XPOS", "UFeats", "Lemmas", "UAS", "LAS")
+
+
+def dependencies(table):
+    """Dependencies with gold tags: the dev split of English EWT, forty times over"""
+    with table.row("MaltParser") as row:
+        row |= runs.maltparser_on_a_million()
+    for recipe in models.RECIPES:
+        with table.row(recipe) as row:
+            model = models.model(f"ewt-{recipe}")
+            runs.timed(model, inputs.ewt_dev())
+            row |= runs.attachment_scores() | runs.timed(model, inputs.ewt_million())
+    table.compare_with("MaltParser")
+
+
+def constituents(table):
+    """Constituents: the dev split of MASC"""
+    with table.row("OpenNLP") as row:
+        tokens = inputs.masc_dev_for_opennlp()
+        speed = runs.speed(runs.piped(peers.opennlp(), tokens.path), tokens)
+        row |= {"tags": "own"} | runs.bracket_scores() | speed
+    for tags, format in (("own", "tokens"), ("gold", "tagged")):
+        for recipe in models.RECIPES:
+            with table.row(recipe) as row:
+                name = f"masc-{recipe}"
+                own = tags == "own"
+                model = models.model(f"{name}-pipeline") if own else models.with_gold_tags(name)
+                row |= {"tags": tags, "model": model.stem}
+                row |= runs.timed_on_repeats(model, inputs.masc_dev(format), runs.bracket_scores)
+    table.compare_with("OpenNLP")
+
+
+def text(table):
+    """From raw text to CoNLL-U: the dev split of English EWT"""
+    with table.row("MaltParser") as row:
+        figures = runs.maltparser_on_a_million()
+        row["work"] = "parsing alone"
+        row |= {column: figures[column] for column in figures if column not in UD_METRICS}
+    with table.row("UDPipe") as row:
+        source = inputs.ewt_text().repeated(2)
+        row |= {"work": "all"} | runs.speed(runs.piped(peers.udpipe(), source.path), source)
+    with table.row("bundled") as row:
+        row |= {"work": "all"} | runs.timed_on_repeats(models.bundled(), inputs.ewt_text())
+    table.compare_with("MaltParser")
+    table.compare_with("UDPipe")
+
+
+def scores(table):
+    """The bundled models on the dev splits: EWT by `udeval`, and MASC"""
+    for name, paragraphs in (("EWT text in paragraphs", True), ("EWT as one paragraph", False)):
+        with table.row(name, "input") as row:
+            runs.ours(models.bundled(), inputs.ewt_text(paragraphs).path, "text")
+            row |= _udeval(treebank(inputs.EWT_DEV), runs.output())
+    with table.row("MASC gold words", "input") as row:
+        runs.ours(models.bundled("constituents"), inputs.masc_dev("tokens").path, "tokens")
+        row |= runs.bracket_scores()
+
+
+def _udeval(gold, system):
+    if not find_spec("udtools"):
+        raise Unavailable("udtools is not installed; it is in the `benchmarks` extra")
+    from udtools import udeval
+
+    figures = udeval.evaluate(*(udeval.load_conllu_file(str(path)) for path in (gold, system)))
+    return {metric: 100 * figures[metric].f1 for metric in UD_METRICS}
+
+
+def unrepeated(table):
+    """Dependencies on text that is not repeated: the words of MASC and CRAFT"""
+    with table.row("MaltParser") as row:
+        source = inputs.unrepeated()
+        row |= runs.speed(runs.maltparser(source.path), source)
+    for recipe in models.RECIPES:
+        with table.row(recipe) as row:
+            row |= _timed_once(models.model(f"ewt-{recipe}"), inputs.unrepeated())
+    with table.row("bundled, from raw text") as row:
+        row |= _timed_once(models.bundled(), inputs.unrepeated_text())
+    table.compare_with("MaltParser")
+
+
+def _timed_once(model, source):
+    runs.ours(model, source.first_sentence(), source.format)  # Fills the caches.
+    return runs.timed(model, source)
+
+
+def startup(table):
+    """Start-up: one sentence of raw text, with the compile cache warm and empty"""
+    sentence = work("inputs/sentence.txt")
+    sentence.write_text("Owls hunt at night.\n")
+    for task in ("dependencies", "constituents"):
+        with table.row(task, "bundled model") as row, tempfile.TemporaryDirectory() as cache:
+            job = models.bundled(task), sentence, "text", {"NUMBA_CACHE_DIR": cache}
+            first, *later = (runs.ours(*job) for _ in range(4))
+            warm = sorted(later, key=lambda cost: cost.seconds)[1]
+            row |= {"seconds": warm.seconds, "peak MB": warm.megabytes}
+            row |= {"first run, seconds": first.seconds}
+
+
+def systems(table):
+    """The transition systems with the `default` recipe and gold tags: EWT and MASC dev"""
+    recipe = tomllib.loads((ROOT / "treeshift" / "recipes" / "default.toml").read_text("utf-8"))
+    for corpus, task, source, score in (
+        ("ewt", "dependencies", inputs.ewt_dev, runs.attachment_scores),
+        ("masc", "constituents", lambda: inputs.masc_dev("tagged"), runs.bracket_scores),
+    ):
+        for system in models.SYSTEMS[corpus]:
+            with table.row(system, "system") as row:
+                choice = "default" if system == recipe[task]["system"] else system
+                model = models.model(f"{corpus}-{choice}")
+                row |= dict.fromkeys(["UAS", "LAS", "F1"])
+                row |= runs.timed_on_repeats(model, source(), score)
+
+
+def training(table):
+    """Training, as recorded when each model was made"""
+    ours = [models.path(name) for name in models.NAMES]
+    for model in [work("ewt.mco"), work("masc.opennlp"), work("ewt.udpipe"), *ours]:
+        if model.exists() and (cost := store.training_cost(model)):
+            with table.row(model.name, "model") as row:
+                row |= {"seconds": cost["seconds"], "CPU seconds": cost["cpu_seconds"]}
+                row |= {"peak MB": cost["megabytes"], "size, MB": cost["model_megabytes"]}
+
+
+PARTS = {
+    part.__name__: part
+    for part in (dependencies, constituents, text, scores, unrepeated, startup, systems, training)
+}

@@ -1,0 +1,63 @@
+"""The picture of speed against accuracy."""
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from benchmarks.models import RECIPES
+from benchmarks.table import SPEED
+
+PANELS = {
+    "dependencies": ("Dependencies: English EWT, gold tags", "LAS"),
+    "constituents": ("Constituents: MASC", "F1"),
+}
+OURS, PEER = "#1f6fb2", "#c2571a"
+SERIES = {
+    None: ("treeshift", "-", OURS),
+    "own": ("treeshift, tagging included", "-", OURS),
+    "gold": ("treeshift, gold tags", "--", "white"),
+}
+# Text stays text, and the same figures give the same file.
+STYLE = {"svg.fonttype": "none", "svg.hashsalt": "treeshift", "font.size": 9}
+
+
+def draw(rows_of_part, path):
+    with matplotlib.rc_context(STYLE):
+        figure = Figure(figsize=(9, 3.8), layout="constrained")
+        for axes, (part, (title, metric)) in zip(
+            figure.subplots(1, 2), PANELS.items(), strict=True
+        ):
+            axes.set(title=title, xlabel="words a second, whole process on one core")
+            axes.set_ylabel(f"{metric} on the dev split")
+            if rows := rows_of_part.get(part):
+                _panel(axes, rows, metric)
+            else:
+                axes.set(xticks=[], yticks=[])
+                axes.text(0.5, 0.5, "not measured", ha="center")
+        figure.savefig(path, metadata={"Date": None} if path.suffix == ".svg" else None)
+
+
+def _panel(axes, rows, metric):
+    for tags, (label, line, fill) in SERIES.items():
+        ours = [row for row in rows if row["parser"] in RECIPES and row.get("tags") == tags]
+        if ours:
+            points = [row[SPEED] for row in ours], [row[metric] for row in ours]
+            axes.plot(*points, f"o{line}", color=OURS, markerfacecolor=fill, label=label)
+    for row in rows:
+        point, name = (row[SPEED], row[metric]), row["parser"]
+        if name not in RECIPES:
+            axes.plot(*point, "s", color=PEER)
+        # The series with its own tags lies below and to the left of the other.
+        below = name in RECIPES and row.get("tags") == "own"
+        offset, side = ((-5, -11), "right") if below else ((5, 5), "left")
+        axes.annotate(name, point, offset, textcoords="offset points", ha=side)
+    axes.set_xscale("log")
+    axes.margins(0.17)
+    low, high = axes.get_xlim()
+    axes.xaxis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 3)))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="0.92")
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(frameon=False)
