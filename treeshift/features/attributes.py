@@ -25,7 +25,7 @@ TAG = -1
 
 _BAR, _EQUALS = b"|="
 _HASH_START, _HASH_FACTOR = np.int64(0x243F6A8885A308D3), np.int64(0x100000001B3)
-_LONGEST_SHAPE = 6
+LONGEST_SHAPE = 6
 
 
 class View(enum.IntEnum):
@@ -127,7 +127,7 @@ def _measure(
                 # A run of letters or digits of one class counts as one symbol.
                 kind = class_of(characters, code)
                 code = code if kind == OTHER else kind
-                if code == last or count == _LONGEST_SHAPE:
+                if code == last or count == LONGEST_SHAPE:
                     continue
                 last = code
             elif view == _HAS:

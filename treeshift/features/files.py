@@ -1,5 +1,6 @@
 """Feature files: finding them by name, and gathering the files that they include."""
 
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from treeshift.formats.settings import read_text
 
 _PACKAGED = Path(__file__).parent / "sets"
 _DEEPEST_INCLUDE = 16
+_SIZES = ("basic", "fast", "rich")
 
 
 class Line(NamedTuple):
@@ -20,17 +22,22 @@ def packaged_sets() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_PACKAGED.glob("*.txt"))}
 
 
-def find_set(name: str, family: str, folder: Path = Path()) -> Path:
-    """A file, a packaged set, or a size such as `rich` within a system's `family` of sets."""
+def find_set(name: str, family: str, folder: Path = Path()) -> Path | str:
+    """A file, a packaged set, or a size such as `rich` within a system's `family` of sets.
+
+    A name or a family of several lines is itself the text of a set.
+    """
+    if "\n" in name:
+        return name
     packaged = packaged_sets()
     if f"{family}-{name}" in packaged:
         return packaged[f"{family}-{name}"]
     if name in packaged:
         return packaged[name]
-    if (folder / name).is_file():
+    if os.path.isfile(folder / name):
         return folder / name
-    if name in ("basic", "fast", "rich") and Path(family).is_file():
-        return Path(family)
+    if name in _SIZES and family not in ("", *_SIZES):  # The family is one set, for all sizes.
+        return find_set(family, "")
     if Path(name).suffix or len(Path(name).parts) > 1:
         raise InputError("there is no such feature file", name)
     sizes = [known.removeprefix(f"{family}-") for known in packaged]
@@ -43,10 +50,14 @@ def split_lines(text: str, source: str) -> list[Line]:
     return [line for line in lines if line.text and not line.text.startswith("#")]
 
 
-def read_set(path: Path, family: str, depth: int = 0) -> list[Line]:
+def read_set(path: Path | str, family: str, depth: int = 0) -> list[Line]:
     """The lines of a file, with each `include NAME` replaced by the lines of that set."""
     lines, section = [], "[moves]"
-    for line in split_lines(read_text(path), str(path)):
+    if isinstance(path, str):
+        text, path = path, Path("<templates>")
+    else:
+        text = read_text(path)
+    for line in split_lines(text, str(path)):
         keyword, *rest = line.text.split(maxsplit=1)
         if keyword != "include":
             section = line.text if line.text.startswith("[") else section

@@ -1,44 +1,96 @@
 """The values of features in words. Models keep only numbers, so these come from the sentence."""
 
-from treeshift.batches.batch import COLUMN_NAMES
-from treeshift.features.attributes import TAG, Attribute, View
+import functools
+import itertools
+from collections.abc import Iterable
+
+import numpy as np
+
+from treeshift.batches import characters
+from treeshift.batches.batch import COLUMN_NAMES, Batch
+from treeshift.features.attributes import LONGEST_SHAPE, TAG, Attribute, View
+from treeshift.features.feature_set import FeatureSet
 from treeshift.features.language import Node
 from treeshift.features.lexicon import UNKNOWN
-from treeshift.features.program import assign_slots
+from treeshift.features.program import FIRST_SLOT, Program, assign_slots, extract
 from treeshift.inspection.walk import Walk
-from treeshift.parsing import stepping
+from treeshift.native import entry
+from treeshift.native.types import IntRows, Longs
+from treeshift.transitions.arena import Arena
 from treeshift.trees.word import BLANK, Word
 
 _NAMES = {column: name for name, column in COLUMN_NAMES.items()} | {TAG: "tag"}
+_SHAPES = {characters.UPPER: "X", characters.LOWER: "x", characters.CASELESS: "c"}
+_SHAPES |= {characters.DIGIT: "9", characters.SPACE: "_", characters.JOINER: "~"}
 _MISSING = "-"
 
 
-def describe_features(walk: Walk, state: int, question: int) -> dict[str, str]:
-    templates = walk.design.features.templates(question)
-    walk.do(stepping.KEYS, state, question)
-    values = {node: int(walk.work.slots[slot]) for node, slot in assign_slots(templates).items()}
-    return {
-        template.text: " + ".join(_describe(atom, values, walk) for atom in template.atoms)
-        for template in templates
-    }
+class CompiledFeatures:
+    """What all sentences share. Question 0 chooses a move, and any other its label."""
+
+    def __init__(self, features: FeatureSet) -> None:
+        self.lexicon, self.program = features.lexicon, features.program(2)
+        self.templates = [features.templates(question) for question in (0, 1)]
+        self.slots = list(map(assign_slots, self.templates))
 
 
-def _describe(node: Node, values: dict[Node, int], walk: Walk) -> str:
-    value = values[node]
-    if node.operation == "either":
-        first, second = node.operands
-        return _describe(first if values[first] else second, values, walk)
-    if node.operation == "field" and node.is_label:
-        return walk.labels[value].replace("\t", "^") or _MISSING
-    if not isinstance(node.detail, tuple):
-        return str(value)
-    position = values[node.operands[0]]
-    if not position:
-        return _MISSING
-    word = walk.sentence.words[position - 1]
-    text = "/".join(_attribute(word, attribute, value) for attribute in node.detail)
-    is_counted = node.detail[0].view in (View.COUNT, View.ODD)
-    return f"{text} (unknown)" if value == UNKNOWN and not is_counted else text
+class FeatureReader:
+    def __init__(self, features: CompiledFeatures, walk: Walk, seen: Batch) -> None:
+        self._features, self._walk, self._words = features, walk, features.lexicon.encode(seen)
+        self._read = functools.lru_cache(2)(self._extract)
+
+    def keys(self, state: int, question: int) -> Longs:
+        return self._read(state, min(question, 1))[0]
+
+    def describe(self, state: int, question: int, chosen: Iterable[int]) -> list[tuple[str, str]]:
+        """The text and the value of the templates with these numbers."""
+        question = min(question, 1)
+        templates, slots = self._features.templates[question], self._features.slots[question]
+        values = self._read(state, question)[1]
+        return [
+            (each.text, " + ".join(self._describe(atom, slots, values) for atom in each.atoms))
+            for each in map(templates.__getitem__, chosen)
+        ]
+
+    def _extract(self, state: int, question: int) -> tuple[Longs, Longs]:
+        program = self._features.program
+        keys = np.zeros(len(self._features.templates[question]), np.int64)
+        values = np.zeros(FIRST_SLOT + len(program.rows), np.int64)
+        _extract(program, question, self._walk.arena, state, self._words, values, keys)
+        return keys, values
+
+    def _describe(self, node: Node, slots: dict[Node, int], values: Longs) -> str:
+        if node.operation == "either":
+            first, second = node.operands
+            return self._describe(first if values[slots[first]] else second, slots, values)
+        value, labels, words = (
+            int(values[slots[node]]),
+            self._walk.labels,
+            self._walk.sentence.words,
+        )
+        if node.operation == "field" and node.is_label and 0 <= value < len(labels):
+            return labels[value].replace("\t", "^") or _MISSING
+        if not isinstance(node.detail, tuple):
+            return str(value)
+        position = values[slots[node.operands[0]]]
+        if not 0 < position <= len(words):
+            return _MISSING
+        text = "/".join(_attribute(words[position - 1], each, value) for each in node.detail)
+        is_counted = node.detail[0].view in (View.COUNT, View.ODD)
+        return f"{text} (unknown)" if value == UNKNOWN and not is_counted else text
+
+
+@entry
+def _extract(
+    program: Program,
+    question: int,
+    arena: Arena,
+    state: int,
+    words: IntRows,
+    slots: Longs,
+    keys: Longs,
+) -> None:
+    extract(program, question, arena, state, words, slots, keys)
 
 
 def _attribute(word: Word, attribute: Attribute, value: int) -> str:
@@ -49,6 +101,8 @@ def _attribute(word: Word, attribute: Attribute, value: int) -> str:
             return text
         case View.LOWER:
             return text.lower()
+        case View.SHAPE:
+            return _shape(text)
         case View.LENGTH:
             return str(len(text))
         case View.FEATURE:
@@ -58,4 +112,10 @@ def _attribute(word: Word, attribute: Attribute, value: int) -> str:
             return "no" if set(text).isdisjoint(attribute.argument) else "yes"
         case View.COUNT | View.ODD:
             return str(value)
-    return f"as in {text!r}"
+    return f"as for {text!r}"
+
+
+def _shape(text: str) -> str:
+    """`Xx` for `Owls`, and `9.9` for `3.14`."""
+    symbols = (_SHAPES.get(characters.class_of(characters.CHARACTERS, ord(c)), c) for c in text)
+    return "".join(symbol for symbol, _ in itertools.groupby(symbols))[:LONGEST_SHAPE]

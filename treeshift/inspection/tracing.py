@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from rich.cells import cell_len
@@ -12,41 +12,42 @@ from treeshift.errors import UsageError
 from treeshift.formats.blocks import blocks
 from treeshift.formats.head_rules import load_head_rules
 from treeshift.formats.source import Place, sources
-from treeshift.inspection.state import State, walk_with_model
-from treeshift.inspection.walk import Walk, has_gold
-from treeshift.oracles.contract import oracle_for
-from treeshift.parsing import decoder
+from treeshift.inspection.opinion import Opinion
+from treeshift.inspection.walk import Move, Walk, usual_system
+from treeshift.oracles.contract import Oracle, oracle_for
 from treeshift.pipeline.analysis import Analysis, Request
 from treeshift.pipeline.inputs import as_sentence
 from treeshift.pipeline.parser import Parser, load
-from treeshift.pipeline.planning import as_system, check_system_task
-from treeshift.tasks.tree_parser import task_of
+from treeshift.pipeline.planning import as_system
+from treeshift.trees.heads import HeadRules, choose_rules
+from treeshift.trees.preparation import prepare
 from treeshift.trees.sentence import Sentence
 
-_RIVALS, _FEATURES = 3, 3
+_RIVAL_KINDS, _FEATURES = 3, 3
+_TREES_FOR_RULES = 1000
 
 Path = str | os.PathLike[str]
 
 
-def trace(sentence: Any, system: Any = None, *, head_rules: Path | None = None) -> str:
+def trace(
+    sentence: Any,
+    system: Any = None,
+    *,
+    oracle: Oracle | None = None,
+    head_rules: Path | None = None,
+) -> str:
     """The derivation of one sentence as a table: by a system's oracle, or by a `Parser`.
 
     For a parser it also shows each move's rivals, and the features that weighed most.
     """
     sentence = as_sentence(sentence)
-    if isinstance(system, Parser):
-        walk = walk_with_model(sentence.unparsed(), system)
-        assert walk.predictor is not None
-        steps = walk.predictor.decode(walk.seen).steps[:, : decoder.FACT].tolist()
-        return _table(walk, [(kind, walk.labels[label]) for kind, label in steps])
-    task = task_of(sentence)
-    system = as_system(system or ("arc-eager" if task == "dependencies" else "shift-reduce"))
-    check_system_task(system, task)
-    if not has_gold(sentence, task):
-        raise sentence.error("this sentence has no tree for the oracle to follow; give a model", 0)
-    rules = None if head_rules is None else load_head_rules(head_rules)
-    walk = Walk.without_model(sentence, system, oracle_for(system), None, rules)
-    return _table(walk, walk.path)
+    if not isinstance(system, Parser):
+        rules = None if head_rules is None else load_head_rules(head_rules)
+        return _oracle_table(sentence, system, oracle, rules)
+    if oracle is not None or head_rules is not None:
+        raise UsageError("a model's trace takes neither an oracle nor head rules")
+    opinion = Opinion(sentence.unparsed(), system)
+    return _table(opinion.walk, opinion.derivation(), opinion)
 
 
 def trace_files(
@@ -59,8 +60,9 @@ def trace_files(
 ) -> Iterator[str]:
     if model is None:
         chosen = system and as_system(system)
-        for sentence in formats.read(files, format, encoding):
-            yield trace(sentence, chosen, head_rules=head_rules) + "\n"
+        rules, sentences = _with_rules(formats.read(files, format, encoding), head_rules)
+        for sentence in sentences:
+            yield _oracle_table(sentence, chosen, None, rules) + "\n"
         return
     if system is not None:
         raise UsageError("give a system or a model, not both")
@@ -68,41 +70,73 @@ def trace_files(
     for source in sources(files, encoding):
         for block in blocks(source, format):
             for sentence in Analysis(parser._model, Request(), block).tagged_sentences()[0]:
-                yield trace(sentence, parser) + "\n"
+                yield trace(sentence, parser, head_rules=head_rules) + "\n"
 
 
-def _table(walk: Walk, path: Iterable[tuple[int, str | None]]) -> str:
-    state, rows = State._of(walk), [("stack", "buffer", "move")]
-    notes: list[list[str]] = [[]]
-    for kind, label in path:
-        move = walk.design.system.kinds[kind].describe(label)
-        if move not in state.legal():
-            raise walk.sentence.error(f"{walk.design.system.name} cannot build this tree: {move}")
-        rows.append((*state._sides(), move))
-        notes.append(_reasons(state, move) if walk.predictor else [])
-        state = state.apply(move)
-    stack_width, buffer_width = (max(cell_len(row[side]) for row in rows) for side in (0, 1))
-    lines = [f"# {_heading(walk.sentence)}"]
-    for number, ((stack, buffer, move), reasons) in enumerate(zip(rows, notes, strict=True)):
-        padded = " " * (stack_width - cell_len(stack)) + f"{stack} | {buffer}"
-        lines.append(
-            f"{number or '':>3}  {padded}{' ' * (buffer_width - cell_len(buffer))}  {move}"
-        )
+def _with_rules(
+    sentences: Iterator[Sentence], name: Path | None
+) -> tuple[HeadRules | None, Iterable[Sentence]]:
+    """One table of head rules for all the trees, chosen as training would choose it."""
+    if name is not None:
+        return load_head_rules(name), sentences
+    first = list(islice(sentences, 1))
+    if first and first[0].tree is not None:
+        first += islice(sentences, _TREES_FOR_RULES)
+    trees = [prepare(sentence.tree) for sentence in first if sentence.tree is not None]
+    return choose_rules(trees)[0] if trees else None, chain(first, sentences)
+
+
+def _oracle_table(
+    sentence: Sentence, system: Any, oracle: Oracle | None, rules: HeadRules | None
+) -> str:
+    system = as_system(system or usual_system(sentence))
+    walk = Walk.without_model(sentence, system, oracle_for(system, oracle), rules)
+    if walk.gold is None:
+        raise sentence.error("this sentence has no tree for the oracle to follow; give a model", 0)
+    is_lifted = any(a.head != b.head for a, b in zip(sentence.words, walk.gold.words, strict=True))
+    return _table(walk, walk.path, None) + "# crossing arcs were lifted\n" * is_lifted
+
+
+def _table(walk: Walk, path: Iterable[Move], opinion: Opinion | None) -> str:
+    state = walk.start
+    rows: list[tuple[str, str, str, list[str]]] = [("stack", "buffer", "move", [])]
+    for move in path:
+        if not walk.allows(state, move):
+            break
+        reasons = _reasons(opinion, state, move) if opinion else []
+        rows.append((*walk.sides(state), walk.name(move), reasons))
+        state = walk.apply(state, move)
+    if not walk.is_final(state):
+        rows.append((*walk.sides(state), f"({walk.system.name} cannot build this tree)", []))
+    widths = [(cell_len(stack), cell_len(buffer)) for stack, buffer, _, _ in rows]
+    stack_width, buffer_width = map(max, zip(*widths, strict=True))
+    lines = ["# " + " ".join(word.form for word in walk.sentence.words)]
+    for number, (stack, buffer, name, reasons) in enumerate(rows):
+        left, right = stack_width - widths[number][0], buffer_width - widths[number][1]
+        lines.append(f"{number or '':>3}  {' ' * left}{stack} | {buffer}{' ' * right}  {name}")
         lines += [" " * 7 + reason for reason in reasons]
-    return "".join("".join(c if c.isprintable() else "^" for c in line) + "\n" for line in lines)
+    return "".join(_printable(line) + "\n" for line in lines)
 
 
-def _heading(sentence: Sentence) -> str:
-    return " ".join(word.form for word in sentence.words)
+def _printable(line: str) -> str:
+    return line if line.isprintable() else "".join(c if c.isprintable() else "^" for c in line)
 
 
-def _reasons(state: State, move: str) -> list[str]:
-    scores = state.scores()
-    rivals = list(islice((name for name in scores if name != move), _RIVALS))
+def _reasons(opinion: Opinion, state: int, move: Move) -> list[str]:
+    """The rivals are the best move of each other kind, and the next label of the move's own."""
+    scores, name = opinion.scores(state), opinion.walk.name
+    best_of_kind: dict[int, Move] = {}
+    for other in scores:
+        if other != move:
+            best_of_kind.setdefault(other[0], other)
+    relabelled = [best_of_kind.pop(move[0])] if move[0] in best_of_kind else []
+    rivals = [*islice(best_of_kind.values(), _RIVAL_KINDS), *relabelled]
     if not rivals:
         return []
-    weights = islice(state.evidence(move, rivals[0]).items(), _FEATURES)
+    rivals.sort(key=lambda rival: -scores[rival])
+    weights = opinion.evidence(state, move, rivals[0], _FEATURES)
+    listed = ", ".join(f"{name(rival)} {scores[rival]:.1f}" for rival in rivals)
     return [
-        f"score {scores[move]:.1f}; rivals: " + ", ".join(f"{r} {scores[r]:.1f}" for r in rivals),
-        *(f"{weight:+7.1f}  {feature}" for feature, weight in weights),
+        f"score {scores[move]:.1f}; rivals: {listed}",
+        *(f"{weight:+7.1f}  {feature}" for feature, weight in weights.items() if weight),
     ]

@@ -1,100 +1,147 @@
-"""What the states of one hand-stepped sentence share: its machine, its words and its arena."""
+"""One sentence's arena, stepped from Python through the same kernels as the decoder."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
-from treeshift.batches.batch import Batch
-from treeshift.errors import ExtensionError
-from treeshift.features.feature_set import FeatureSet
-from treeshift.features.files import find_set, read_set, split_lines
-from treeshift.oracles.contract import Oracle, derivation
-from treeshift.parsing import stepping
-from treeshift.parsing.machine import Machine, no_cost, workspace
-from treeshift.parsing.predictor import NO_GOLD, Design, Predictor
-from treeshift.parsing.trainer import unscored_machine
+from treeshift.conformance.examination import admit
+from treeshift.errors import ExtensionError, UsageError
+from treeshift.native.methods import direct
+from treeshift.oracles.contract import Cost, Oracle, derivation
+from treeshift.pipeline.planning import check_system_task
 from treeshift.tasks.dependencies import Dependencies
-from treeshift.tasks.tree_parser import prepare_treebank
+from treeshift.tasks.tree_parser import prepare_treebank, task_of
 from treeshift.tasks.tree_task import TreeTask
-from treeshift.transitions.arena import FREE, HEADER, ROWS_PER_MOVE
-from treeshift.transitions.contract import TransitionSystem
-from treeshift.transitions.moves import Moves, Step
+from treeshift.transitions import arena
+from treeshift.transitions.arena import BUFFER, FREE, HEADER, ROWS_PER_MOVE, STACK
+from treeshift.transitions.contract import ANY_LABEL, Apply, Legal, TransitionSystem
+from treeshift.transitions.moves import Moves
 from treeshift.trees.constituent import TOP, Constituent
 from treeshift.trees.heads import HeadRules
 from treeshift.trees.sentence import Sentence
 
+Move = tuple[int, int]
+"""The numbers of a kind and of a label."""
 
-@dataclass
+_SHOWN_ITEMS = 5
+
+
 class Walk:
-    """`gold` is the sentence as the oracle sees it, if it has a tree of this task."""
+    """States are rows of `arena`, from `start` on. `gold` is the tree as the oracle sees it."""
 
-    sentence: Sentence
-    task: TreeTask
-    design: Design
-    oracle: Oracle
-    gold: Sentence | None
-    seen: Batch
-    predictor: Predictor | None = None
-
-    def __post_init__(self) -> None:
-        moves, predictor = self.design.moves, self.predictor
-        self.labels = list(moves.labels)
-        self.path: list[Step] = (
-            derivation(self.oracle, self.gold, self.design.system) if self.gold else []
-        )
-        self.is_dynamic = self.gold is not None and self.oracle.cost is not None
-        machine = predictor.decoder.machine if predictor else unscored_machine(self.design)
-        self.machine: Machine = machine._replace(cost=self.oracle.cost or no_cost)
-        self.words = self.design.encode(self.seen).words
-        self.work = workspace(self.machine, len(moves.choices) + len(self.words))
-        self._gold_rows = NO_GOLD
-        if self.gold is not None and self.is_dynamic:
-            self._gold_rows = self.task.gold([self.gold], moves)
+    def __init__(
+        self,
+        sentence: Sentence,
+        task: TreeTask,
+        system: TransitionSystem,
+        oracle: Oracle | None = None,
+        gold: Sentence | None = None,
+        moves: Moves | None = None,
+    ) -> None:
+        self.sentence, self.task, self.system = sentence, task, system
+        self.oracle, self.gold = oracle, gold
+        steps = derivation(oracle, gold, system) if oracle and gold else []
+        self.moves = moves or Moves.learn(system, steps, two_stage=True)
+        self.labels = list(self.moves.labels)
+        self.path = [(kind, self.number_of(label)) for kind, label in steps]
+        self.arena = np.zeros((8 * len(sentence) + 2 * ROWS_PER_MOVE, arena.WIDTH), np.int32)
+        self.start = arena.first_state(self.arena, len(sentence), system.option_row())
+        self._legal, self._apply = direct(system.legal, Legal), direct(system.apply, Apply)
 
     @classmethod
     def without_model(
-        cls,
-        sentence: Sentence,
-        system: TransitionSystem,
-        oracle: Oracle,
-        features: str | None,
-        rules: HeadRules | None = None,
+        cls, sentence: Sentence, system: TransitionSystem, oracle: Oracle, rules: HeadRules | None
     ) -> Walk:
-        has_tree = has_gold(sentence, system.task)
-        if system.task == Dependencies.name and not has_tree:
-            task: TreeTask = Dependencies()
-            gold = None
-        else:
-            prepared = prepare_treebank([sentence if has_tree else _flat(sentence)], system, rules)
-            task, system = prepared.task, prepared.system
-            gold = prepared.sentences[0] if has_tree else None
-        batch = task.as_seen(Batch.of([sentence]))
-        lines = split_lines("b0.form", "no features")
-        if features is not None:
-            lines = read_set(find_set(features, system.features), system.features)
-        moves = Moves.learn(system, derivation(oracle, gold, system) if gold else [], True)
-        design = Design(system, moves, FeatureSet.learn(lines, system, batch))
-        return cls(sentence, task, design, oracle, gold, batch)
+        admit(system, oracle)
+        if has_gold(sentence, system.task):
+            prepared = prepare_treebank([sentence], system, rules)
+            admit(prepared.system, oracle)
+            return cls(sentence, prepared.task, prepared.system, oracle, prepared.sentences[0])
+        if has_gold(sentence, task_of(sentence)):
+            check_system_task(system, task_of(sentence))
+        if system.task == Dependencies.name:
+            return cls(sentence, Dependencies(), system)
+        return cls(sentence, prepare_treebank([_flat(sentence)], system, rules).task, system)
 
-    def do(self, action: int, state: int = 0, choice: int = 0, label: int = 0) -> int:
-        arena = self.work.arena
-        if action != stepping.START and arena[HEADER, FREE] + ROWS_PER_MOVE > len(arena):
-            self.work = self.work._replace(arena=np.concatenate([arena, arena]))
-        try:
-            arguments = self.machine, self.work, self.words, self._gold_rows
-            return int(stepping.step(action, *arguments, state, choice, label))
-        except IndexError as error:
-            raise ExtensionError(
-                f"the rule is broken that kernels stay in bounds: {error}"
-            ) from None
+    def is_final(self, state: int) -> bool:
+        return bool(arena.is_final(self.arena, state))
+
+    def permits(self, state: int) -> dict[int, int]:
+        """Each legal kind, with the one label that it must have, or 0 if it is free."""
+        allowed = np.zeros(len(self.system.kinds), np.int32)
+        if not self.is_final(state):
+            with _within_bounds():
+                self._legal(self.arena, state, allowed)
+        return {kind: each - ANY_LABEL for kind, each in enumerate(allowed.tolist()) if each > 0}
+
+    def legal(self, state: int) -> list[Move]:
+        return [
+            (kind, label)
+            for kind, forced in self.permits(state).items()
+            for label in ([forced] if forced else self.moves.label_sets[kind] or [0])
+        ]
+
+    def allows(self, state: int, move: Move) -> bool:
+        return self.permits(state).get(move[0]) in (0, move[1])
+
+    def apply(self, before: int, move: Move) -> int:
+        if self.arena[HEADER, FREE] + ROWS_PER_MOVE > len(self.arena):
+            self.arena = np.concatenate([self.arena, self.arena])
+        state = int(arena.successor(self.arena, before, *move))
+        with _within_bounds():
+            self._apply(self.arena, state, *move)
+        return state
+
+    def costs(self, state: int) -> dict[Move, int]:
+        if self.gold is None or self.oracle is None:
+            raise UsageError("this needs an oracle, and a sentence with a gold tree")
+        if self.oracle.cost is None:
+            raise UsageError("this system's oracle is static: it knows only the gold derivation")
+        cost, costs = direct(self.oracle.cost, Cost), {}
+        gold, free = self.task.gold([self.gold], self.moves), self.arena[HEADER, FREE]
+        for move in self.legal(state):
+            after = self.apply(state, move)
+            with _within_bounds():
+                costs[move] = int(cost(self.arena, state, after, gold))
+            self.arena[HEADER, FREE] = free
+        return costs
+
+    def result(self, states: list[int]) -> Sentence:
+        """The tree that the moves into these states recorded."""
+        parsed = self.sentence.unparsed()
+        steps = self.arena[states, arena.KIND : arena.FIRST_STATE_FIELD].tolist()
+        self.task.build(parsed, steps, self.labels)
+        return parsed
+
+    def name(self, move: Move) -> str:
+        return self.system.kinds[move[0]].describe(self.labels[move[1]])
 
     def number_of(self, label: str | None) -> int:
         """Any label can be tried by hand, even one that the moves lack."""
         if label and label not in self.labels:
             self.labels.append(label)
         return self.labels.index(label or "")
+
+    def items(self, state: int, side: int) -> Iterator[str]:
+        """The stack from its top, or the buffer from its front."""
+        item, words = self.arena[state, side], self.sentence.words
+        for _ in range(self.arena[HEADER, FREE]):  # A faulty system's list may be a loop.
+            if item == arena.NOTHING:
+                return
+            row = self.arena[item]
+            word = int(row[arena.WORD])
+            text = words[word - 1].form if 0 < word <= len(words) else ""
+            yield self.system.describe_item(row, text, self.labels)
+            item = row[arena.NEXT]
+
+    def sides(self, state: int) -> tuple[str, str]:
+        """The ends of the stack and of the buffer that moves work on."""
+        stack, buffer = (_shortened(self.items(state, side)) for side in (STACK, BUFFER))
+        return " ".join(reversed(stack)), " ".join(buffer)
 
 
 def has_gold(sentence: Sentence, task: str) -> bool:
@@ -103,6 +150,22 @@ def has_gold(sentence: Sentence, task: str) -> bool:
     return sentence.tree is not None
 
 
+def usual_system(sentence: Sentence) -> str:
+    return "arc-eager" if task_of(sentence) == Dependencies.name else "shift-reduce"
+
+
+def _shortened(items: Iterator[str]) -> list[str]:
+    return [*islice(items, _SHOWN_ITEMS), *("…" for _ in islice(items, 1))]
+
+
 def _flat(sentence: Sentence) -> Sentence:
     leaves = [Constituent(w.tag, (i, i + 1), [], w) for i, w in enumerate(sentence.words)]
     return Sentence(sentence.words, tree=Constituent(TOP, (0, len(leaves)), leaves))
+
+
+@contextlib.contextmanager
+def _within_bounds() -> Iterator[None]:
+    try:
+        yield
+    except IndexError as error:
+        raise ExtensionError(f"a kernel stays within its arrays, but: {error}") from error

@@ -1,18 +1,23 @@
-"""The disk cache of compiled kernels: numba's own, with three changes.
+"""The disk cache of compiled kernels: numba's own, with four changes.
 
 It notices a change in the kernels and constants that a kernel uses, wherever they are defined.
-It loads without setting up the compiler, which would double the start-up time. And a cache
-that cannot be read or written only means compiling again.
+It loads without setting up the compiler, which would double the start-up time. A cache
+that cannot be read or written only means compiling again. And since its files are pickles, it
+never chooses a folder that another user could write to.
 """
 
 import contextlib
 import functools
 import hashlib
+import os
+import stat
+import tempfile
 import types
+from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache, NullCache
+from numba.core import caching
 
 from treeshift import __version__
 from treeshift.progress import log
@@ -22,7 +27,7 @@ def attach_cache(dispatcher: Any) -> None:
     dispatcher._cache = _LazyCache(dispatcher)
 
 
-class _LazyCache(NullCache):  # type: ignore[misc]
+class _LazyCache(caching.NullCache):  # type: ignore[misc]
     """Finds the cache folder on first use, since most kernels are unused in any one run."""
 
     def __init__(self, dispatcher: Any) -> None:
@@ -32,8 +37,8 @@ class _LazyCache(NullCache):  # type: ignore[misc]
     def _cache(self) -> Any:
         try:
             return _KernelCache(self._dispatcher.py_func)
-        except RuntimeError:  # No folder is writable, or the function has no source file.
-            return NullCache()
+        except (RuntimeError, OSError):  # No folder will do, or the function has no source file.
+            return caching.NullCache()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         if self._dispatcher.targetoptions["_nrt"]:
@@ -41,8 +46,13 @@ class _LazyCache(NullCache):  # type: ignore[misc]
         loaded = None
         with contextlib.suppress(Exception):  # Whatever is wrong with the file, compile anew.
             loaded = self._cache._load_overload(signature, context)
+        if loaded is None and not numba.config.CACHE_DIR:
+            with contextlib.suppress(Exception):
+                installed = _InstalledCache(self._dispatcher.py_func)
+                loaded = installed._load_overload(signature, context)
         if loaded is None:
-            _announce_compiling()
+            has_file = os.path.exists(self._dispatcher.py_func.__code__.co_filename)
+            _announce_compiling(has_file and self._cache.cache_path is None)
         return loaded
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -53,7 +63,34 @@ class _LazyCache(NullCache):  # type: ignore[misc]
                 self._cache.flush()
 
 
-class _KernelCache(FunctionCache):  # type: ignore[misc]
+class _PrivateLocator(caching.InTreeCacheLocator):  # type: ignore[misc]
+    """For a package that the user cannot write to."""
+
+    def __init__(self, function: types.FunctionType, file: str) -> None:
+        super().__init__(function, file)
+        self._cache_path = os.path.join(_private_folder(), self.get_suitable_cache_subpath(file))
+
+
+class _ReadOnlyLocator(caching.InTreeCacheLocator):  # type: ignore[misc]
+    def ensure_cache_path(self) -> None:
+        pass
+
+
+class _Writable(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (
+        caching.UserProvidedCacheLocator,
+        caching.InTreeCacheLocator,
+        _PrivateLocator,
+    )
+
+
+class _Installed(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_ReadOnlyLocator,)
+
+
+class _KernelCache(caching.FunctionCache):  # type: ignore[misc]
+    _impl_class: type = _Writable
+
     def __init__(self, function: types.FunctionType) -> None:
         super().__init__(function)
         self._function = function
@@ -69,13 +106,49 @@ class _KernelCache(FunctionCache):  # type: ignore[misc]
         return digest
 
 
+class _InstalledCache(_KernelCache):
+    """What the package's owner compiled. It is as trustworthy as the code beside it."""
+
+    _impl_class = _Installed
+
+
 @functools.cache
-def _announce_compiling() -> None:
-    log.info("compiling for this processor; later runs reuse the result")
+def _private_folder() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    user = os.geteuid() if hasattr(os, "geteuid") else None
+    with contextlib.suppress(OSError):
+        return _made_private(Path(home, "treeshift"), user)
+    return _made_private(Path(tempfile.gettempdir(), f"treeshift-cache-{user}"), user)
+
+
+def _made_private(folder: Path, user: int | None) -> Path:
+    """Make the folder, and raise `OSError` if anyone else could fill it or swap it for another."""
+    if not folder.is_absolute():
+        raise PermissionError(folder)
+    folder.parent.mkdir(0o700, exist_ok=True)
+    folder = folder.parent.resolve() / folder.name
+    folder.mkdir(0o700, exist_ok=True)
+    for path in () if user is None else (folder, *folder.parents):
+        status = path.lstat()
+        # In a sticky folder, such as /tmp, only an entry's owner can replace it.
+        is_guarded = path != folder and status.st_mode & stat.S_ISVTX
+        is_shared = status.st_mode & (0o077 if path == folder else 0o022) and not is_guarded
+        if is_shared or status.st_uid not in (0, user) or not stat.S_ISDIR(status.st_mode):
+            raise PermissionError(path)
+    tempfile.TemporaryFile(dir=folder).close()
+    return folder
+
+
+@functools.cache
+def _announce_compiling(lacks_folder: bool) -> None:
+    advice = "set NUMBA_CACHE_DIR to keep" if lacks_folder else "later runs reuse"
+    log.info("compiling for this processor; %s the result", advice)
 
 
 @functools.cache
 def _fingerprint(function: types.FunctionType) -> str:
+    if hasattr(function, "uses"):  # An extension's method, whose helpers have been gathered.
+        return hashlib.sha256(repr(function.uses).encode()).hexdigest()
     code = function.__code__
     parts = [code.co_code.hex(), *code.co_names]
     parts += [repr(value) for value in code.co_consts if not isinstance(value, types.CodeType)]

@@ -7,12 +7,12 @@ import contextlib
 import functools
 import inspect
 import threading
-import types
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.registry import CPUDispatcher
 
 from treeshift.native.cache import attach_cache
 from treeshift.native.types import native_type
@@ -24,7 +24,7 @@ if INTERPRETED:
     np.seterr(over="ignore")  # Hashes wrap around on purpose.
 
 
-def _compiled(function: F, *, allocates: bool = False, cached: bool = True, **options: Any) -> F:
+def compiled(function: F, *, allocates: bool = False, cached: bool = True, **options: Any) -> F:
     if INTERPRETED:
         return function
     # Counting references to arrays costs more than the work of a small kernel, so only
@@ -50,24 +50,32 @@ def _compile_widened(compile: Callable[[Any], Any], function: Any, signature: An
 
 def kernel(function: F) -> F:
     """Compile a function that makes no arrays of its own."""
-    return _compiled(function)
+    return compiled(function)
 
 
 def allocating_kernel(function: F) -> F:
     """Compile a function that makes arrays. It is slower to call and to load than a `kernel`."""
-    return _compiled(function, allocates=True)
+    return compiled(function, allocates=True)
+
+
+class _Inlined(CPUDispatcher):  # type: ignore[misc]
+    def __call__(self, *arguments: Any) -> Any:
+        return self.py_func(*arguments)
 
 
 def inline_kernel(function: F) -> F:
-    """Compile a helper into each kernel that calls it. Python itself must not call it."""
-    return _compiled(
+    """Compile a helper into each kernel that calls it. Called from Python, it runs as Python."""
+    helper: Any = compiled(
         function, cached=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
     )
+    if not INTERPRETED:
+        helper.__class__ = _Inlined
+    return cast(F, helper)
 
 
 def pasted_kernel(function: F) -> F:
     """Paste a helper into its callers before they are compiled, so that it can return a slice."""
-    return _compiled(function, cached=False, inline="always")
+    return compiled(function, cached=False, inline="always")
 
 
 python_block: Any = contextlib.nullcontext if INTERPRETED else numba.objmode
@@ -75,24 +83,13 @@ python_block: Any = contextlib.nullcontext if INTERPRETED else numba.objmode
 
 def python_kernel(function: F) -> F:
     """Compile a function that calls back into Python, in a `with python_block()`."""
-    return _compiled(function, allocates=True, nogil=False)
-
-
-def compile_methods(owner: type, *names: str) -> None:
-    """Make kernels of a class's own static methods.
-
-    In those from outside the package, a bad index raises `IndexError` rather than crashing.
-    """
-    is_foreign = not owner.__module__.startswith("treeshift.")
-    for name in names:
-        method = getattr(owner, name) if name in vars(owner) else None
-        if isinstance(method, types.FunctionType):
-            setattr(owner, name, staticmethod(_compiled(method, boundscheck=is_foreign or None)))
+    return compiled(function, allocates=True, nogil=False)
 
 
 def source_of(function: F) -> F:
     """The plain Python function behind a kernel."""
-    return cast(F, getattr(function, "py_func", function))
+    source = getattr(function, "py_func", function)
+    return cast(F, getattr(source, "original", source))
 
 
 def entry(function: F) -> F:
@@ -103,7 +100,7 @@ def entry(function: F) -> F:
     """
     if INTERPRETED:
         return function
-    dispatcher: Any = _compiled(function, no_cfunc_wrapper=True)
+    dispatcher: Any = compiled(function, no_cfunc_wrapper=True)
     lock = threading.Lock()
 
     @functools.cache
@@ -115,9 +112,9 @@ def entry(function: F) -> F:
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        compiled, signature = load()
+        loaded, signature = load()
         _check_arrays(arguments, signature)
-        return compiled(*arguments)
+        return loaded(*arguments)
 
     return cast(F, call)
 

@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
-from treeshift.errors import ExtensionError
-from treeshift.native.kernels import compile_methods
+from treeshift.errors import ExtensionError, UsageError
+from treeshift.native.methods import compile_methods
 from treeshift.native.types import IntRows
 from treeshift.transitions.arena import Arena
 from treeshift.transitions.contract import MOVES_PER_WORD, TransitionSystem
@@ -29,13 +29,18 @@ class Oracle(ABC):
 
     system: ClassVar[type[TransitionSystem]]
     cost: Any = None
-    """A `Cost`, as a static method, that makes the oracle dynamic: able to advise after a wrong move."""
+    """A `Cost`, as a static method. It makes the oracle dynamic: able to advise after a mistake."""
 
     def __init_subclass__(cls) -> None:
-        compile_methods(cls, "cost")
+        compile_methods(cls, cost=Cost)
         if "system" in vars(cls):
+            if not (isinstance(cls.system, type) and issubclass(cls.system, TransitionSystem)):
+                raise ExtensionError("the rule is broken that an oracle's `system` is a class")
             _import_built_in(cls.system)
-            _DEFAULTS.setdefault(cls.system, cls)
+            first = _DEFAULTS.get(cls.system, cls)
+            # A notebook defines the same class again whenever its cell is run.
+            if (first.__module__, first.__qualname__) == (cls.__module__, cls.__qualname__):
+                _DEFAULTS[cls.system] = cls
 
     @abstractmethod
     def derive(self, sentence: Sentence) -> Iterable[Step]:
@@ -57,12 +62,33 @@ def derivation(oracle: Oracle, sentence: Sentence, system: TransitionSystem) -> 
     )
 
 
-def oracle_for(system: TransitionSystem) -> Oracle:
+def default_oracle(system: TransitionSystem) -> Oracle | None:
+    """A system that was trained with `oracle=` may have none."""
     for kind in type(system).__mro__:
         _import_built_in(kind)
         if kind in _DEFAULTS:
-            return _DEFAULTS[kind]()
-    raise ExtensionError(f"the system {system.name!r} has no oracle: none names it as its `system`")
+            return _made(_DEFAULTS[kind])
+    return None
+
+
+def oracle_for(system: TransitionSystem, given: Oracle | type[Oracle] | None = None) -> Oracle:
+    oracle = default_oracle(system) if given is None else given
+    if oracle is None:
+        raise ExtensionError(
+            f"the system {system.name!r} has no oracle: none names it as its `system`"
+        )
+    if isinstance(oracle, type) and issubclass(oracle, Oracle):
+        return _made(oracle)
+    if not isinstance(oracle, Oracle):
+        raise UsageError(f"the oracle must be an Oracle or a subclass of it, not {oracle!r}")
+    return oracle
+
+
+def _made(kind: type[Oracle]) -> Oracle:
+    try:
+        return kind()
+    except TypeError as error:
+        raise ExtensionError(f"the oracle is incomplete: {error}") from None
 
 
 def _import_built_in(system: type) -> None:

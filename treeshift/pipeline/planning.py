@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from treeshift.classifiers.contract import CLASSIFIERS, Classifier
+from treeshift.conformance.examination import admit
 from treeshift.errors import ExtensionError, UsageError, unknown
 from treeshift.features.files import find_set, read_set
 from treeshift.features.language import TemplateParser
@@ -65,6 +66,8 @@ def make_plans(
         recipe = _with_options(recipe, task, system_options=options_of(system))
     if classifier is not None:
         recipe = _with_options(recipe, task, classifier_options=options_of(classifier))
+    oracle = oracle_for(system, oracle)
+    admit(system, oracle)
     check_system_task(system, task)
 
     def plan(table: str, name: str, features: str | None = None) -> Plan:
@@ -74,7 +77,7 @@ def make_plans(
     return Plans(
         recipe=recipe,
         system=system,
-        oracle=oracle or oracle_for(system),
+        oracle=oracle,
         head_rules=load_head_rules(settings.head_rules) if settings.head_rules else None,
         parser=_plan("parser", settings, system, system.features, seed, classifier=classifier),
         tagger=[plan("tagger", "tagger"), *([plan("tagger", "tagger", second)] if second else [])],
@@ -85,8 +88,8 @@ def make_plans(
 
 
 def as_system(system: str | TransitionSystem | type[TransitionSystem]) -> TransitionSystem:
-    changes = {"system": system}
-    return _object_among(changes, "system", TransitionSystem) or SYSTEMS.find(str(system))()
+    named = SYSTEMS.find(system) if isinstance(system, str) else system
+    return _object_among({"system": named}, "system", TransitionSystem)
 
 
 def check_system_task(system: TransitionSystem, task: str) -> None:

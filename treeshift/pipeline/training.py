@@ -11,6 +11,7 @@ from typing import Any
 from treeshift import formats
 from treeshift.batches.batch import LEMMA, UPOS, XPOS, Batch
 from treeshift.classifiers.contract import OnlineClassifier
+from treeshift.conformance.examination import admit
 from treeshift.errors import InputError, UsageError
 from treeshift.oracles.contract import Oracle
 from treeshift.pipeline.dev_scores import DevSet
@@ -106,6 +107,7 @@ def _train_model(
 ) -> Model:
     pseudo_projective = plans.settings.pseudo_projective
     prepared = prepare_treebank(sentences, plans.system, plans.head_rules, pseudo_projective)
+    admit(prepared.system, plans.oracle)  # The treebank may have changed its options.
     dev = held_out and DevSet(held_out, prepared, plans.oracle)
     batch = prepared.task.as_seen(Batch.of(sentences))
     log.info("read %s sentences, %s words", f"{len(sentences):,}", f"{len(batch.cells):,}")
@@ -147,8 +149,14 @@ def _train_before_parser(
     def map_jobs(work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
         if threads == 1:
             return list(map(work, items))
-        with ThreadPoolExecutor(threads) as pool:
-            return list(pool.map(work, items))
+        pool = ThreadPoolExecutor(threads)
+        try:
+            results = list(pool.map(work, items))
+        except BaseException:  # Ctrl-C does not wait for the folds that have begun.
+            pool.shutdown(wait=False, cancel_futures=True)
+            raise
+        pool.shutdown()
+        return results
 
     log.info("training the splitter")
     stages: dict[str, Any] = {"splitter": Splitter.learn(plans.tokens, plans.sentences, sentences)}

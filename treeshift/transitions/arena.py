@@ -85,6 +85,12 @@ def record(arena: Arena, state: int, label: int, a: int, b: int, c: int) -> None
 
 
 @inline_kernel
+def read_option(arena: Arena, index: int) -> int:
+    """One of the system's options. They count from 0, and those that it inherits come first."""
+    return arena[HEADER, FIRST_OPTION + index]
+
+
+@inline_kernel
 def is_final(arena: Arena, state: int) -> bool:
     return arena[state, STACK] == NOTHING and arena[state, BUFFER] == NOTHING
 

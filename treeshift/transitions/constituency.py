@@ -1,8 +1,10 @@
 """What the systems that build constituents share: items that know their span and children."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from treeshift.native import inline_kernel
+from treeshift.native.types import Ints
 from treeshift.options import option
 from treeshift.transitions.arena import FIRST_OPTION, WORD, Arena, push, record, take
 from treeshift.transitions.contract import TransitionSystem
@@ -27,10 +29,16 @@ FAILED = -1
 @dataclass
 class ConstituencySystem(TransitionSystem):
     task = "constituents"
+    features = "constituents"
     item_fields = ITEM
 
     unary_limit: int = option(3, least=1, most=12)
     """The longest chain of phrases with a single child. It keeps parsing linear."""
+
+    def describe_item(self, item: Ints, word: str, labels: Sequence[str]) -> str:
+        if not 0 < item[CATEGORY] < len(labels):
+            return word
+        return f"{labels[item[CATEGORY]]}{'*' if item[UNFINISHED] else ''}({word})"
 
 
 @inline_kernel

@@ -11,7 +11,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from treeshift.native import inline_kernel
-from treeshift.native.kernels import compile_methods
+from treeshift.native.methods import compile_methods
 from treeshift.native.types import Ints
 from treeshift.options import options_of
 from treeshift.registry import Registry
@@ -68,10 +68,10 @@ class TransitionSystem(ABC):
     item_fields: ClassVar[Fields] = ITEM_FIELDS
     state_fields: ClassVar[Fields] = STATE_FIELDS
     features: ClassVar[str]
-    """The family of packaged feature sets that suits the system, or the path of a feature file."""
+    """A family of packaged feature sets, the path of a feature file, or lines of templates."""
 
     def __init_subclass__(cls) -> None:
-        compile_methods(cls, "legal", "apply")
+        compile_methods(cls, legal=Legal, apply=Apply)
         if "name" in vars(cls):
             SYSTEMS.add(cls.name, cls)
 
@@ -97,6 +97,10 @@ class TransitionSystem(ABC):
         """Labels for a kind that a small treebank never showed."""
         return set().union(*seen) or {"X"}
 
+    def describe_item(self, item: Ints, word: str, labels: Sequence[str]) -> str:
+        """How a trace shows an item, given its row and the text of its word."""
+        return word
+
     def option_row(self) -> Ints:
-        """The options as kernels find them, from `arena[HEADER, FIRST_OPTION]` on."""
+        """The options in the order that `read_option` numbers them."""
         return np.array(list(options_of(self).values()), np.int32)

@@ -39,6 +39,7 @@ class DependencySystem(TransitionSystem):
     """One of its kinds of move should be ROOT, which alone carries the labels of roots."""
 
     task = "dependencies"
+    features = "dependencies"
     item_fields = ITEM
     projective: ClassVar[bool] = True
     """Whether training trees must first be rid of their crossing arcs."""

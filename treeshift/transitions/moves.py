@@ -9,6 +9,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from treeshift import limits
+from treeshift.errors import InputError
+from treeshift.stored import is_label
 from treeshift.transitions.contract import TransitionSystem
 
 Step = tuple[int, str | None]
@@ -28,6 +31,7 @@ class Moves:
         label_sets: Sequence[Sequence[int]],
         two_stage: bool,
     ) -> None:
+        _check_limits(labels, label_sets)
         self.kinds = system.kinds
         self.labels, self.label_sets, self.two_stage = list(labels), label_sets, two_stage
         self.label_numbers: dict[str | None, int] = {None: 0}
@@ -71,3 +75,14 @@ class Moves:
 
     def describe(self, kind: int, label: int) -> str:
         return self.kinds[kind].describe(self.labels[label])
+
+
+def _check_limits(labels: Sequence[str], label_sets: Sequence[Sequence[int]]) -> None:
+    if max(len(labels), sum(map(len, label_sets))) > limits.MOVES:
+        raise InputError(f"there are more labelled moves than the limit of {limits.MOVES:,}")
+    for label in labels[1:]:
+        if not is_label(label):
+            raise InputError(
+                f"the label {label[:40]!r} is empty, holds a line break, or is longer than the "
+                f"limit of {limits.LABEL_CHARACTERS:,} characters"
+            )

@@ -1,0 +1,1 @@
+"""Checking that a transition system and its oracle keep their contract."""

@@ -1,0 +1,74 @@
+"""How a check fails: by naming a rule, even when the code under test raises or never returns."""
+
+import contextlib
+import inspect
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from types import FrameType
+from typing import Any
+
+from treeshift.errors import ExtensionError, TreeshiftError
+from treeshift.transitions import arena
+
+_LINES_PER_CALL = 100_000
+_PACKAGE = arena.__file__.rpartition("transitions")[0]
+
+
+class BrokenRule(ExtensionError):
+    def __init__(self, rule: str, evidence: str = "") -> None:
+        super().__init__(f"{rule}: {evidence}" if evidence else rule)
+
+
+def require(condition: object, rule: str, evidence: str = "") -> None:
+    if not condition:
+        raise BrokenRule(rule, evidence)
+
+
+class _OutOfSteps(BaseException):
+    """Not an `Exception`, which the endless code might catch."""
+
+
+@contextlib.contextmanager
+def supervised(method: str) -> Iterator[None]:
+    """Run an extension's Python code, stopping any call that runs too many lines."""
+    earlier = sys.gettrace()
+    sys.settrace(_watch)
+    try:
+        yield
+    except _OutOfSteps as error:
+        raise BrokenRule(f"`{method}` returns", f"it loops at {_place(error)}") from None
+    except IndexError as error:
+        rule = f"`{method}` stays within its arrays"
+        raise BrokenRule(rule, f"{error}, at {_place(error)}") from error
+    except TreeshiftError as error:
+        raise BrokenRule(error.problem.removeprefix("the rule is broken that ")) from None
+    except Exception as error:
+        raise BrokenRule(f"`{method}` raises nothing", f"{error!r} at {_place(error)}") from error
+    finally:
+        sys.settrace(earlier)
+
+
+def _watch(frame: FrameType, event: str, argument: Any) -> Callable[..., Any] | None:
+    if frame.f_code.co_filename == arena.__file__:  # Most lines run here, and it always returns.
+        return None
+    if frame.f_code.co_flags & inspect.CO_GENERATOR and frame.f_trace:
+        return frame.f_trace
+    lines = 0
+
+    def count(frame: FrameType, event: str, argument: Any) -> Callable[..., Any]:
+        nonlocal lines
+        lines += 1
+        if lines > _LINES_PER_CALL:
+            raise _OutOfSteps
+        return count
+
+    return count
+
+
+def _place(error: BaseException) -> str:
+    """The innermost line of the extension's own code."""
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename != __file__]
+    own = [frame for frame in frames if not frame.filename.startswith(_PACKAGE)]
+    last = (own or frames)[-1]
+    return f"{last.filename}:{last.lineno}"

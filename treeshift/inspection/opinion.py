@@ -1,0 +1,96 @@
+"""What a trained parser makes of one sentence's states: its scores, and the reasons for them."""
+
+import functools
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from treeshift.conformance.examination import admit
+from treeshift.inspection.feature_values import CompiledFeatures, FeatureReader
+from treeshift.inspection.walk import Move, Walk, has_gold
+from treeshift.native.types import Floats
+from treeshift.oracles.contract import Oracle, default_oracle, oracle_for
+from treeshift.parsing import decoder
+from treeshift.pipeline.analysis import Analysis, Request
+from treeshift.pipeline.parser import Parser
+from treeshift.transitions.moves import Moves
+from treeshift.trees.sentence import Sentence
+
+_UNSEEN_KEY = -(2**62)
+
+Answers = list[tuple[int, int]]
+"""The questions that decide a move, each with the answer that leads to it."""
+
+_PREPARED: WeakKeyDictionary[Parser, tuple[CompiledFeatures, dict[Move, Answers]]]
+_PREPARED = WeakKeyDictionary()
+
+
+class Opinion:
+    def __init__(self, sentence: Sentence, parser: Parser, oracle: Oracle | None = None) -> None:
+        stage = parser._model.parser
+        self._predictor, design = stage.predictor, stage.predictor.design
+        oracle = oracle_for(stage.system, oracle) if oracle else default_oracle(stage.system)
+        gold = None
+        if has_gold(sentence, parser.task):
+            admit(stage.system, oracle)
+            gold = stage.task.prepare(sentence, stage.system)
+        tagged, self._seen = Analysis(parser._model, Request(), [sentence]).tagged_sentences()
+        if parser not in _PREPARED:
+            _PREPARED[parser] = CompiledFeatures(design.features), _answers(design.moves)
+        features, self._answers = _PREPARED[parser]
+        self.walk = Walk(tagged[0], stage.task, stage.system, oracle, gold, design.moves)
+        self.reader = FeatureReader(features, self.walk, self._seen)
+        self._ask = functools.lru_cache(design.moves.questions)(self._scores_of)
+
+    def derivation(self) -> list[Move]:
+        """The moves that the decoder finds best."""
+        steps = self._predictor.decode(self._seen).steps
+        return [(kind, label) for kind, label in steps[:, : decoder.FACT].tolist()]
+
+    def scores(self, state: int) -> dict[Move, float]:
+        """Best first. In two stages, a move scores what its kind does, less its label's lag."""
+        scores, first = {}, self._ask(state, 0).tolist()
+        for kind, forced in self.walk.permits(state).items():
+            labels = [forced] if forced else self.walk.moves.label_sets[kind] or [0]
+            moves = [(kind, label) for label in labels]
+            answers = self._answers_for(moves[0])
+            if len(answers) == 2 and not forced:
+                second = self._ask(state, answers[1][0])
+                totals = first[answers[0][1]] + second - second.max()
+                scores.update(zip(moves, totals.tolist(), strict=True))
+            elif answers:
+                scores.update({move: first[self._answers_for(move)[0][1]] for move in moves})
+        return dict(sorted(scores.items(), key=lambda entry: -entry[1]))
+
+    def evidence(self, state: int, move: Move, rival: Move, most: int | None) -> dict[str, float]:
+        """How far a move's lead over a rival falls when each feature takes a value never seen."""
+        pairs = zip(self._answers_for(move), self._answers_for(rival), strict=False)
+        parting = next(((ours, theirs) for ours, theirs in pairs if ours != theirs), None)
+        if parting is None:
+            return {}
+        (question, answer), (_, other) = parting
+        keys = self.reader.keys(state, question)
+        variants = np.tile(keys, (len(keys) + 1, 1))
+        np.fill_diagonal(variants, _UNSEEN_KEY)
+        scores = self._predictor.classifiers[question].scores(variants)
+        leads = scores[:, answer] - scores[:, other]
+        weights = leads[-1] - leads[:-1]
+        chosen = np.argsort(-np.abs(weights), kind="stable")[:most]
+        features = map(" = ".join, self.reader.describe(state, question, chosen.tolist()))
+        return dict(zip(features, weights[chosen].tolist(), strict=True))
+
+    def _scores_of(self, state: int, question: int) -> Floats:
+        keys = self.reader.keys(state, question)
+        return self._predictor.classifiers[question].scores(keys[None])[0]
+
+    def _answers_for(self, move: Move) -> Answers:
+        """For a label that the model lacks, only those that choose the kind, if any."""
+        return self._answers.get(move) or self._answers.get((move[0], 0), [])
+
+
+def _answers(moves: Moves) -> dict[Move, Answers]:
+    answers: dict[Move, Answers] = {}
+    for choice, (question, kind, label, *_) in enumerate(moves.choices.tolist()):
+        earlier = answers[kind, 0] if question else []
+        answers[kind, label] = [*earlier, (question, choice - moves.bounds[question])]
+    return answers

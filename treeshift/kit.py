@@ -1,0 +1,59 @@
+"""All that an extension needs: a transition system, an oracle or a classifier of your own.
+
+`docs/extending.md` explains each name.
+"""
+
+from treeshift.classifiers.conformance import check_classifier
+from treeshift.classifiers.contract import Classifier, Question
+from treeshift.inspection.conformance import check_system
+from treeshift.oracles.contract import Oracle
+from treeshift.oracles.gold_arcs import HEAD as GOLD_HEAD
+from treeshift.oracles.gold_arcs import drew_gold_arc
+from treeshift.transitions.arena import (
+    BUFFER,
+    DEPTH,
+    NEXT,
+    NOTHING,
+    STACK,
+    WORD,
+    copy_row,
+    pop,
+    push,
+    put_back,
+    read_option,
+    take,
+)
+from treeshift.transitions.constituency import ConstituencySystem, record_phrase, shift_leaf
+from treeshift.transitions.contract import Kind, only
+from treeshift.transitions.dependency import DependencySystem, attach, may_be_root, pop_root
+
+__all__ = [
+    "BUFFER",
+    "DEPTH",
+    "GOLD_HEAD",
+    "NEXT",
+    "NOTHING",
+    "STACK",
+    "WORD",
+    "Classifier",
+    "ConstituencySystem",
+    "DependencySystem",
+    "Kind",
+    "Oracle",
+    "Question",
+    "attach",
+    "check_classifier",
+    "check_system",
+    "copy_row",
+    "drew_gold_arc",
+    "may_be_root",
+    "only",
+    "pop",
+    "pop_root",
+    "push",
+    "put_back",
+    "read_option",
+    "record_phrase",
+    "shift_leaf",
+    "take",
+]
