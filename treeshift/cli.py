@@ -70,7 +70,7 @@ def verbs() -> None:
 @verbs.command()
 @_files
 @click.option("-m", "--model", metavar="MODEL", help="Default: the bundled English one.")
-@_output
+@click.option("-o", "--output", default="-", metavar="FILE|DIR", help="A DIR gets a file an input.")
 @_from
 @click.option("--to", type=_FORMAT, help="Default: conllu or brackets, as suits the model.")
 @click.option("--retag", is_flag=True, help="Predict tags even where the input has them.")
@@ -79,6 +79,8 @@ def verbs() -> None:
 @click.option("--confidence", is_flag=True, help="Put each arc's probability in MISC.")
 @click.option("--keep-arcs", is_flag=True, help="Complete the arcs that the input has.")
 @click.option("--skip-bad", is_flag=True, help="Report a broken sentence and carry on.")
+@_jobs
+@click.option("--scheduler", metavar="ADDRESS", help="Parse on this Dask cluster.")
 @_encoding
 def parse(files: list[str], output: str, **options: Any) -> None:
     """Parse text or a treebank."""
@@ -186,4 +188,6 @@ def info(model: str | None, as_json: bool) -> None:
 def main() -> None:
     # numpy's threads for linear algebra take time to start, and `--jobs` says how many to use.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Dask logs each fault at length, and then raises it for us to report.
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
     verbs(prog_name="treeshift")

@@ -3,7 +3,9 @@
 import contextlib
 import logging
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -13,6 +15,11 @@ from treeshift.errors import TreeshiftError, TreeshiftWarning, UsageError
 from treeshift.formats.output import open_output
 
 BAD_INPUT, BAD_USAGE, INTERRUPTED = 1, 2, 130
+
+_ENDINGS: dict[int, str] = {signal.SIGINT: "interrupted", signal.SIGTERM: "terminated"}
+if hasattr(signal, "SIGHUP"):
+    _ENDINGS[signal.SIGHUP] = "hung up"
+_SECONDS_TO_UNWIND = 1.0
 
 
 def show(pieces: Iterable[str], path: str = "-") -> None:
@@ -29,38 +36,87 @@ def reporting() -> Iterator[None]:
     progress.log.addHandler(handler)
     progress.log.setLevel(logging.INFO)
     try:
-        with warnings.catch_warnings(), progress.bars(sys.stderr.isatty()):
+        with _Signals(), warnings.catch_warnings(), progress.bars(_is_terminal()):
             warnings.simplefilter("always", TreeshiftWarning)
             warnings.showwarning = _WarningPrinter()
             yield
-    except BrokenPipeError:
-        # The reader has seen enough. Python's own last flush must not complain either.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # The reader has seen enough.
+        _settle_output()
     except TreeshiftError as error:
         _stop(str(error), BAD_USAGE if isinstance(error, UsageError) else BAD_INPUT)
     except MemoryError:
         _stop("there is not enough memory", BAD_INPUT)
     except KeyboardInterrupt:
         _stop("interrupted", INTERRUPTED)
-    except SystemError as error:  # How Ctrl-C arrives if a kernel is just returning.
-        if not isinstance(error.__cause__, KeyboardInterrupt):
-            raise
-        _stop("interrupted", INTERRUPTED)
     finally:
         progress.log.removeHandler(handler)
 
 
+def _is_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def _say(message: str) -> None:
+    if sys.stderr is not None:  # Or `print` would put it among the results.
+        with contextlib.suppress(OSError):
+            print(message, file=sys.stderr, flush=True)
+
+
 def _stop(message: str, status: int) -> None:
-    print(message, file=sys.stderr)
+    _settle_output()
+    _say(message)
     sys.exit(status)
+
+
+def _settle_output() -> None:
+    """Drop what cannot be written, or Python's own last flush would complain of it again."""
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+class _Signals:
+    """Ctrl-C and `kill` unwind the stack, which removes unfinished files and ends workers."""
+
+    def __init__(self) -> None:
+        self._received: int | None = None
+        self._is_leaving = False
+        self._before: dict[int, Any] = {}
+
+    def __enter__(self) -> None:
+        if threading.current_thread() is threading.main_thread():
+            for number in _ENDINGS:
+                if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
+                    self._before[number] = signal.signal(number, self._interrupt)
+
+    def _interrupt(self, number: int, frame: object) -> None:
+        if self._is_leaving:
+            return
+        self._received = number
+        # A finaliser or a callback of the compiler swallows exceptions, so it is raised again.
+        sys.unraisablehook = lambda unraisable: None
+        again = threading.Timer(_SECONDS_TO_UNWIND, os.kill, [os.getpid(), number])
+        again.daemon = True
+        again.start()
+        raise KeyboardInterrupt
+
+    def __exit__(self, *error: object) -> None:
+        """On its way out of a kernel or the compiler, an interruption can become any error."""
+        self._is_leaving = True
+        if self._received is not None:
+            _say(_ENDINGS[self._received])
+            os._exit(128 + self._received)  # Without waiting for threads that are in a kernel.
+        for number, handler in self._before.items():
+            signal.signal(number, handler)
 
 
 class _StandardError(logging.Handler):
     """Looks up the stream each time, since a progress bar replaces it."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        with contextlib.suppress(OSError):
-            print(record.getMessage(), file=sys.stderr)
+        _say(record.getMessage())
 
 
 class _WarningPrinter:

@@ -1,8 +1,12 @@
 """What treeshift raises and warns of."""
 
+import contextlib
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
+
+_HELD: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
 
 
 class TreeshiftError(Exception):
@@ -42,7 +46,21 @@ def located(problem: str, source: str | None, line: int | None) -> str:
 
 
 def warn(problem: str, source: str | None = None, line: int | None = None) -> None:
-    warnings.warn(located(problem, source, line), TreeshiftWarning, stacklevel=2)
+    if (held := _HELD.get()) is not None:
+        held.append(located(problem, source, line))
+    else:
+        warnings.warn(located(problem, source, line), TreeshiftWarning, stacklevel=2)
+
+
+@contextlib.contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Collect this thread's warnings, to be given later. `catch_warnings` would take them all."""
+    held: list[str] = []
+    token = _HELD.set(held)
+    try:
+        yield held
+    finally:
+        _HELD.reset(token)
 
 
 def unknown(what: str, name: str, choices: Iterable[str]) -> str:

@@ -64,7 +64,7 @@ def test_a_sentence_may_be_as_long_as_the_limit(monkeypatch):
 
 @pytest.mark.parametrize("unit", ["Owls hunt.\n", "café ", "鹰"])
 def test_long_paragraphs_are_cut_alike_however_they_arrive(unit):
-    text = "Première.\n \n\n" + unit * (2_500_000 // len(unit.encode())) + "\n\nLast."
+    text = "Première.\n \n\n" + unit * (320_000 // len(unit.encode())) + "\n\nLast."
     inner_cuts = []
     for size in (50_021, 2**20):
         cut = list(blocks(Source(Pipe(text, size)), "text"))

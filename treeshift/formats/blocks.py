@@ -8,11 +8,20 @@ from treeshift import limits
 from treeshift.errors import InputError, UsageError, unknown
 from treeshift.formats import brackets, conll, cutting, plain
 from treeshift.formats.decoding import CHUNK_BYTES, count_lines
-from treeshift.formats.faults import OnError
+from treeshift.formats.faults import OnError, report
 from treeshift.formats.source import Source
 from treeshift.trees.sentence import Sentence
 
 FORMATS = ("conllu", "conllx", "brackets", "tagged", "tokens", "text")
+
+PARAGRAPH_BYTES = 2**17
+"""A longer paragraph is cut, so that memory does not grow with it."""
+
+_LARGE_READS = {"conllu": 2**19, "conllx": 2**19}
+"""CoNLL takes this much to hold as many words as a usual read of another format does."""
+
+_PROMPT_BYTES = 2**20
+"""The end of a sentence up to this size is looked for after every read."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +29,8 @@ class Block:
     """UTF-8 with LF line ends, which begins on line `line` of `source`.
 
     For `text` only, `offset` counts the source's characters before the block, and
-    `begins_paragraph` is false where a long paragraph had to be cut.
+    `begins_paragraph` is false where a long paragraph had to be cut. A block with a `fault` has
+    no data, and stands for a sentence that is past a limit.
     """
 
     data: bytes = field(repr=False)
@@ -29,6 +39,7 @@ class Block:
     line: int
     offset: int = 0
     begins_paragraph: bool = True
+    fault: str | None = None
 
 
 def check_format(format: str) -> str:
@@ -37,14 +48,21 @@ def check_format(format: str) -> str:
     return format
 
 
-def blocks(source: Source, format: str | None = None) -> Iterator[Block]:
-    """All of the source, each sentence as soon as its end has arrived."""
+def blocks(source: Source, format: str | None = None, *, large: bool = False) -> Iterator[Block]:
+    """All of the source, each sentence as soon as its end has arrived.
+
+    `large` blocks suit a reader that makes no object for each word.
+    """
     format = source.format if format is None else check_format(format)
+    if large:
+        source.read_bytes = _LARGE_READS.get(format, CHUNK_BYTES)
     return _text_blocks(source) if format == "text" else _sentence_blocks(source, format)
 
 
 def read_block(block: Block, *, arcs: bool = True, on_error: OnError = None) -> Iterator[Sentence]:
     """The block's sentences. Without `arcs`, HEAD is not looked at."""
+    if block.fault:
+        report(InputError(block.fault, block.source, block.line), on_error)
     text = block.data.decode()
     if block.format in ("conllu", "conllx"):
         return conll.read(text, block.source, block.line, arcs, on_error)
@@ -64,17 +82,29 @@ def read_block(block: Block, *, arcs: bool = True, on_error: OnError = None) -> 
 
 def _sentence_blocks(source: Source, format: str) -> Iterator[Block]:
     line = 1
+    passed: bytes | None = None  # The last byte passed over, within a sentence past a limit.
     for data in _sentence_runs(source, format):
-        if fault := cutting.overlong(data, format):
-            position, problem = fault
-            if position and format != "brackets":
-                before = _last_cut(data[:position], format)
-                yield Block(data[:before], format, source.name, line)
-            raise InputError(problem, source.name, line + data.count(b"\n", 0, position))
-        if b"\xef" in data:  # Files joined with `cat` keep their marks.
-            data = data.removeprefix(BOM_UTF8).replace(b"\n" + BOM_UTF8, b"\n")
-        yield Block(data, format, source.name, line)
-        line += count_lines(data)
+        while data:
+            end = len(data)
+            if passed is not None:
+                found = cutting.after_first_sentence(passed + data, format)
+                end, passed = (found - 1, None) if found else (end, data[-1:])
+            elif fault := cutting.overlong(data, format):
+                (end, problem), passed = fault, b"-"
+                if before := _last_cut(data[:end], format):
+                    yield Block(_unmarked(data[:before]), format, source.name, line)
+                yield Block(b"", format, source.name, line + count_lines(data[:end]), fault=problem)
+            else:
+                yield Block(_unmarked(data), format, source.name, line)
+            line += count_lines(data[:end])
+            data = data[end:]
+
+
+def _unmarked(data: bytes) -> bytes:
+    """Files joined with `cat` keep their byte-order marks."""
+    if b"\xef" not in data:
+        return data
+    return data.removeprefix(BOM_UTF8).replace(b"\n" + BOM_UTF8, b"\n")
 
 
 def _last_cut(data: bytes, format: str) -> int:
@@ -86,7 +116,7 @@ def _last_cut(data: bytes, format: str) -> int:
 
 
 def _sentence_runs(source: Source, format: str) -> Iterator[bytes]:
-    """Runs of whole sentences; the last may instead be the start of one that is past a limit."""
+    """Runs of whole sentences; one may instead end within a sentence that is past a limit."""
     waiting: list[bytes] = []
     size = next_try = 0
     for chunk in source.chunks():
@@ -96,15 +126,16 @@ def _sentence_runs(source: Source, format: str) -> Iterator[bytes]:
             continue
         data = b"".join(waiting)
         cut = _last_cut(data, format)
-        if not cut and size > CHUNK_BYTES:
+        if not cut and size > _PROMPT_BYTES:
             if cutting.overlong(data, format):
-                break
-            cut = _runaway_cut(data, format)
+                cut = len(data.rstrip(b" \t")) or size  # Spaces may begin a blank line.
+            else:
+                cut = _runaway_cut(data, format)
         if cut:
             yield data[:cut]
         waiting, size = [data[cut:]], size - cut
         # Searching a huge sentence anew for each chunk would take quadratic time.
-        next_try = size * 3 // 2 if size > CHUNK_BYTES else 0
+        next_try = size * 3 // 2 if size > _PROMPT_BYTES else 0
     if size:
         yield b"".join(waiting)
 
@@ -132,8 +163,8 @@ def _paragraphs(source: Source) -> Iterator[tuple[bytes, bool]]:
     for chunk in source.chunks():
         data += chunk
         while True:
-            blank = cutting.after_blank_line(data, CHUNK_BYTES)
-            if not blank and len(data) <= CHUNK_BYTES:
+            blank = cutting.after_blank_line(data, PARAGRAPH_BYTES)
+            if not blank and len(data) <= PARAGRAPH_BYTES:
                 break
             cut = blank or _cut_in_paragraph(data)
             yield data[1:cut], bool(blank)
@@ -143,10 +174,11 @@ def _paragraphs(source: Source) -> Iterator[tuple[bytes, bool]]:
 
 
 def _cut_in_paragraph(data: bytes) -> int:
-    for separators in ((b"\n",), (b" ", b"\t")):
-        if cut := max(data.rfind(separator, 1, CHUNK_BYTES) for separator in separators) + 1:
-            return cut
-    cut = CHUNK_BYTES
+    """The place likeliest to be the end of a sentence."""
+    for separator in (b".\n", "。".encode(), b". ", b"\n", b" ", b"\t"):
+        if (start := data.rfind(separator, PARAGRAPH_BYTES // 2, PARAGRAPH_BYTES)) >= 0:
+            return start + len(separator)
+    cut = PARAGRAPH_BYTES
     while data[cut] & 0xC0 == 0x80:  # The inside of a character.
         cut -= 1
     return cut

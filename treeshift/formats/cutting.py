@@ -27,6 +27,14 @@ def after_blank_line(data: bytes, end: int) -> int:
     return cut
 
 
+def after_first_sentence(data: bytes, format: str) -> int:
+    """The end of the first blank line in CoNLL, and of the first line otherwise; or 0."""
+    if not format.startswith("conll"):
+        return data.find(b"\n") + 1
+    blank = _BLANK_LINE.search(data)
+    return blank.end() + 1 if blank else 0
+
+
 def after_conll_sentence(data: bytes) -> int:
     """Comments that a blank line parts from their sentence stay with it."""
     cut = after_blank_line(data, len(data))

@@ -2,13 +2,15 @@
 
 import codecs
 import re
+import sys
 import zlib
 from collections.abc import Iterator
 from itertools import chain
 
 from treeshift.errors import InputError, UsageError
 
-CHUNK_BYTES = 2**20
+CHUNK_BYTES = 2**16
+"""The size of a read, unless the reader asks for more. Larger ones leave holes in the heap."""
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
@@ -35,9 +37,9 @@ def codec_name(encoding: str) -> str:
 
 
 def count_lines(data: bytes) -> int:
-    if len(data) < CHUNK_BYTES // 2:
+    if len(data) < CHUNK_BYTES // 2 or "numpy" not in sys.modules:
         return data.count(b"\n")
-    import numpy as np  # Several times faster, which repays the import on large files only.
+    import numpy as np  # Several times faster, but not worth loading for this alone.
 
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
@@ -80,10 +82,11 @@ def _gunzip(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
     member = zlib.decompressobj(wbits=31)
     try:
         for data in chunks:
+            most = max(len(data), CHUNK_BYTES)
             while data := data.lstrip(b"\0") if member.eof else data:
                 if member.eof:
                     member = zlib.decompressobj(wbits=31)
-                yield member.decompress(data, CHUNK_BYTES)
+                yield member.decompress(data, most)
                 data = member.unused_data if member.eof else member.unconsumed_tail
         yield member.flush()
     except zlib.error:

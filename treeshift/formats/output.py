@@ -16,15 +16,20 @@ Target = str | os.PathLike[str] | None
 
 
 @contextmanager
-def open_output(path: Target) -> Iterator[BinaryIO]:
+def open_output(path: Target, *, make_folders: bool = False) -> Iterator[BinaryIO]:
     """A stream whose bytes replace the file only if the block ends without an exception."""
     if path is None or path == "-":
         with writing_to("<stdout>"):
+            if sys.stdout is None:
+                raise OSError(errno.EBADF, "it is closed")
             sys.stdout.flush()
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
         return
     name = os.fspath(path)
+    if make_folders:
+        with writing_to(name):
+            os.makedirs(os.path.dirname(name) or os.curdir, exist_ok=True)
     with writing_to(name), _direct(name) if _is_special(name) else _replacing(name) as stream:
         if name.lower().endswith(".gz"):
             # With no name or time in the header, the same content gives the same bytes.

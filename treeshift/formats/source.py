@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,9 +18,15 @@ _DETECTION_BYTES = 2**16
 
 
 class Source:
-    """Input that is opened when first read. A path can be read again; a stream cannot."""
+    """Input that is opened when first read. A path can be read again; a stream cannot.
 
-    def __init__(self, place: Place, encoding: str | None = None) -> None:
+    `folder` is the one that it was found in. `read_bytes` may be changed between chunks.
+    """
+
+    def __init__(
+        self, place: Place, encoding: str | None = None, folder: Path | None = None
+    ) -> None:
+        self.folder, self.read_bytes = folder, CHUNK_BYTES
         self._encoding = codec_name(encoding) if encoding is not None else None
         self._place = place
         if place == "-":
@@ -37,6 +44,13 @@ class Source:
 
     def __repr__(self) -> str:
         return f"<Source {self.name}>"
+
+    @property
+    def may_wait(self) -> bool:
+        """Whether this is a stream or a named pipe, whose next bytes can be long in coming."""
+        if self._place == "-" or not isinstance(self._place, str | os.PathLike):
+            return True
+        return os.path.exists(self._place) and not os.path.isfile(self._place)
 
     def chunks(self) -> Iterator[bytes]:
         """Whole UTF-8 characters with LF line ends, as soon as they arrive."""
@@ -67,30 +81,42 @@ class Source:
         if place == "-":
             if sys.stdin is None:
                 raise InputError("standard input is closed", self.name)
-            place = getattr(sys.stdin, "buffer", sys.stdin)
+            # Held, or Python would close it at exit, and abort if a thread is still reading.
+            stdin = sys.stdin
+            place = getattr(stdin, "buffer", stdin)
         try:
             if isinstance(place, str | os.PathLike):
                 with open(place, "rb", buffering=0) as stream:
-                    yield from clean(_bytes_of(stream), self._encoding, self.name)
+                    yield from clean(self._bytes_of(stream), self._encoding, self.name)
             elif isinstance(place.read(0), str):
-                yield from clean(_text_of(place), None, self.name)
+                yield from clean(self._text_of(place), None, self.name)
             else:
-                yield from clean(_bytes_of(place), self._encoding, self.name)
+                yield from clean(self._bytes_of(place), self._encoding, self.name)
         except (OSError, ValueError, EOFError) as error:
             reason = getattr(error, "strerror", None) or error
             raise InputError(f"cannot be read: {reason}", self.name) from None
 
+    def _bytes_of(self, stream: IO[bytes]) -> Iterator[bytes]:
+        read = getattr(stream, "read1", stream.read)  # `read` would wait for a full chunk.
+        is_widened = False
+        while data := read(self.read_bytes):
+            yield data
+            if not is_widened and len(data) == CHUNK_BYTES < self.read_bytes and self.may_wait:
+                _widen_pipe(stream, self.read_bytes)
+                is_widened = True
 
-def _bytes_of(stream: IO[bytes]) -> Iterator[bytes]:
-    read = getattr(stream, "read1", stream.read)  # `read` would wait for a full chunk.
-    while data := read(CHUNK_BYTES):
-        yield data
+    def _text_of(self, stream: IO[str]) -> Iterator[bytes]:
+        read = stream.read if stream.seekable() else stream.readline
+        while text := read(self.read_bytes):
+            yield text.encode(errors="surrogatepass")
 
 
-def _text_of(stream: IO[str]) -> Iterator[bytes]:
-    read = stream.read if stream.seekable() else stream.readline
-    while text := read(CHUNK_BYTES // 4):
-        yield text.encode(errors="surrogatepass")
+def _widen_pipe(stream: IO[bytes], size: int) -> None:
+    """Let a fast writer get a whole read ahead, where the system allows it."""
+    with suppress(ImportError, AttributeError, TypeError, OSError, ValueError):
+        import fcntl
+
+        fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, size)
 
 
 def sources(
@@ -106,7 +132,7 @@ def sources(
         if isinstance(place, Source):
             found.append(place)
         elif isinstance(place, str | os.PathLike) and place != "-" and os.path.isdir(place):
-            found += [Source(path, encoding) for path in _files_under(Path(place))]
+            found += [Source(path, encoding, Path(place)) for path in _files_under(Path(place))]
         else:
             found.append(Source(place, encoding))
     return found

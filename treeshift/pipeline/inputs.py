@@ -3,6 +3,7 @@
 import io
 import itertools
 import os
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -16,18 +17,25 @@ from treeshift.trees.sentence import Sentence
 Piece = Block | list[Sentence]
 
 _MOST_WORDS = 20_000
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
 def pieces_of(given: Any, format: str | None, encoding: str | None) -> Iterator[Piece]:
     if isinstance(given, str):
-        return blocks(_text_source(given), format or "text")
+        format = format or "text"
+        return blocks(_string_source(given, format), format)
     if isinstance(given, os.PathLike) or hasattr(given, "read"):
         return (block for each in sources(given, encoding) for block in blocks(each, format))
     if isinstance(given, Sentence) or _is_token_list(given):
         return iter([[as_sentence(given)]])
-    if isinstance(given, bytes) or not isinstance(given, Iterable):
+    if isinstance(given, bytes | bytearray) or not isinstance(given, Iterable):
         raise UsageError(f"expected text, words or sentences to parse, not {type(given).__name__}")
     return _grouped(_sentences(iter(given)))
+
+
+def may_wait(given: Any) -> bool:
+    """Whether this is a stream, whose next sentence can be long in coming."""
+    return hasattr(given, "read") or (isinstance(given, os.PathLike) and Source(given).may_wait)
 
 
 def as_sentence(item: Any) -> Sentence:
@@ -36,7 +44,7 @@ def as_sentence(item: Any) -> Sentence:
     if isinstance(item, str) or not isinstance(item, Sentence | Iterable):
         raise InputError(f"expected a sentence or a list of words, not {item!r}")
     if not isinstance(item, Sentence):
-        words = list(item)
+        words = list(itertools.islice(item, limits.SENTENCE_WORDS + 1))
         if all(isinstance(word, str) for word in words):
             item = Sentence.from_words(words)
         else:
@@ -47,13 +55,20 @@ def as_sentence(item: Any) -> Sentence:
 
 
 def _is_token_list(item: object) -> bool:
-    return isinstance(item, list) and hasattr(item, "metadata")
+    """conllu's list of sentences has metadata too."""
+    is_conllu = isinstance(item, list) and hasattr(item, "metadata")
+    return is_conllu and type(item).__name__ != "SentenceList"
 
 
-def _text_source(text: str) -> Source:
-    """Line ends and a BOM are replaced character for character, so that offsets stay true."""
-    text = " " + text[1:] if text.startswith("\ufeff") else text
-    stream = io.StringIO(text.replace("\r\n", " \n").replace("\r", "\n"))
+def _string_source(text: str, format: str) -> Source:
+    if odd := _NOT_TEXT.search(text):
+        line = text.count("\n", 0, odd.start()) + 1
+        raise InputError(f"{odd[0]!a} is not a character of text", "<text>", line)
+    if format == "text":
+        # Line ends and a BOM are replaced character for character, so that offsets stay true.
+        text = " " + text[1:] if text.startswith("\ufeff") else text
+        text = text.replace("\r\n", " \n")
+    stream = io.StringIO(text)
     stream.name = "<text>"
     return Source(stream)
 
@@ -63,7 +78,7 @@ def _sentences(items: Iterator[Any]) -> Iterator[Sentence]:
     for first in items:
         is_pair = isinstance(first, tuple) and len(first) == 2 and isinstance(first[0], str)
         if isinstance(first, str) or is_pair:
-            yield as_sentence([first, *items])
+            yield as_sentence(itertools.chain([first], items))
         else:
             yield from map(as_sentence, itertools.chain([first], items))
 

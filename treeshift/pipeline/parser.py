@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from contextlib import closing
+from functools import partial
 from typing import Any
 
 from treeshift.errors import warn
 from treeshift.formats.blocks import Block
 from treeshift.formats.output import open_output
 from treeshift.pipeline.analysis import Analysis, Request
-from treeshift.pipeline.inputs import pieces_of
+from treeshift.pipeline.inputs import Piece, may_wait, pieces_of
+from treeshift.pipeline.jobs import Workforce
 from treeshift.pipeline.model import BUNDLED, Model
 from treeshift.trees.sentence import Sentence
 
@@ -37,6 +40,8 @@ class Parser:
         keep_arcs: bool = False,
         format: str | None = None,
         encoding: str | None = None,
+        jobs: int = 1,
+        scheduler: Any = None,
     ) -> Iterator[Sentence]:
         """Stream the parsed sentences. The input is left unchanged.
 
@@ -44,9 +49,11 @@ class Parser:
         many sentences: each a `Sentence`, a `conllu.TokenList`, or a list of words or of
         (word, tag) tuples. Tags that it has are kept, unless `retag` is set; its arcs are
         ignored, unless `keep_arcs` is. `confidence` adds a probability to each arc or phrase.
+        `jobs` threads share the work, or else the Dask cluster at `scheduler`.
         """
         request = Request(retag, beam, None, confidence, keep_arcs)
-        return (trees[0] for trees in self._analyse(given, request, format, encoding))
+        ranked = self._analyse(given, request, format, encoding, Workforce(jobs, scheduler))
+        return (trees[0] for trees in ranked)
 
     def parse_best(
         self,
@@ -60,10 +67,12 @@ class Parser:
         keep_arcs: bool = False,
         format: str | None = None,
         encoding: str | None = None,
+        jobs: int = 1,
+        scheduler: Any = None,
     ) -> Iterator[list[Sentence]]:
-        """Like `parse`, but up to `best` distinct trees for each sentence, each with its `score`."""
+        """Like `parse`, but up to `best` distinct trees a sentence, each with its `score`."""
         request = Request(retag, beam, best, confidence, keep_arcs)
-        return self._analyse(given, request, format, encoding)
+        return self._analyse(given, request, format, encoding, Workforce(jobs, scheduler))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model. An earlier file is replaced only once the new one is whole."""
@@ -75,21 +84,29 @@ class Parser:
         return f"<Parser of {self.task}: {self._model.parser.system.name}>"
 
     def _analyse(
-        self, given: Any, request: Request, format: str | None, encoding: str | None
+        self,
+        given: Any,
+        request: Request,
+        format: str | None,
+        encoding: str | None,
+        workforce: Workforce,
     ) -> Iterator[list[Sentence]]:
         request.check(self._model)
         pieces = pieces_of(given, format, encoding)
 
         def results() -> Iterator[list[Sentence]]:
             done = failed = 0
-            for piece in pieces:
-                analysis = Analysis(self._model, request, piece)
-                for trees in analysis.trees():
-                    done += 1
-                    if isinstance(piece, Block) and piece.format == "text":
-                        _number(trees, done)
-                    yield trees
-                failed += analysis.tally.failed
+            # Sentences take longer to pickle than to parse, so processes would gain nothing.
+            work = partial(_trees_of, self._model, request)
+            parts = workforce.map(work, pieces, may_wait=may_wait(given), fork=False)
+            with closing(parts):
+                for sentences, failures, is_numbered in parts:
+                    for trees in sentences:
+                        done += 1
+                        if is_numbered:
+                            _number(trees, done)
+                        yield trees
+                    failed += failures
             if failed:
                 warn(f"{failed:,} of {done:,} parses failed, and were given a flat analysis")
 
@@ -103,6 +120,15 @@ def load(path: str | os.PathLike[str] | None = None) -> Parser:
         isinstance(name, str) and name in BUNDLED and (not path or not os.path.isfile(name))
     )
     return Parser(Model.load(BUNDLED[str(name)] if is_bundled else name))
+
+
+def _trees_of(
+    model: Model, request: Request, piece: Piece
+) -> tuple[list[list[Sentence]], int, bool]:
+    """Also how many parses failed, and whether the sentences' numbers are our own."""
+    analysis = Analysis(model, request, piece)
+    trees = analysis.trees()
+    return trees, analysis.tally.failed, isinstance(piece, Block) and piece.format == "text"
 
 
 def _number(trees: list[Sentence], number: int) -> None:
