@@ -10,4 +10,11 @@ BEAM_WORDS = 4_000_000
 """The width of the beam times the length of a sentence, which memory grows with."""
 
 MODEL_BYTES = 4 * 2**30
-"""The size of a model once unpacked."""
+"""The size of a model once unpacked, with the tables that are built from it."""
+
+RECORD_BYTES = 32 * 2**20
+"""The text of a model: its labels, feature templates and settings."""
+
+LABEL_CHARACTERS = 10_000
+MOVES = 500_000
+"""The labelled moves of one stage of a model."""

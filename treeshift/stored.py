@@ -1,14 +1,18 @@
 """Checks on data from a model file. Kernels do not check bounds, so all that they read is."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from treeshift import limits
 from treeshift.errors import ModelError
 
 T = TypeVar("T")
+
+_LABEL = re.compile(rf"[^\n\r\0]{{1,{limits.LABEL_CHARACTERS}}}")
 
 
 def require(condition: object, problem: str) -> None:
@@ -48,6 +52,16 @@ def stored_strings(record: object, name: str) -> list[str]:
     strings = stored_value(record, name, list)
     require(all(isinstance(text, str) for text in strings), f"{name!r} is not a list of text")
     return strings
+
+
+def is_label(text: str) -> bool:
+    """Whether a model may hold this to write out. Tabs part the columns of a label."""
+    return bool(_LABEL.fullmatch(text))
+
+
+def require_cells(texts: Iterable[str], what: str) -> None:
+    """Each must be fit for one column of a CoNLL line."""
+    require(all(is_label(text) and "\t" not in text for text in texts), f"{what} is not valid")
 
 
 def nested(prefix: str, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -58,9 +57,9 @@ class Batch:
     @classmethod
     def of(cls, sentences: Iterable[Sentence]) -> Batch:
         sentences = list(sentences)
-        batch = cls.scan("".join(map(conll.render_conllu, sentences)).encode())
+        batch = cls.scan(b"".join(map(_as_conllu, sentences)))
         if batch is None:
-            odd = next(s for s in sentences if not cls.scan(conll.render_conllu(s).encode()))
+            odd = next(s for s in sentences if not cls.scan(_as_conllu(s)))
             raise odd.error("this sentence has no words, too many, or a misplaced range line")
         return batch
 
@@ -79,7 +78,7 @@ class Batch:
         """The same words in NFC, so that an accent counts the same however it was typed."""
         batch = self
         for column in () if self.is_composed else COLUMN_NAMES.values():
-            batch = batch.with_lines(column, unicodedata.normalize("NFC", self.column_text(column)))
+            batch = batch.with_lines(column, characters.composed(self.column_text(column)))
         return replace(batch, is_composed=True)
 
     def column_text(self, column: int, words: Mask | slice = slice(None)) -> str:
@@ -134,3 +133,10 @@ class Batch:
 
     def render(self) -> bytes:
         return join_cells(self.data, self.cells) + self.tail
+
+
+def _as_conllu(sentence: Sentence) -> bytes:
+    try:
+        return conll.render_conllu(sentence).encode()
+    except UnicodeEncodeError as error:
+        raise sentence.error(f"{error.object[error.start]!a} is not a character") from None

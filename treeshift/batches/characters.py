@@ -1,5 +1,6 @@
 """What kernels know of Unicode: each character's class and lower case, looked up as needed."""
 
+import re
 import unicodedata
 
 import numpy as np
@@ -11,6 +12,7 @@ from treeshift.native.types import Bytes, Ints, signed
 OTHER, UPPER, LOWER, CASELESS, DIGIT, SPACE, JOINER = range(7)
 """A JOINER belongs to the character before it: an accent, or part of an emoji."""
 
+_LONG_RUN = re.compile(r"([^\0-\x7f]{500})")
 _CLASS_SHIFT = 21
 _CLASSES = {"Lu": UPPER, "Lt": UPPER, "Ll": LOWER, "Lo": CASELESS, "Lm": CASELESS, "Nd": DIGIT}
 
@@ -46,6 +48,11 @@ def study(data: bytes) -> bool:
     characters = array[wanted].tobytes().decode()
     _describe(characters)
     return unicodedata.is_normalized("NFC", characters)
+
+
+def composed(text: str) -> str:
+    """NFC. Sorting accents takes quadratic time, so a run too long to be a word is cut up."""
+    return "".join([unicodedata.normalize("NFC", part) for part in _LONG_RUN.split(text)])
 
 
 @inline_kernel

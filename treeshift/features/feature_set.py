@@ -17,6 +17,9 @@ from treeshift.features.program import Program, attributes_of, compile_program
 from treeshift.stored import stored_strings, stored_value
 from treeshift.transitions.contract import TransitionSystem
 
+_MOST_ATTRIBUTES = 1000
+"""Each is a column of numbers for all the words of a batch."""
+
 
 @dataclass(frozen=True)
 class FeatureSet:
@@ -75,7 +78,9 @@ def _templates(
 
     sections = TemplateParser(system).parse(lines)
     moves, labels = ([t for t in sections[name] if not is_idle(t)] for name in SECTIONS)
+    source = lines[0].source if lines else None
+    if len(attributes_of(moves + labels)) > _MOST_ATTRIBUTES:
+        raise InputError(f"templates read at most {_MOST_ATTRIBUTES:,} attributes of words", source)
     if not moves:
-        source = lines[0].source if lines else None
         raise InputError("there is no template for moves that this treebank can fill", source)
     return moves, labels or moves

@@ -24,6 +24,7 @@ _CUTS = {f"prefix{n}": n for n in range(1, 10)} | {f"suffix{n}": -n for n in ran
 _TESTS = {"has": View.HAS, "count": View.COUNT, "odd": View.ODD}
 _NEIGHBOURS = {"prev": lexicon.PREVIOUS, "next": lexicon.NEXT}
 _LONGEST_PATH, _LONGEST_TEMPLATE, _MOST_TEMPLATES = 24, 12, 2000
+_LONGEST_LINE, _MOST_JOINED = 100_000, 64
 
 
 class Node(NamedTuple):
@@ -57,6 +58,8 @@ class TemplateParser:
         templates = sections[SECTIONS[0]]
         for line in lines:
             try:
+                if len(line.text) > _LONGEST_LINE:
+                    raise InputError(f"a line has at most {_LONGEST_LINE:,} characters")
                 keyword = line.text.split()[0]
                 text = line.text if keyword == "attribute" else line.text.split("#")[0].strip()
                 if keyword.startswith("["):
@@ -93,7 +96,9 @@ class TemplateParser:
             self._attributes[name] = (tested._replace(view=_TESTS[test], argument=members.strip()),)
         else:
             parts = [self._attribute(part.strip().split(".")) for part in body.split("+")]
-            self._attributes[name] = tuple(dict.fromkeys(sum(parts, ())))
+            self._attributes[name] = tuple(dict.fromkeys(a for part in parts for a in part))
+            if len(self._attributes[name]) > _MOST_JOINED:
+                raise InputError(f"an attribute joins at most {_MOST_JOINED} others")
 
     def _expanded(self, text: str) -> str:
         """Replace the names that `let` defined. A name can only begin a path."""

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import IO, Any
 
-from treeshift.errors import UsageError
+from treeshift.errors import InputError, UsageError
 from treeshift.formats import brackets, conll, plain
 from treeshift.formats.blocks import FORMATS, check_format, read_block
 from treeshift.formats.blocks import blocks as _blocks
@@ -47,6 +47,8 @@ def read(
 def literal_trees(source: Source) -> Iterator[tuple[Constituent, int]]:
     """Every tree as typed, with its line: the wrapper keeps its label, and `()` is a tree."""
     for block in _blocks(source, "brackets"):
+        if block.fault:
+            raise InputError(block.fault, block.source, block.line)
         for tree, _, line in brackets.literal(block.data.decode(), block.source, block.line, None):
             yield tree, line
 

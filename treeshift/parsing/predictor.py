@@ -93,6 +93,10 @@ class Predictor:
     def decoder(self) -> Decoder:
         return Decoder(self.design.machine(*as_kernel(self.classifiers)))
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The decoder points into this process, so another makes its own."""
+        return {name: value for name, value in vars(self).copy().items() if name != "decoder"}
+
     def decode(
         self, batch: Batch, given: Given | None = None, beam: int | None = None, best: int = 1
     ) -> Derivations:
@@ -156,7 +160,8 @@ class Predictor:
 
 def _restore_moves(record: object, system: TransitionSystem) -> Moves:
     labels, label_sets = stored_strings(record, "labels"), stored_value(record, "label_sets", list)
-    require(labels and len(label_sets) == len(system.kinds), "its moves are not its system's")
+    require(len(label_sets) == len(system.kinds), "its moves are not its system's")
+    require(labels[:1] == [""] and len(set(labels)) == len(labels), "its labels are not valid")
     for kind, label_set in zip(system.kinds, label_sets, strict=True):
         require(
             isinstance(label_set, list)

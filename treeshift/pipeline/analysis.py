@@ -11,12 +11,20 @@ from treeshift.batches.batch import Batch
 from treeshift.errors import InputError, UsageError
 from treeshift.formats import conll
 from treeshift.formats.blocks import Block, read_block
-from treeshift.oracles.contract import oracle_for
+from treeshift.formats.faults import OnError, report
+from treeshift.oracles.contract import default_oracle
 from treeshift.oracles.gold_arcs import evident_cost
 from treeshift.parsing.predictor import Given
 from treeshift.pipeline.inputs import Piece
 from treeshift.pipeline.model import Model
-from treeshift.pipeline.tagging import copy_tags, fill_in, for_parser, untagged
+from treeshift.pipeline.tagging import (
+    check_tags,
+    copy_tags,
+    fill_in,
+    for_parser,
+    has_untagged,
+    untagged,
+)
 from treeshift.tasks import given_arcs
 from treeshift.tasks.splitting.layout import Split, lay_out
 from treeshift.transitions.dependency import DependencySystem
@@ -66,6 +74,7 @@ class Analysis:
         self._model, self._request, self._piece = model, request, piece
         self._task, self._predictor = model.parser.task, model.parser.predictor
         self.tally = Tally()
+        self._on_error: OnError = self.tally.skipped.append if request.skip_bad else None
         self._split: Split | None = None
         self._sentences: list[Sentence] | None = None
         self._batch = self._read()
@@ -84,21 +93,36 @@ class Analysis:
                     piece.line,
                 )
         if isinstance(piece, Block) and piece.format in ("conllu", "conllx"):
-            batch = None if self._request.keep_arcs else Batch.scan(piece.data)
-        return batch or Batch.of(self._given())
+            batch = None if self._request.keep_arcs or piece.fault else Batch.scan(piece.data)
+        if batch is None or has_untagged(self._model, batch):
+            return Batch.of(self._given())
+        return batch
 
     def _given(self) -> list[Sentence]:
         """The input as sentences. These are slow to make, so they are made only if needed."""
         piece, request = self._piece, self._request
         if self._sentences is None:
             if not isinstance(piece, Block):
-                self._sentences = piece
+                self._sentences = list(filter(self._is_usable, piece))
             elif self._split is None:
-                on_error = self.tally.skipped.append if request.skip_bad else None
-                self._sentences = list(read_block(piece, arcs=request.keep_arcs, on_error=on_error))
+                sentences = read_block(piece, arcs=request.keep_arcs, on_error=self._on_error)
+                self._sentences = list(filter(self._is_usable, sentences))
             else:
                 self._sentences = _from_text(piece, self._split, self._batch)
         return self._sentences
+
+    def _is_usable(self, sentence: Sentence) -> bool:
+        system = self._model.parser.system
+        try:
+            check_tags(self._model, sentence)
+            if self._request.keep_arcs and isinstance(system, DependencySystem):
+                given_arcs.check_given(
+                    sentence, system.name, system.projective, system.several_roots
+                )
+        except InputError as error:
+            report(error, self._on_error)
+            return False
+        return True
 
     def _tagged(self) -> tuple[Batch, Batch]:
         """The batch with its tags filled in: as it is written, and as the parser reads it."""
@@ -108,17 +132,24 @@ class Analysis:
         batch = fill_in(batch, model.tagger, model.lemmatiser)
         source = self._piece.source if isinstance(self._piece, Block) else None
         self.tally.sentences = len(batch.lengths)
-        return batch, for_parser(model, batch, source, lambda index: self._given()[index])
+        return batch, for_parser(model, batch, source)
 
     def text(self, format: str) -> bytes:
         request = self._request
         if format != self._task.format or request.best or request.confidence or request.keep_arcs:
-            ranked = (pair for trees in self.trees() for pair in enumerate(trees, 1))
-            return "".join(self._rendered(tree, rank, format) for rank, tree in ranked).encode()
+            return "".join(self._written(trees, format) for trees in self.trees()).encode()
         tagged, seen = self._tagged()
         found = self._predictor.decode(seen, beam=request.beam)
         self.tally.failed = self._task.count_failures(found)
         return self._task.render(tagged, found, self._model.parser.labels)
+
+    def _written(self, trees: list[Sentence], format: str) -> str:
+        try:
+            return "".join(self._rendered(tree, rank, format) for rank, tree in enumerate(trees, 1))
+        except InputError as error:
+            report(error, self._on_error)
+            self.tally.sentences -= 1
+            return ""
 
     def _rendered(self, sentence: Sentence, rank: int, format: str) -> str:
         if sentence.tree is not None and format in ("conllu", "conllx"):
@@ -173,11 +204,8 @@ class Analysis:
 
     def _given_arcs(self) -> Given:
         system = self._model.parser.system
-        assert isinstance(system, DependencySystem)
-        for sentence in self._given():
-            given_arcs.check_given(sentence, system.name, system.projective, system.several_roots)
         gold = self._task.gold(self._given(), self._predictor.design.moves)
-        return oracle_for(system).cost or evident_cost, gold
+        return getattr(default_oracle(system), "cost", None) or evident_cost, gold
 
     def _add_confidence(
         self, results: list[list[Sentence]], seen: Batch, given: Given | None

@@ -1,10 +1,11 @@
 """The model file: a zip of one JSON record and arrays of numbers. Nothing in it is executed."""
 
+import gzip
 import io
 import json
 import math
 import zipfile
-from typing import IO, Any
+from typing import IO, Any, cast
 
 import numpy as np
 
@@ -17,7 +18,11 @@ FORMAT = "treeshift model"
 VERSION = 1
 
 _RECORD = "model.json"
-_LARGEST_RECORD = 2**27
+_ZIP, _GZIP = b"PK", b"\x1f\x8b"
+_NOT_A_MODEL = "this is not a treeshift model"
+_NUMBERS = {"bool", "float16", "float32", "float64"}
+_NUMBERS |= {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
+_DEEPEST_RECORD, _MOST_DIMENSIONS = 32, 32
 
 
 def to_bytes(record: dict[str, Any], arrays: Arrays) -> bytes:
@@ -25,7 +30,7 @@ def to_bytes(record: dict[str, Any], arrays: Arrays) -> bytes:
     buffer, layout = io.BytesIO(), {}
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, array in arrays.items():
-            if array.dtype.kind not in "biuf":
+            if array.dtype.name not in _NUMBERS:
                 raise ModelError(f"{name!r} cannot be stored as data: it holds {array.dtype}")
             stored = array.astype(array.dtype.newbyteorder("<"), order="C")
             layout[name] = {"type": stored.dtype.name, "shape": stored.shape}
@@ -37,29 +42,21 @@ def to_bytes(record: dict[str, Any], arrays: Arrays) -> bytes:
             text = json.dumps(header | record | {"arrays": layout}, allow_nan=False)
         except (TypeError, ValueError) as error:
             raise ModelError(f"an option cannot be stored as data: {error}") from None
+        _check_record_size(len(text))
         archive.writestr(zipfile.ZipInfo(_RECORD), text, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
 
 
 def read(stream: IO[bytes]) -> tuple[dict[str, Any], Arrays]:
     """May also raise whatever zipfile and json raise on damaged data."""
-    if not stream.seekable():
-        stream = io.BytesIO(stream.read(limits.MODEL_BYTES))
-    if stream.read(2) != b"PK":
-        raise ModelError("this is not a treeshift model")
-    with zipfile.ZipFile(stream) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.MODEL_BYTES:
-            raise ModelError(
-                f"unpacked, this model is past the limit of {limits.MODEL_BYTES:,} bytes"
-            )
-        if (
-            _RECORD not in archive.namelist()
-            or archive.getinfo(_RECORD).file_size > _LARGEST_RECORD
-        ):
-            raise ModelError("this is not a treeshift model")
+    with zipfile.ZipFile(_zip_in(stream)) as archive:
+        check_size(sum(member.file_size for member in archive.infolist()))
+        if _RECORD not in archive.namelist():
+            raise ModelError(_NOT_A_MODEL)
+        _check_record_size(archive.getinfo(_RECORD).file_size)
         record = json.loads(_member(archive, _RECORD))
         if not isinstance(record, dict) or record.get("format") != FORMAT:
-            raise ModelError("this is not a treeshift model")
+            raise ModelError(_NOT_A_MODEL)
         version = stored_value(record, "version", int)
         if version > VERSION:
             raise ModelError(
@@ -67,8 +64,52 @@ def read(stream: IO[bytes]) -> tuple[dict[str, Any], Arrays]:
                 f"(up to {VERSION}); upgrade treeshift"
             )
         require(version >= 1, "its format has no valid version")
+        _check_values(record)
         layout = stored_value(record, "arrays", dict)
         return record, {name: _array(archive, name, entry) for name, entry in layout.items()}
+
+
+def check_size(size: int) -> None:
+    if size > limits.MODEL_BYTES:
+        raise ModelError(f"unpacked, this model is past the limit of {limits.MODEL_BYTES:,} bytes")
+
+
+def _check_record_size(size: int) -> None:
+    if size > limits.RECORD_BYTES:
+        raise ModelError(f"this model's text is past the limit of {limits.RECORD_BYTES:,} bytes")
+
+
+def _zip_in(stream: IO[bytes]) -> IO[bytes]:
+    """A stream that can seek. A model is gzipped too if it was saved under a name in `.gz`."""
+    start = stream.read(len(_ZIP))
+    if start == _ZIP and stream.seekable():
+        return stream
+    if start == _GZIP:
+        stream = cast(IO[bytes], gzip.GzipFile(fileobj=_in_memory(start, stream)))
+        start = stream.read(len(_ZIP))
+    if start != _ZIP:
+        raise ModelError(_NOT_A_MODEL)
+    return _in_memory(start, stream)
+
+
+def _in_memory(start: bytes, rest: IO[bytes]) -> IO[bytes]:
+    buffer, chunk = io.BytesIO(), start
+    while chunk:
+        buffer.write(chunk)
+        check_size(buffer.tell())
+        chunk = rest.read(2**20)
+    buffer.seek(0)
+    return buffer
+
+
+def _check_values(record: dict[str, Any]) -> None:
+    """JSON can hold what no output can: half a character, or an infinite number."""
+    level: list[Any] = [record]
+    for _ in range(_DEEPEST_RECORD):
+        parts = (part.values() if isinstance(part, dict) else part for part in level)
+        level = [value for part in parts for value in part if isinstance(value, dict | list)]
+    require(not level, "its record is nested too deeply")
+    json.dumps(record, ensure_ascii=False, allow_nan=False).encode()
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -80,9 +121,11 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
 
 def _array(archive: zipfile.ZipFile, name: str, entry: object) -> np.typing.NDArray[Any]:
     kind, shape = stored_value(entry, "type", str), stored_value(entry, "shape", list)
-    require(kind.isalnum() and np.dtype(kind).kind in "biuf", f"{name!r} is not of numbers")
+    require(kind in _NUMBERS, f"{name!r} is not of numbers")
+    require(len(shape) <= _MOST_DIMENSIONS, f"{name!r} has no valid shape")
+    require(all(type(size) is int and size >= 0 for size in shape), f"{name!r} has no valid shape")
     dtype, data = np.dtype(kind), _member(archive, name)
-    require(math.prod(map(int, shape)) * dtype.itemsize == len(data), f"{name!r} is cut short")
+    require(math.prod(shape) * dtype.itemsize == len(data), f"{name!r} is cut short")
     planes = np.frombuffer(data, np.uint8).reshape(dtype.itemsize, -1)
     numbers = np.stack(list(planes), axis=1).view(dtype.newbyteorder("<"))
     return numbers.astype(dtype, copy=False).reshape(shape)

@@ -66,7 +66,7 @@ def load_recipe(name: str | os.PathLike[str], folder: Path = Path(), depth: int 
     path = packaged.get(name) if isinstance(name, str) else None
     if path is None:
         path = folder / name
-        if not path.is_file() and not path.suffix:
+        if not os.path.isfile(path) and not path.suffix:
             raise UsageError(unknown("recipe", os.fspath(name), packaged))
     text = read_text(path)
     entries = _parse_toml(text, str(path))

@@ -16,7 +16,7 @@ from treeshift.errors import ExtensionError, InputError
 from treeshift.formats.brackets import escape
 from treeshift.native.types import IntRows
 from treeshift.parsing.decoder import FACT, Derivations
-from treeshift.stored import stored_value
+from treeshift.stored import require_cells, stored_value
 from treeshift.tasks.tree_task import Preparation, Steps, TreeTask
 from treeshift.transitions.constituency import FAILED
 from treeshift.transitions.contract import TransitionSystem
@@ -150,7 +150,9 @@ class Constituents(TreeTask):
     @classmethod
     def restore(cls, record: object) -> Constituents:
         rules = HeadRules.parse(stored_value(record, "head_rules", str), "its head rules")
-        return cls(rules, stored_value(record, "failure_label", str))
+        failure_label = stored_value(record, "failure_label", str)
+        require_cells([failure_label], "the label for failed parses")
+        return cls(rules, failure_label)
 
 
 def _stripped(sentence: Sentence) -> Sentence:

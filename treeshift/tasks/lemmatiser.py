@@ -19,6 +19,8 @@ from treeshift.tasks.labeller import Labeller, MapJobs
 from treeshift.trees.word import BLANK
 
 _CASES: dict[str, Callable[[str], str]] = {"keep": str, "lower": str.lower, "title": str.capitalize}
+_LONGEST_WORD = 1000
+"""A longer one teaches no edit: finding it would take quadratic time."""
 
 
 class Edit(NamedTuple):
@@ -32,6 +34,8 @@ class Edit(NamedTuple):
 
     @classmethod
     def between(cls, form: str, lemma: str) -> Edit:
+        if max(len(form), len(lemma)) > _LONGEST_WORD:
+            return _UNCHANGED
         edits = [cls._in_case(case, form, lemma) for case in ("keep", "lower", "title")]
         # Where case makes no difference, the edit should still suit a capitalised word.
         edits = edits[1::-1] + edits[2:] if lemma.islower() else edits
@@ -112,5 +116,7 @@ class Lemmatiser:
     @classmethod
     def restore(cls, record: object, arrays: Arrays) -> Lemmatiser:
         lemmatiser = cls(Labeller.restore(record, arrays))
-        require(all(edit.case in _CASES for edit in lemmatiser._edits), "an edit is not valid")
+        for edit in lemmatiser._edits:
+            is_valid = edit.case in _CASES and min(edit.cut_start, edit.cut_end) >= 0
+            require(is_valid, "an edit is not valid")
         return lemmatiser

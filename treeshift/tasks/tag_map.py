@@ -6,21 +6,34 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from treeshift.batches.batch import UPOS, XPOS, Batch
-from treeshift.stored import require, stored_strings
+from treeshift.batches.batch import FEATS, UPOS, XPOS, Batch, Mask
+from treeshift.stored import require, require_cells, stored_strings
 from treeshift.trees.word import BLANK
+
+_NEARLY_ALWAYS = 0.95
 
 
 @dataclass(frozen=True)
 class TagMap:
-    """The pairs of UPOS and XPOS in the treebank, commonest first."""
+    """The pairs of UPOS and XPOS in the treebank, commonest first.
+
+    `inflected` has the tags whose words nearly always have FEATS.
+    """
 
     pairs: list[tuple[str, str]]
+    inflected: list[str]
 
     @classmethod
     def learn(cls, batch: Batch) -> TagMap:
         pairs = Counter(zip(batch.strings(UPOS), batch.strings(XPOS), strict=True))
-        return cls([pair for pair, _ in pairs.most_common()])
+        every, plain = _tag_counts(batch, slice(None)), _tag_counts(batch, batch.is_blank(FEATS))
+        inflected = [tag for tag in every if 1 - plain[tag] / every[tag] >= _NEARLY_ALWAYS]
+        return cls([pair for pair, _ in pairs.most_common()], inflected)
+
+    def expects_features(self, batch: Batch) -> bool:
+        """Whether the treebank would give some word FEATS. It gives none to `Yes !`."""
+        tags = batch.strings(UPOS) + batch.strings(XPOS)
+        return not set(self.inflected).isdisjoint(tags) or not self.inflected
 
     def complete(self, batch: Batch) -> Batch:
         """Give each word that has one tag, in either column, the commonest pair with that tag."""
@@ -34,10 +47,19 @@ class TagMap:
         return batch
 
     def record(self) -> dict[str, Any]:
-        return {"upos": [upos for upos, _ in self.pairs], "xpos": [xpos for _, xpos in self.pairs]}
+        upos, xpos = ([pair[side] for pair in self.pairs] for side in (0, 1))
+        return {"upos": upos, "xpos": xpos, "inflected": self.inflected}
 
     @classmethod
-    def restore(cls, record: object) -> TagMap:
+    def restore(cls, record: dict[str, Any]) -> TagMap:
         upos, xpos = stored_strings(record, "upos"), stored_strings(record, "xpos")
-        require(len(upos) == len(xpos) and all(upos + xpos), "its tags are not in pairs")
-        return cls(list(zip(upos, xpos, strict=True)))
+        require(len(upos) == len(xpos), "its tags are not in pairs")
+        require_cells(upos + xpos, "a tag")
+        inflected = stored_strings(record, "inflected") if "inflected" in record else []
+        return cls(list(zip(upos, xpos, strict=True)), inflected)
+
+
+def _tag_counts(batch: Batch, words: Mask | slice) -> Counter[str]:
+    counts = Counter(batch.strings(UPOS, words) + batch.strings(XPOS, words))
+    del counts[BLANK]
+    return counts

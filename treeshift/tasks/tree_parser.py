@@ -17,12 +17,13 @@ from treeshift.parsing.decoder import Derivations
 from treeshift.parsing.predictor import Predictor
 from treeshift.parsing.trainer import Judge, Lesson, Plan, Trainer
 from treeshift.progress import log
-from treeshift.stored import require, stored_value
+from treeshift.stored import require, require_cells, stored_value
 from treeshift.tasks.constituents import Constituents
 from treeshift.tasks.dependencies import Dependencies
 from treeshift.tasks.tree_task import Preparation, TreeTask
 from treeshift.transitions.contract import SYSTEMS, TransitionSystem
 from treeshift.trees.heads import HeadRules
+from treeshift.trees.projectivity import SEPARATOR
 from treeshift.trees.sentence import Sentence
 
 TASKS: dict[str, type[Dependencies | Constituents]] = {
@@ -105,4 +106,6 @@ class TreeParser:
             raise ModelError(SYSTEMS.missing(name)) from None
         system = configure(kind, stored_value(record, "system_options", dict), name)
         require(stored_value(record, "task", str) == system.task, "its task is not its system's")
-        return cls(TASKS[system.task].restore(record), Predictor.restore(record, arrays, system))
+        parser = cls(TASKS[system.task].restore(record), Predictor.restore(record, arrays, system))
+        require_cells((label.partition(SEPARATOR)[0] for label in parser.labels[1:]), "a label")
+        return parser

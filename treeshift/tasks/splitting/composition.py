@@ -12,6 +12,8 @@ from treeshift.native.types import IntRows
 _BEYOND_ASCII = re.compile(
     r"[\x00-\x7f]?[^\x00-\x7f]+|[\x00-\x7f]+?(?=.[^\x00-\x7f]|\Z)", re.DOTALL
 )
+_REACH = 8
+"""How many characters before a letter can decide whether it composes."""
 
 
 class Composition:
@@ -21,7 +23,7 @@ class Composition:
         if not characters.study(typed):
             pieces = []
             for cluster in _clusters(typed.decode()):
-                pieces.append(unicodedata.normalize("NFC", cluster).encode())
+                pieces.append(characters.composed(cluster).encode())
                 self._ends.append(self._ends[-1] + len(pieces[-1]))
                 self._typed_ends.append(self._typed_ends[-1] + len(cluster.encode()))
             self.data = b"".join(pieces)
@@ -40,9 +42,8 @@ def _clusters(text: str) -> Iterator[str]:
     for run in _BEYOND_ASCII.findall(text):
         start = 0
         for place in range(1, 0 if run.isascii() else len(run)):
-            if not unicodedata.combining(run[place]) and _stands_apart(
-                run[start:place], run[place]
-            ):
+            is_base = not unicodedata.combining(run[place])
+            if is_base and _stands_apart(run[max(start, place - _REACH) : place], run[place]):
                 yield run[start:place]
                 start = place
         yield run[start:]

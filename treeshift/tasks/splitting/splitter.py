@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from treeshift import limits
 from treeshift.batches.batch import FORM, LEMMA, XPOS, Batch, Mask
 from treeshift.batches.joining import Strings
 from treeshift.batches.scanning import COLUMNS
@@ -18,7 +19,7 @@ from treeshift.classifiers.contract import Arrays
 from treeshift.features.attributes import Attribute, hash_text, measure
 from treeshift.native.types import Bytes, IntRows, Ints
 from treeshift.parsing.trainer import Plan
-from treeshift.stored import nested, require, stored_array, stored_value, within
+from treeshift.stored import is_label, nested, require, stored_array, stored_value, within
 from treeshift.tasks.labeller import Labeller
 from treeshift.tasks.splitting.atoms import (
     END,
@@ -40,6 +41,9 @@ CONTINUE, END_SENTENCE = "continue", "end"
 
 LONGEST_SENTENCE = 1000
 """Tokens after which a sentence is ended, whatever the model says."""
+
+LONGEST_TOKEN = limits.SENTENCE_WORDS // LONGEST_SENTENCE
+"""The same for the words of a token."""
 
 _KEPT_BREAKS = 0.5
 """Training hides the other paragraph breaks, since not all text comes with them."""
@@ -81,6 +85,8 @@ class Splitter:
             names, is_glued = np.array(self.words.labels), atoms.is_glued
             begins_token[is_glued] = (names == NEW_TOKEN)[chosen]
             begins_word[is_glued] = (names != JOIN)[chosen]
+            word_atoms = np.flatnonzero(begins_word)
+            begins_token[word_atoms[runs(begins_token[word_atoms], LONGEST_TOKEN)[:-1]]] = True
         tokens, words = _merged(atoms.rows, begins_token), _merged(atoms.rows, begins_word)
         first_words = np.flatnonzero(np.append(begins_token[begins_word], True)).astype(np.int32)
         new_paragraph = atoms.rows[begins_token, LINE_ENDS] >= 2
@@ -129,8 +135,7 @@ class Splitter:
     def restore(cls, record: dict[str, Any], arrays: Arrays) -> Splitter:
         expansions = stored_value(record, "expansions", dict)
         for words in expansions.values():
-            is_valid = isinstance(words, list) and len(words) > 1
-            require(is_valid and all(word.split() == [word] for word in words), "a token is odd")
+            require(isinstance(words, list) and _can_expand_to(words), "a token is not valid")
         return cls(
             stored_array(arrays, "endings", np.uint8, ENDINGS),
             Labeller.restore(record["words"], within("words", arrays)) if record["words"] else None,
@@ -158,8 +163,13 @@ def _expansions(tokens: Sequence[Token]) -> dict[str, list[str]]:
     return {
         form: list(words)
         for form, words in usual.items()
-        if len(words) > 1 and "".join(words) != form and " ".join(words).split() == list(words)
+        if "".join(words) != form and _can_expand_to(words)
     }
+
+
+def _can_expand_to(words: Sequence[str]) -> bool:
+    is_plain = all(is_label(word) and word.split() == [word] for word in words)
+    return is_plain and 1 < len(words) <= LONGEST_TOKEN
 
 
 def _learn_sentences(
