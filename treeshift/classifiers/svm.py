@@ -33,8 +33,8 @@ SPLIT_COLUMN, PARTS, BIASES, FEATURES, TERMS, ROWS = range(6)
 POOL = 0
 """The part for rare and unseen keys of the splitting template, or for all if there is none."""
 
-DECISIONS_A_COUNT = 5000
-"""A machine's cut-off starts at 2, and rises by one for so many decisions, up to `min_count`."""
+DECISIONS_A_COUNT, TERMS_A_COUNT = 5000, 50
+"""A machine's cut-off starts at 2. Each rise takes so many decisions, with so many terms each."""
 
 
 class _Machine(NamedTuple):
@@ -123,9 +123,9 @@ class Svm(CompiledClassifier):
     def _machine(
         self, numbers: IntRows, answers: Ints, min_count: int, smallest: float, seed: int
     ) -> _Machine:
-        cut_off = min(min_count, 2 + len(numbers) // DECISIONS_A_COUNT)
-        terms, term_numbers = _number_terms(numbers, cut_off)
         firsts, seconds = np.triu_indices(numbers.shape[1])
+        rises = min(len(numbers) // DECISIONS_A_COUNT, len(firsts) // TERMS_A_COUNT)
+        terms, term_numbers = _number_terms(numbers, min(min_count, 2 + rises))
         single, pair = self.gamma**2 + 2 * self.gamma * self.coef0, 2 * self.gamma**2
         planes = one_against_all(
             term_numbers,
