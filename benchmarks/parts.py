@@ -101,8 +101,9 @@ def startup(table):
             job = models.bundled(task), sentence, "text", {"NUMBA_CACHE_DIR": cache}
             first, *later = (runs.ours(*job) for _ in range(4))
             warm = sorted(later, key=lambda cost: cost.seconds)[1]
-            row |= {"seconds": warm.seconds, "peak MB": warm.megabytes}
-            row |= {"first run, seconds": first.seconds}
+            row |= {"seconds": warm.seconds, "CPU seconds": warm.cpu_seconds}
+            row |= {"peak MB": warm.megabytes, "first run, seconds": first.seconds}
+            row |= {"first run, CPU seconds": first.cpu_seconds}
 
 
 def systems(table):

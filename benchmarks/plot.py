@@ -14,8 +14,8 @@ PANELS = {
 OURS, PEER = "#1f6fb2", "#c2571a"
 SERIES = {
     None: ("treeshift", "-", OURS),
-    "own": ("treeshift, tagging included", "-", OURS),
-    "gold": ("treeshift, gold tags", "--", "white"),
+    "own": ("own tags", "-", OURS),
+    "gold": ("gold tags", "--", "white"),
 }
 # Text stays text, and the same figures give the same file.
 STYLE = {"svg.fonttype": "none", "svg.hashsalt": "treeshift", "font.size": 9}
@@ -59,5 +59,7 @@ def _panel(axes, rows, metric):
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="0.92")
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(frameon=False)
+    if any("tags" in row for row in rows if row["parser"] in RECIPES):
+        axes.legend(title="treeshift", loc="upper left", frameon=False)
+    elif axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="upper right", frameon=False)
