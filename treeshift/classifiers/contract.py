@@ -21,6 +21,9 @@ Score = Callable[[Bytes, Longs, Floats], None]
 Update = Callable[[Bytes, Longs, int, int, int], None]
 """`update(table, keys, choice, amount, time)` raises the score of a choice, or lowers it."""
 
+DROPPED = -(2**40)
+"""The key of a template that online training has left out for now. `update` should skip it."""
+
 UNSEEN = -1e4
 """The score of a choice that training never showed: taken only when nothing else is legal."""
 

@@ -10,9 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from treeshift.classifiers.contract import Arrays, OnlineClassifier, Question, Score, Update
+from treeshift.classifiers.contract import (
+    DROPPED,
+    Arrays,
+    OnlineClassifier,
+    Question,
+    Score,
+    Update,
+)
 from treeshift.native import entry, inline_kernel, kernel
-from treeshift.native.lanes import add_row, lane, zero_lanes
+from treeshift.native.lanes import add_row, store_lanes, zero_lanes
 from treeshift.native.packing import pack, section, unpack
 from treeshift.native.types import Bytes, Floats, Ints, LongRows, Longs
 from treeshift.options import option
@@ -24,7 +31,10 @@ PLACES, UNIT = range(2)
 NARROW, WIDE = 8, 32
 """How many choices one vector instruction scores."""
 
-RESOLUTION = 4
+LARGEST = 127
+"""Weights are single bytes, since the time goes on fetching them. They stop at this bound."""
+
+RESOLUTION = 2
 """Averaged weights are rounded to this many steps to an update."""
 
 FEWEST_PLACES, MOST_PLACES = 2**14, 2**25
@@ -46,39 +56,37 @@ def _place(key: Any, template: int, places: Any) -> Any:
 class Perceptron(OnlineClassifier):
     name = "perceptron"
 
-    room: float = option(0.25, least=0.001, most=100)
+    room: float = option(0.5, least=0.001, most=100)
     """Places in the array for each feature occurrence in training. More means fewer collisions."""
 
     @staticmethod
     @kernel
     def score(table: Bytes, keys: Longs, scores: Floats) -> None:
         header = section(table, HEADER).view(np.int64)
-        weights = section(table, WEIGHTS).view(np.int16)
+        weights = section(table, WEIGHTS).view(np.int8)
         places, step = header[PLACES], np.float32(1 / header[UNIT])
         if len(scores) <= NARROW:
             few = zero_lanes(NARROW)
             for template in range(len(keys)):
                 few = add_row(few, weights, _place(keys[template], template, places))
-            for choice in range(len(scores)):
-                scores[choice] = lane(few, choice) * step
+            store_lanes(few, step, scores)
             return
         for first in range(0, len(scores), WIDE):
             many = zero_lanes(WIDE)
             for template in range(len(keys)):
                 start = _place(keys[template], template, places) + np.uint64(first)
                 many = add_row(many, weights, start)
-            for offset in range(min(WIDE, len(scores) - first)):
-                scores[first + offset] = lane(many, offset) * step
+            store_lanes(many, step, scores[first:])
 
     @staticmethod
     @kernel
     def update(table: Bytes, keys: Longs, choice: int, amount: int, time: int) -> None:
         places = section(table, HEADER).view(np.int64)[PLACES]
-        weights = section(table, WEIGHTS).view(np.int16)
+        weights = section(table, WEIGHTS).view(np.int8)
         timed_updates = section(table, TIMED_UPDATES).view(np.int64)
         for template in range(len(keys)):
             place = _place(keys[template], template, places) + np.uint64(choice)
-            if abs(weights[place] + amount) < 2**15 // RESOLUTION:
+            if keys[template] != DROPPED and abs(weights[place] + amount) <= LARGEST:
                 weights[place] += amount
                 timed_updates[place] += amount * time
 
@@ -87,18 +95,19 @@ class Perceptron(OnlineClassifier):
         places = min(max(wanted, FEWEST_PLACES), MOST_PLACES)
         size = _size(places, question)
         header = np.array([places, 1], np.int64)
-        return pack([header, np.zeros(size, np.int16), np.zeros(size, np.int64)])
+        return pack([header, np.zeros(size, np.int8), np.zeros(size, np.int64)])
 
     def settle(self, question: Question, table: Bytes, time: int) -> None:
         # The mean of a weight over time is its last value, less each update's share of the
         # time before it was made (Daumé 2006).
-        weights = unpack(table, WEIGHTS).view(np.int16)
+        weights = unpack(table, WEIGHTS).view(np.int8)
         timed_updates = unpack(table, TIMED_UPDATES).view(np.int64)
         touched = np.flatnonzero(timed_updates)
         means = np.rint((weights[touched] - timed_updates[touched] / max(time, 1)) * RESOLUTION)
+        means = means.clip(-LARGEST, LARGEST)
         self.question = question
         self._places = int(unpack(table, HEADER).view(np.int64)[PLACES])
-        self._used, self._weights = touched[means != 0], means[means != 0].astype(np.int16)
+        self._used, self._weights = touched[means != 0], means[means != 0].astype(np.int8)
 
     def fit(self, question: Question, keys: LongRows, answers: Ints, seed: int) -> None:
         """Learn from single decisions, as a member of an ensemble does."""
@@ -111,7 +120,7 @@ class Perceptron(OnlineClassifier):
 
     def table(self) -> Bytes:
         header = np.array([self._places, RESOLUTION], np.int64)
-        weights = np.zeros(_size(self._places, self.question), np.int16)
+        weights = np.zeros(_size(self._places, self.question), np.int8)
         weights[self._used] = self._weights
         return pack([header, weights])
 
@@ -119,7 +128,7 @@ class Perceptron(OnlineClassifier):
         """The weights that are not zero, each with its distance from the one before."""
         fillers = np.arange(0, _size(self._places, self.question), LONGEST_GAP)
         bounded = np.union1d(self._used, fillers)
-        weights = np.zeros(len(bounded), np.int16)
+        weights = np.zeros(len(bounded), np.int8)
         weights[np.searchsorted(bounded, self._used)] = self._weights
         gaps = np.diff(bounded, prepend=0).astype(np.uint8)
         return {"places": np.array([self._places], np.int64), "gaps": gaps, "weights": weights}
@@ -128,7 +137,7 @@ class Perceptron(OnlineClassifier):
         gaps = stored_array(arrays, "gaps", np.uint8, None)
         self.question = question
         self._places = int(stored_array(arrays, "places", np.int64, 1)[0])
-        self._weights = stored_array(arrays, "weights", np.int16, len(gaps))
+        self._weights = stored_array(arrays, "weights", np.int8, len(gaps))
         self._used = np.cumsum(gaps, dtype=np.int64)
         require(0 < self._places <= MOST_PLACES and len(gaps), "the weights have no size")
         spare = _size(self._places, question) - self._used[-1]

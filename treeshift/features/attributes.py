@@ -54,7 +54,7 @@ class Attribute(NamedTuple):
     argument: str = ""
 
 
-def measure(batch: Batch, attribute: Attribute, out: Longs | None = None) -> Longs:
+def measure(batch: Batch, attribute: Attribute) -> Longs:
     """A number for each word, equal where the attribute is: a hash of text, or else a count."""
     column, view, cut, argument = attribute
     if view in (View.COUNT, View.ODD):
@@ -62,7 +62,7 @@ def measure(batch: Batch, attribute: Attribute, out: Longs | None = None) -> Lon
         totals = np.cumsum(np.isin(measure(batch, Attribute(column)), members))
         counts = totals - np.repeat(np.append(0, totals)[batch.starts[:-1]], batch.lengths)
         return counts % 2 if view == View.ODD else counts
-    values = np.empty(len(batch.cells), np.int64) if out is None else out
+    values = np.empty(len(batch.cells), np.int64)
     codes = _codes(argument if view == View.HAS else argument.encode())
     view = View.LOWER if view == View.USUAL_TAGS else view
     _measure(as_array(batch.data), batch.cells, CHARACTERS, column, int(view), cut, codes, values)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -52,7 +53,8 @@ class Lexicon:
         arrays = {"tag_column": np.array([tag_column], np.int64)}
         for index, joined in enumerate(attributes):
             joined = _resolved(joined, tag_column)
-            keys, words = np.unique(_measure_joined(batch, joined), return_inverse=True)
+            values = _joined(measure(batch, attribute) for attribute in joined)
+            keys, words = np.unique(values, return_inverse=True)
             numbers = np.arange(len(keys))
             if joined[0].view == View.USUAL_TAGS:
                 numbers = _tag_sets(words, measure(batch, Attribute(tag_column)))
@@ -67,8 +69,9 @@ class Lexicon:
             (len(rows) + len(batch.lengths), FIRST_ATTRIBUTE + len(self._tables)), np.int32
         )
         _number_words(batch.starts, words)
+        measured = functools.cache(functools.partial(measure, batch))
         for index, joined in enumerate(self.attributes):
-            values = _measure_joined(batch, joined)
+            values = _joined(map(measured, joined))
             if len(joined) == 1 and joined[0].view in _COUNTED:
                 words[rows, FIRST_ATTRIBUTE + index] = values
             else:
@@ -102,11 +105,8 @@ def _resolved(joined: Joined, tag_column: int) -> Joined:
     return tuple(a._replace(column=tag_column) if a.column == TAG else a for a in joined)
 
 
-def _measure_joined(batch: Batch, joined: Joined) -> Longs:
-    values = measure(batch, joined[0])
-    for attribute in joined[1:]:
-        values = values * _MIXER.astype(np.int64) + measure(batch, attribute)
-    return values
+def _joined(values: Iterable[Longs]) -> Longs:
+    return functools.reduce(lambda a, b: a * _MIXER.astype(np.int64) + b, values)
 
 
 def _tag_sets(words: Longs, tags: Longs) -> Longs:

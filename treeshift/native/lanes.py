@@ -21,12 +21,13 @@ def zero_lanes(count: int) -> Lanes:
     return np.zeros(count, np.int32)
 
 
-def add_row(sums: Lanes, weights: NDArray[np.int16], start: Any) -> Lanes:
+def add_row(sums: Lanes, weights: NDArray[np.int8], start: Any) -> Lanes:
     return sums + weights[int(start) : int(start) + len(sums)]
 
 
-def lane(sums: Lanes, index: int) -> int:
-    return int(sums[index])
+def store_lanes(sums: Lanes, factor: Any, out: NDArray[np.float32]) -> None:
+    """Fill `out`, as far as there are lanes, with the sums times a 32-bit `factor`."""
+    out[: len(sums)] = sums[: len(out)].astype(np.float32) * factor
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
@@ -52,13 +53,24 @@ def _lower_add_row(context: Any, builder: Any, signature: Any, arguments: Any) -
     if context.enable_boundscheck:
         last = builder.add(start, start.type(count - 1))
         cgutils.do_boundscheck(context, builder, last, array.nitems)
-    row_type = ir.VectorType(ir.IntType(16), count)
+    row_type = ir.VectorType(ir.IntType(8), count)
     address = builder.bitcast(builder.gep(array.data, [start]), row_type.as_pointer())
-    return builder.add(sums, builder.sext(builder.load(address, align=2), sums.type))
+    return builder.add(sums, builder.sext(builder.load(address, align=1), sums.type))
 
 
-def _lower_lane(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.extract_element(*arguments)
+def _lower_store_lanes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    sums, factor, out = arguments
+    array = context.make_array(signature.args[2])(context, builder, out)
+    reals = ir.VectorType(ir.FloatType(), sums.type.count)
+    factors = builder.insert_element(reals(None), factor, ir.IntType(32)(0))
+    factors = builder.shuffle_vector(factors, factors, sums.type(None))
+    products = cgutils.alloca_once_value(
+        builder, builder.fmul(builder.sitofp(sums, reals), factors)
+    )
+    lanes = array.nitems.type(sums.type.count)
+    count = builder.select(builder.icmp_signed("<", array.nitems, lanes), array.nitems, lanes)
+    cgutils.raw_memcpy(builder, array.data, products, count, itemsize=4)
+    return context.get_dummy_value()
 
 
 def _type_zero_lanes(count: Any) -> Any:
@@ -67,7 +79,7 @@ def _type_zero_lanes(count: Any) -> Any:
 
 type_callable(zero_lanes)(lambda _: _type_zero_lanes)
 type_callable(add_row)(lambda _: lambda sums, weights, start: sums)
-type_callable(lane)(lambda _: lambda sums, index: types.int32)
+type_callable(store_lanes)(lambda _: lambda sums, factor, out: types.none)
 lower_builtin(zero_lanes, types.IntegerLiteral)(_lower_zero_lanes)
 lower_builtin(add_row, _LanesType, types.Array, types.Integer)(_lower_add_row)
-lower_builtin(lane, _LanesType, types.Integer)(_lower_lane)
+lower_builtin(store_lanes, _LanesType, types.float32, types.Array)(_lower_store_lanes)

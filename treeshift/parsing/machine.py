@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treeshift.classifiers.contract import Score
+from treeshift.classifiers.contract import DROPPED, Score
 from treeshift.features.program import DROPPED_SLOT, FIRST_SLOT, Program, extract
 from treeshift.native import inline_kernel, kernel
 from treeshift.native.types import Bytes, Doubles, Floats, IntRows, Ints, LongRows, Longs
@@ -59,7 +59,7 @@ class Sentences(NamedTuple):
 
 def workspace(machine: Machine, rows: int) -> Workspace:
     slots = np.zeros(FIRST_SLOT + len(machine.program.rows), np.int64)
-    slots[DROPPED_SLOT] = -(2**40)
+    slots[DROPPED_SLOT] = DROPPED
     return Workspace(
         arena=np.empty((2 * rows + 2 * ROWS_PER_MOVE, WIDTH), np.int32),
         lattice=np.empty((rows, LATTICE_WIDTH), np.int32),

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from treeshift.classifiers.contract import Update
-from treeshift.features.program import DROPPED_SLOT, END, TEMPLATES
+from treeshift.features.program import DROPPED_SLOT, END, TEMPLATES, ZERO_SLOT
 from treeshift.native import entry, inline_kernel
 from treeshift.native.types import IndexRows, IntRows, Longs
 from treeshift.parsing.machine import (
@@ -75,7 +75,9 @@ def _begin(machine: Machine, work: Workspace, epoch: Epoch, time: int) -> None:
         for row in range(runs[question, TEMPLATES], runs[question, END]):
             is_dropped = uniform(work.random) < epoch.dropout
             for column in range(rows.shape[1]):
-                rows[row, column] = DROPPED_SLOT if is_dropped else epoch.all_rows[row, column]
+                rows[row, column] = ZERO_SLOT if is_dropped else epoch.all_rows[row, column]
+            if is_dropped:
+                rows[row, 0] = DROPPED_SLOT
 
 
 @inline_kernel

@@ -154,12 +154,12 @@ def search(
                     ask(machine, work, words, state, question)
                     if how.temperature:
                         _normalise(machine, work, question, how.temperature)
+                    for index in range(last - first if how.noise else 0):
+                        work.scores[index] -= how.noise * math.log(-math.log(uniform(work.random)))
             for choice in range(first, last):
                 total, label, fork = totals[parent], 0, int(lattice[parent, FORK])
                 if is_scored:
                     total += work.scores[choice - first]
-                if how.noise and is_scored:
-                    total -= how.noise * math.log(-math.log(uniform(work.random)))
                 if total <= worst and not is_gold:
                     continue
                 if choice != WAITED:
