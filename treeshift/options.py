@@ -47,7 +47,8 @@ def _checked(field: dataclasses.Field[Any], value: Any, what: str) -> Any:
     factory: Any = field.default_factory
     expected: Any = type(field.default if factory is dataclasses.MISSING else factory())
     if (expected, type(value)) in ((float, int), (tuple, list)):
-        value = expected(value)
+        # From text, a number too large for a float is infinite, and so out of range.
+        value = expected(str(value) if expected is float else value)
     if type(value) is not expected:
         kind = _KINDS.get(expected, "a table" if expected is dict else "a list")
         raise UsageError(f"{what} must be {kind}, not {value!r}")
