@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+FUZZ_TARGETS ?= readers settings models
+FUZZ_SECONDS ?= 600
 
-.PHONY: benchmark test
+.PHONY: benchmark fuzz test-bounds test
 
 $(BIN)/treeshift: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -13,6 +15,15 @@ test: $(BIN)/treeshift
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest --numprocesses 2
+
+test-bounds: $(BIN)/treeshift
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2
+
+fuzz: $(BIN)/treeshift
+	$(BIN)/pip install --quiet --editable ".[fuzz]"
+	for target in $(FUZZ_TARGETS); do \
+		$(BIN)/python -m fuzz $$target build/fuzz -max_total_time=$(FUZZ_SECONDS) </dev/null || exit; \
+	done
 
 benchmark: $(BIN)/treeshift
 	$(BIN)/pip install --quiet --editable ".[benchmarks]"

@@ -115,5 +115,5 @@ class Model:
 def _bytes_in_use(name: str, array: NDArray[Any]) -> int:
     """An array with the table that is built from it, where that can be many times larger."""
     if name.endswith("/places"):  # A perceptron stores only the weights that are not zero.
-        return array.nbytes + 2 * int(array.max(initial=0))
+        return array.nbytes + int(array.max(initial=0))
     return array.nbytes * (9 if "/lexicon/keys" in name else 1)

@@ -1,0 +1,97 @@
+"""The readers, with the scanner, the splitter and the quick writers behind them.
+
+The first byte chooses the format, and the second the model and its options.
+"""
+
+import functools
+import gzip
+import io
+
+import treeshift
+from fuzz.common import SUFFIXES, parse_both_ways, refusal_allowed, treebank
+from treeshift import formats
+from treeshift.batches.batch import HEAD, Batch
+from treeshift.formats.blocks import blocks, read_block
+from treeshift.formats.source import Source
+from treeshift.pipeline.analysis import Request
+from treeshift.trees.dependencies import check_tree
+
+FORMATS = (None, *formats.FORMATS)
+ODD_CONLLU = (
+    "# free\n0.1\tx\t_\t_\t_\t_\t_\t_\t_\t_\n1-2\tdon't\t_\t_\t_\t_\t_\t_\t_\tSpaceAfter=No\n"
+    "1\tdo\t_\tAUX\t_\t_\t0\troot\t_\tany text\n2\tn 't\t_\t_\tRB\t_\t_\t_\t_\t_\n"
+    "3\t(e\u0301\\\t_\t_\t_\t_\t1\t_\t_\t_\n\n"
+)
+ODD_TEXT = (
+    "Don't e-mail a@b.org,\tor see www.b.org/(x).\n\n"
+    "Cafe\u0301 \u1112\u1161\u11ab\u00a0👩‍👧🇫🇷 3,5 \u212b\u0f73\u037e _ # 猫。"
+)
+ODD_TREES = "# rank = 1\n( (S (NP-SBJ (-NONE- *))\n  (VP (VB Go) (-LRB- -LRB-))) )\n(X (CODE a))\n"
+
+
+def seeds():
+    samples = {
+        "conllu": ODD_CONLLU + formats.render(treebank("dependencies", 1)[0], "conllu"),
+        "brackets": ODD_TREES + formats.render(treebank("constituents", 1)[0], "brackets"),
+        "tagged": "Owls/NNS hunt/VBP 1/2/CD\n(/_ b/X\n",
+        "tokens": "Owls hunt ( a\\ )\n",
+        "text": ODD_TEXT,
+    }
+    for format, text in samples.items():
+        for options in range(8):
+            yield bytes([FORMATS.index(format), options]) + text.encode()
+        for saved in (text.encode(), text.encode("utf-16"), gzip.compress(text.encode(), mtime=0)):
+            yield b"\0\0" + saved
+
+
+@functools.cache
+def model_for(task):
+    return treeshift.train(treebank(task, 30), epochs=2)._model
+
+
+def check(data):
+    if len(data) < 2:
+        return
+    model = model_for(list(SUFFIXES)[data[1] & 1])
+    keep_arcs = bool(data[1] & 4) and not data[1] & 1
+    request = Request(retag=bool(data[1] & 2), keep_arcs=keep_arcs, skip_bad=True)
+    found = []
+    with refusal_allowed():
+        found += blocks(Source(io.BytesIO(data[2:])), FORMATS[data[0] % len(FORMATS)])
+    for block in found:
+        sentences = parse_both_ways(model, request, block)
+        if block.format == "text":
+            check_text(block, sentences)
+        else:
+            check_rewriting(block)
+        if block.format.startswith("conll"):
+            check_scanner(block)
+        for sentence in sentences:
+            if sentence.tree is None:
+                check_tree(sentence)
+
+
+def check_text(block, sentences):
+    """Every character but white space is in a word, and words are where their offsets say."""
+    text, words = block.data.decode(), [word for each in sentences for word in each.words]
+    assert "".join(word.form for word in words) == "".join(text.split())
+    for word in words:
+        start, end = word.offsets
+        assert text[start - block.offset : end - block.offset] == word.form
+
+
+def check_rewriting(block):
+    format = "conllu" if block.format == "conllx" else block.format
+    for sentence in read_block(block, on_error=lambda error: None):
+        written = formats.render(sentence, format)
+        (again,) = read_block(type(block)(written.encode(), format, "written", 1))
+        assert formats.render(again, format) == written
+
+
+def check_scanner(block):
+    if batch := Batch.scan(block.data):
+        sentences = list(read_block(block, arcs=False))
+        written = "".join(formats.render(sentence, "conllu") for sentence in sentences)
+        assert batch.render() == block.data
+        assert batch.without(HEAD).render() == written.encode()
+        assert batch.lengths.tolist() == list(map(len, sentences))
