@@ -3,17 +3,26 @@ BIN := .venv/bin
 FUZZ_TARGETS ?= readers settings models
 FUZZ_SECONDS ?= 600
 
-.PHONY: benchmark fuzz test-bounds test
+.PHONY: demo benchmark fuzz test-bounds test
 
 $(BIN)/treeshift: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@
 
+demo: $(BIN)/treeshift
+	echo "Owls hunt at night. Don't they?" | $(BIN)/treeshift parse | $(BIN)/treeshift draw
+	echo "Owls hunt at night." | $(BIN)/treeshift parse --to brackets | $(BIN)/treeshift draw
+	mkdir -p build
+	$(BIN)/treeshift train examples/data/owls-train.conllu -o build/owls.model
+	$(BIN)/treeshift parse examples/data/owls-dev.conllu -m build/owls.model -o build/owls.conllu
+	$(BIN)/treeshift evaluate examples/data/owls-dev.conllu build/owls.conllu
+
 test: $(BIN)/treeshift
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/pytest --numprocesses 2
 
 test-bounds: $(BIN)/treeshift

@@ -40,9 +40,11 @@ class View(enum.IntEnum):
     COUNT = 6
     ODD = 7
     USUAL_TAGS = 8
+    CLASSES = 9
 
 
 _LOWER, _SHAPE, _LENGTH, _FEATURE, _HAS = (int(view) for view in list(View)[1:6])
+_CLASSES = int(View.CLASSES)
 
 
 class Attribute(NamedTuple):
@@ -123,10 +125,10 @@ def _measure(
             code, place = read_character(data, place)
             if view == _LOWER:
                 code = lower_case(characters, code)
-            elif view == _SHAPE:
+            elif view == _SHAPE or view == _CLASSES:
                 # A run of letters or digits of one class counts as one symbol.
                 kind = class_of(characters, code)
-                code = code if kind == OTHER else kind
+                code = code if kind == OTHER and view == _SHAPE else kind
                 if code == last or count == LONGEST_SHAPE:
                     continue
                 last = code

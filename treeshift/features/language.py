@@ -19,7 +19,7 @@ FUNCTIONS = ("distance", "difference", "either")
 
 _COLUMNS = {**COLUMN_NAMES, "word": FORM, "tag": TAG}
 _VIEWS = {"lower": View.LOWER, "shape": View.SHAPE, "length": View.LENGTH}
-_VIEWS |= {"usual_tags": View.USUAL_TAGS}
+_VIEWS |= {"classes": View.CLASSES, "usual_tags": View.USUAL_TAGS}
 _CUTS = {f"prefix{n}": n for n in range(1, 10)} | {f"suffix{n}": -n for n in range(1, 10)}
 _TESTS = {"has": View.HAS, "count": View.COUNT, "odd": View.ODD}
 _NEIGHBOURS = {"prev": lexicon.PREVIOUS, "next": lexicon.NEXT}

@@ -22,6 +22,7 @@ from treeshift.parsing.machine import (
     Sentences,
     Workspace,
     no_cost,
+    reseed,
     workspace,
 )
 from treeshift.parsing.search import MOVES, PARENT, STATE, Search, search
@@ -142,7 +143,7 @@ def _decode(
     for sentence in range(first, end):
         top, bottom = sentences.starts[sentence], sentences.starts[sentence + 1]
         words, given = sentences.words[top:bottom], sentences.gold[top:bottom]
-        work.random[0] = seed * 0x2545F4914F6CDD1D
+        reseed(work.random, seed)
         status, start, stop = search(machine, work, how, words, given, given[:0])
         if status != DONE:
             return status, sentence

@@ -138,6 +138,12 @@ def cost_of(
 
 
 @inline_kernel
+def reseed(random: Longs, seed: int) -> None:
+    random[0] = seed
+    random[0] *= 0x2545F4914F6CDD1D  # In the array, so that it wraps round in plain Python too.
+
+
+@inline_kernel
 def uniform(random: Longs) -> float:
     """A number strictly between 0 and 1, from a linear congruential generator."""
     random[0] = random[0] * 6364136223846793005 + 1442695040888963407

@@ -32,6 +32,7 @@ from treeshift.parsing.machine import (
     find_legal,
     follow_up,
     label_of,
+    reseed,
     uniform,
 )
 from treeshift.parsing.replay import Paths
@@ -69,7 +70,7 @@ class Epoch(NamedTuple):
 
 @inline_kernel
 def _begin(machine: Machine, work: Workspace, epoch: Epoch, time: int) -> None:
-    work.random[0] = (epoch.seed + time) * 0x2545F4914F6CDD1D
+    reseed(work.random, epoch.seed + time)
     rows, runs = machine.program
     for question in range(min(len(runs), 2)):  # Later questions share the second's rows.
         for row in range(runs[question, TEMPLATES], runs[question, END]):

@@ -46,12 +46,14 @@ COST_WEIGHT = 1e6
 
 
 class Search(NamedTuple):
-    """`margin` favours rivals of the gold derivation. `noise` turns the search into sampling.
+    """Without `rival_labels`, a move gets its best label only, and the beam holds other kinds.
 
+    `margin` favours rivals of the gold derivation. `noise` turns the search into sampling.
     Scores that were not trained to be added up need a `temperature`, to become log-probabilities.
     """
 
     width: int
+    rival_labels: bool = True
     margin: float = 0.0
     noise: float = 0.0
     temperature: float = 0.0
@@ -95,6 +97,19 @@ def _normalise(machine: Machine, work: Workspace, question: int, temperature: fl
             best, mass = top, mass * math.exp(best - top) + math.exp(score - top)
     for index in range(end - first):
         work.scores[index] = work.scores[index] / temperature - best - math.log(mass)
+
+
+@inline_kernel
+def _best_label(
+    machine: Machine, work: Workspace, first: int, end: int, gold_label: int, margin: float
+) -> int:
+    best, top = first, -math.inf
+    for choice in range(first, end):
+        score = work.scores[choice - first] - margin * (
+            machine.choices[choice, moves.LABEL] == gold_label if gold_label else 0
+        )
+        best, top = (choice, score) if score > top else (best, top)
+    return best
 
 
 @inline_kernel
@@ -156,10 +171,16 @@ def search(
                         _normalise(machine, work, question, how.temperature)
                     for index in range(last - first if how.noise else 0):
                         work.scores[index] -= how.noise * math.log(-math.log(uniform(work.random)))
+            gold_kind, gold_label, only, zero = 0, 0, WAITED, first
+            if is_gold and first != WAITED:
+                gold_kind, gold_label = path[lattice[parent, MOVES]]
+            if is_scored and question and (is_greedy or not how.rival_labels) and not len(given):
+                only = _best_label(machine, work, first, last, gold_label, how.margin)
+                first, last = (first, last) if is_gold else (only, only + 1)
             for choice in range(first, last):
                 total, label, fork = totals[parent], 0, int(lattice[parent, FORK])
                 if is_scored:
-                    total += work.scores[choice - first]
+                    total += work.scores[choice - zero]
                 if total <= worst and not is_gold:
                     continue
                 if choice != WAITED:
@@ -173,11 +194,11 @@ def search(
                         if question:  # The kind has been charged for already.
                             cost -= cost_of(machine, arena, state, choice, 0, given)
                         total -= COST_WEIGHT * cost
-                    if is_gold:
-                        step = path[lattice[parent, MOVES]]
-                        is_right_kind = machine.choices[choice, moves.KIND] == step[0]
-                        if not (is_right_kind and (label == 0 or label == step[1])):
-                            total, fork = total + how.margin, parent
+                    is_right_kind = machine.choices[choice, moves.KIND] == gold_kind
+                    if is_gold and not (is_right_kind and (label == 0 or label == gold_label)):
+                        if only != WAITED and choice != only:
+                            continue
+                        total, fork = total + how.margin, parent
                 if fork == GOLD:
                     _place(work, spare, parent, choice, label, fork)
                     totals[spare] = total
