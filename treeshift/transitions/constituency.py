@@ -32,7 +32,7 @@ class ConstituencySystem(TransitionSystem):
     features = "constituents"
     item_fields = ITEM
 
-    unary_limit: int = option(3, least=1, most=12)
+    unary_limit: int = option(4, least=1, most=12)
     """The longest chain of phrases with a single child. It keeps parsing linear."""
 
     def describe_item(self, item: Ints, word: str, labels: Sequence[str]) -> str:
