@@ -2,6 +2,7 @@
 
 import inspect
 import types
+from typing import Any
 
 from treeshift.conformance.rules import require
 from treeshift.native.kernels import source_of
@@ -47,11 +48,10 @@ def check_declarations(system: TransitionSystem, oracle: Oracle | None) -> None:
         _check_signature(oracle.cost, "cost", "arena", "before", "after", "gold")
 
 
-def _check_signature(method: object, name: str, *parameters: str) -> None:
+def _check_signature(method: Any, name: str, *parameters: str) -> None:
     source = source_of(method)
     rule = f"`{name}` is a static method of ({', '.join(parameters)})"
     require(isinstance(source, types.FunctionType), rule)
-    assert callable(source)
     found = inspect.signature(source).parameters
     is_plain = all(each.kind <= each.POSITIONAL_OR_KEYWORD for each in found.values())
     fits = is_plain and len(found) == len(parameters) and "self" not in found

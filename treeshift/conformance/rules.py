@@ -69,6 +69,6 @@ def _watch(frame: FrameType, event: str, argument: Any) -> Callable[..., Any] | 
 def _place(error: BaseException) -> str:
     """The innermost line of the extension's own code."""
     frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename != __file__]
-    own = [frame for frame in frames if not frame.filename.startswith(_PACKAGE)]
+    own = [frame for frame in frames if not frame.filename.startswith((_PACKAGE, "<frozen"))]
     last = (own or frames)[-1]
     return f"{last.filename}:{last.lineno}"

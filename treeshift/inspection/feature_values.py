@@ -101,8 +101,8 @@ def _attribute(word: Word, attribute: Attribute, value: int) -> str:
             return text
         case View.LOWER:
             return text.lower()
-        case View.SHAPE:
-            return _shape(text)
+        case View.SHAPE | View.CLASSES:
+            return _shape(text, "." if attribute.view == View.CLASSES else None)
         case View.LENGTH:
             return str(len(text))
         case View.FEATURE:
@@ -115,7 +115,9 @@ def _attribute(word: Word, attribute: Attribute, value: int) -> str:
     return f"as for {text!r}"
 
 
-def _shape(text: str) -> str:
-    """`Xx` for `Owls`, and `9.9` for `3.14`."""
-    symbols = (_SHAPES.get(characters.class_of(characters.CHARACTERS, ord(c)), c) for c in text)
+def _shape(text: str, other: str | None) -> str:
+    """`Xx` for `Owls`, and `9.9` for `3.14`. `other`, if given, stands for all punctuation."""
+    symbols = (
+        _SHAPES.get(characters.class_of(characters.CHARACTERS, ord(c)), other or c) for c in text
+    )
     return "".join(symbol for symbol, _ in itertools.groupby(symbols))[:LONGEST_SHAPE]

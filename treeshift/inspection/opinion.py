@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from treeshift.classifiers.contract import DROPPED
 from treeshift.conformance.examination import admit
 from treeshift.inspection.feature_values import CompiledFeatures, FeatureReader
 from treeshift.inspection.walk import Move, Walk, has_gold
@@ -15,8 +16,6 @@ from treeshift.pipeline.analysis import Analysis, Request
 from treeshift.pipeline.parser import Parser
 from treeshift.transitions.moves import Moves
 from treeshift.trees.sentence import Sentence
-
-_UNSEEN_KEY = -(2**62)
 
 Answers = list[tuple[int, int]]
 """The questions that decide a move, each with the answer that leads to it."""
@@ -49,7 +48,8 @@ class Opinion:
 
     def scores(self, state: int) -> dict[Move, float]:
         """Best first. In two stages, a move scores what its kind does, less its label's lag."""
-        scores, first = {}, self._ask(state, 0).tolist()
+        scores: dict[Move, float] = {}
+        first = self._ask(state, 0).tolist()
         for kind, forced in self.walk.permits(state).items():
             labels = [forced] if forced else self.walk.moves.label_sets[kind] or [0]
             moves = [(kind, label) for label in labels]
@@ -71,7 +71,7 @@ class Opinion:
         (question, answer), (_, other) = parting
         keys = self.reader.keys(state, question)
         variants = np.tile(keys, (len(keys) + 1, 1))
-        np.fill_diagonal(variants, _UNSEEN_KEY)
+        np.fill_diagonal(variants, DROPPED)
         scores = self._predictor.classifiers[question].scores(variants)
         leads = scores[:, answer] - scores[:, other]
         weights = leads[-1] - leads[:-1]

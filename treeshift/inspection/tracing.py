@@ -104,10 +104,10 @@ def _table(walk: Walk, path: Iterable[Move], opinion: Opinion | None) -> str:
         if not walk.allows(state, move):
             break
         reasons = _reasons(opinion, state, move) if opinion else []
-        rows.append((*walk.sides(state), walk.name(move), reasons))
+        rows.append((*_sides(walk, state), walk.name(move), reasons))
         state = walk.apply(state, move)
     if not walk.is_final(state):
-        rows.append((*walk.sides(state), f"({walk.system.name} cannot build this tree)", []))
+        rows.append((*_sides(walk, state), f"({walk.system.name} cannot build this tree)", []))
     widths = [(cell_len(stack), cell_len(buffer)) for stack, buffer, _, _ in rows]
     stack_width, buffer_width = map(max, zip(*widths, strict=True))
     lines = ["# " + " ".join(word.form for word in walk.sentence.words)]
@@ -116,6 +116,11 @@ def _table(walk: Walk, path: Iterable[Move], opinion: Opinion | None) -> str:
         lines.append(f"{number or '':>3}  {' ' * left}{stack} | {buffer}{' ' * right}  {name}")
         lines += [" " * 7 + reason for reason in reasons]
     return "".join(_printable(line) + "\n" for line in lines)
+
+
+def _sides(walk: Walk, state: int) -> tuple[str, str]:
+    stack, buffer = walk.sides(state)
+    return _printable(stack), _printable(buffer)
 
 
 def _printable(line: str) -> str:
