@@ -188,6 +188,5 @@ def info(model: str | None, as_json: bool) -> None:
 def main() -> None:
     # numpy's threads for linear algebra take time to start, and `--jobs` says how many to use.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Dask logs each fault at length, and then raises it for us to report.
-    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+    console.silence_dask()
     verbs(prog_name="treeshift")

@@ -52,6 +52,12 @@ def reporting() -> Iterator[None]:
         progress.log.removeHandler(handler)
 
 
+def silence_dask() -> None:
+    """Dask logs each fault at length, and then raises it for us to report."""
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+    logging.getLogger("distributed.client").disabled = True
+
+
 def _is_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 

@@ -29,8 +29,8 @@ R = TypeVar("R")
 _CONNECT_SECONDS = 5
 _RECOUNT_SECONDS = 1.0
 # A task costs the scheduler milliseconds, so quick items travel several to a task.
-_TASK_SECONDS = 0.15
-_TASK_BYTES = 2**21
+_TASK_SECONDS = 0.5
+_TASK_BYTES = 2**22
 
 
 def on_cluster(
@@ -173,7 +173,8 @@ def _reporting_faults() -> Iterator[None]:
     except ImportError as error:
         raise TreeshiftError(f"the cluster lacks a package that is needed: {error}") from error
     except (OSError, CancelledError) as error:
-        raise TreeshiftError(f"the scheduler was lost: {_gist(error)}") from error
+        reason = getattr(error, "reason", None) or _gist(error)
+        raise TreeshiftError(f"the scheduler was lost: {reason}") from error
     except Exception as error:
         raise TreeshiftError(f"the cluster failed: {_gist(error)}") from error
 
