@@ -2,13 +2,14 @@
 
 import io
 import os
+import runpy
 import signal
 import socket
 import sys
 
 import pytest
 from processes import corpus, wait_for
-from reading import Pipe
+from reading import EXAMPLES, Pipe
 
 import treeshift
 
@@ -93,3 +94,10 @@ def test_without_dask_the_extra_is_named(trained, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(treeshift.UsageError, match=r"treeshift\[cluster\]"):
         list(trained().parse("Owls hunt.", scheduler="unused"))
+
+
+def test_a_system_that_only_this_process_has(client):
+    system = runpy.run_path(str(EXAMPLES.parent / "attardi.py"), run_name="notebook")["Attardi"]
+    parser = treeshift.train(EXAMPLES / "owls-train.conllu", gold_tags=True, system=system)
+    gold = list(treeshift.read(EXAMPLES / "owls-dev.conllu"))
+    assert list(parser.parse(gold, scheduler=client)) == list(parser.parse(gold))

@@ -70,6 +70,8 @@ def _guarded(function: Any, annotation: Any) -> Any:
             raise ExtensionError(_summary(function, str(error))) from None
 
     dispatcher.compile = lambda _: compile_once()
+    # A class that is sent to a cluster by value must be compiled there in the same way.
+    dispatcher.__reduce_ex__ = lambda protocol: (_guarded, (function, annotation))
     return dispatcher
 
 
