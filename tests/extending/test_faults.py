@@ -107,7 +107,7 @@ def uses_an_object(arena, state):
         (writes_past_its_rows, "a row that is not yet made"),
         (makes_too_many_rows, "a move made too many rows"),
         (pushes_an_item_twice, "only once"),
-        (pops_too_much, "it popped an empty stack"),
+        (pops_too_much, "pops only what is there"),
         (has_a_typo, "'treeshift.kit' has no attribute 'psuh'"),
     ],
 )

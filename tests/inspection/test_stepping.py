@@ -128,6 +128,12 @@ def test_a_models_trace_has_rivals_of_other_kinds(trained, foxes):
     assert sorted(re.match("[A-Z]+", rival)[0] for rival in rivals) == ["LEFT", "RIGHT", "SHIFT"]
 
 
+def test_the_command_traces_a_model_as_the_library_does(cli, saved, trained):
+    run = cli("trace", ARCS, "-m", saved(gold_tags=True))
+    tables = [treeshift.trace(each, trained(gold_tags=True)) for each in treeshift.read(ARCS)]
+    assert (run.out, run.err) == ("\n".join(tables) + "\n", "")
+
+
 def test_a_trace_says_what_the_system_could_not_build(cli):
     crossing = cli("trace", EXAMPLES / "owls-train.conllu").out
     assert crossing.count("# crossing arcs were lifted") == 2

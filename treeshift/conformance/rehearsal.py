@@ -135,5 +135,7 @@ class Rehearsal:
                 item = int(rows[item, NEXT])
             if column == STACK:
                 depth = rows[state, DEPTH]
-                evidence = "it popped an empty stack" if depth < 0 else f"DEPTH is {depth}"
-                require(depth == len(seen), "DEPTH counts the items on the stack", evidence)
+                rule = "a move pops only what is there, and leaves DEPTH to pop and push"
+                require(
+                    depth == len(seen), rule, f"the stack holds {len(seen)}, but DEPTH is {depth}"
+                )

@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from treeshift.batches.batch import Batch
 from treeshift.classifiers.contract import DROPPED
 from treeshift.conformance.examination import admit
 from treeshift.inspection.feature_values import CompiledFeatures, FeatureReader
@@ -25,21 +26,34 @@ _PREPARED = WeakKeyDictionary()
 
 
 class Opinion:
-    def __init__(self, sentence: Sentence, parser: Parser, oracle: Oracle | None = None) -> None:
-        stage = parser._model.parser
-        self._predictor, design = stage.predictor, stage.predictor.design
-        oracle = oracle_for(stage.system, oracle) if oracle else default_oracle(stage.system)
-        gold = None
-        if has_gold(sentence, parser.task):
-            admit(stage.system, oracle)
-            gold = stage.task.prepare(sentence, stage.system)
-        tagged, self._seen = Analysis(parser._model, Request(), [sentence]).tagged_sentences()
+    """`seen` is the one sentence as the parser reads it."""
+
+    def __init__(
+        self,
+        parser: Parser,
+        tagged: Sentence,
+        seen: Batch,
+        oracle: Oracle | None = None,
+        gold: Sentence | None = None,
+    ) -> None:
+        stage, design = parser._model.parser, parser._model.parser.predictor.design
         if parser not in _PREPARED:
             _PREPARED[parser] = CompiledFeatures(design.features), _answers(design.moves)
         features, self._answers = _PREPARED[parser]
-        self.walk = Walk(tagged[0], stage.task, stage.system, oracle, gold, design.moves)
-        self.reader = FeatureReader(features, self.walk, self._seen)
+        self._predictor, self._seen = stage.predictor, seen
+        self.walk = Walk(tagged, stage.task, stage.system, oracle, gold, design.moves)
+        self.reader = FeatureReader(features, self.walk, seen)
         self._ask = functools.lru_cache(design.moves.questions)(self._scores_of)
+
+    @classmethod
+    def of(cls, parser: Parser, sentence: Sentence, oracle: Oracle | None = None) -> "Opinion":
+        stage, gold = parser._model.parser, None
+        if has_gold(sentence, parser.task):
+            oracle = oracle_for(stage.system, oracle) if oracle else default_oracle(stage.system)
+            admit(stage.system, oracle)
+            gold = stage.task.prepare(sentence, stage.system)
+        tagged, seen = Analysis(parser._model, Request(), [sentence]).tagged_sentences()
+        return cls(parser, tagged[0], seen, oracle, gold)
 
     def derivation(self) -> list[Move]:
         """The moves that the decoder finds best."""

@@ -43,7 +43,7 @@ class State:
         self._opinion: Opinion | None = None
         self._reader: Callable[[], FeatureReader]
         if isinstance(system, Parser):
-            self._opinion = opinion = Opinion(sentence, system, oracle)
+            self._opinion = opinion = Opinion.of(system, sentence, oracle)
             self._walk, self._reader = opinion.walk, lambda: opinion.reader
         else:
             system = as_system(system or usual_system(sentence))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
+import numpy as np
 from rich.cells import cell_len
 
 from treeshift import formats
@@ -46,8 +47,7 @@ def trace(
         return _oracle_table(sentence, system, oracle, rules)
     if oracle is not None or head_rules is not None:
         raise UsageError("a model's trace takes neither an oracle nor head rules")
-    opinion = Opinion(sentence.unparsed(), system)
-    return _table(opinion.walk, opinion.derivation(), opinion)
+    return _model_table(Opinion.of(system, sentence.unparsed()))
 
 
 def trace_files(
@@ -66,11 +66,15 @@ def trace_files(
         return
     if system is not None:
         raise UsageError("give a system or a model, not both")
+    if head_rules is not None:
+        raise UsageError("a model has head rules of its own")
     parser = load(model)
     for source in sources(files, encoding):
         for block in blocks(source, format):
-            for sentence in Analysis(parser._model, Request(), block).tagged_sentences()[0]:
-                yield trace(sentence, parser, head_rules=head_rules) + "\n"
+            tagged, seen = Analysis(parser._model, Request(), block).tagged_sentences()
+            for index, sentence in enumerate(tagged):
+                alone = seen.select(np.arange(len(tagged)) == index)
+                yield _model_table(Opinion(parser, sentence, alone)) + "\n"
 
 
 def _with_rules(
@@ -95,6 +99,10 @@ def _oracle_table(
         raise sentence.error("this sentence has no tree for the oracle to follow; give a model", 0)
     is_lifted = any(a.head != b.head for a, b in zip(sentence.words, walk.gold.words, strict=True))
     return _table(walk, walk.path, None) + "# crossing arcs were lifted\n" * is_lifted
+
+
+def _model_table(opinion: Opinion) -> str:
+    return _table(opinion.walk, opinion.derivation(), opinion)
 
 
 def _table(walk: Walk, path: Iterable[Move], opinion: Opinion | None) -> str:
