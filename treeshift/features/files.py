@@ -9,7 +9,7 @@ from treeshift.formats.settings import read_text
 
 _PACKAGED = Path(__file__).parent / "sets"
 _DEEPEST_INCLUDE = 16
-_SIZES = ("basic", "fast", "rich")
+SIZES = ("basic", "fast", "rich", "full")
 
 
 class Line(NamedTuple):
@@ -32,11 +32,13 @@ def find_set(name: str, family: str, folder: Path = Path()) -> Path | str:
     packaged = packaged_sets()
     if f"{family}-{name}" in packaged:
         return packaged[f"{family}-{name}"]
+    if name == "full" and f"{family}-rich" in packaged:
+        return packaged[f"{family}-rich"]
     if name in packaged:
         return packaged[name]
     if os.path.isfile(folder / name):
         return folder / name
-    if name in _SIZES and family not in ("", *_SIZES):  # The family is one set, for all sizes.
+    if name in SIZES and family not in ("", *SIZES):  # The family is one set, for all sizes.
         return find_set(family, "")
     if Path(name).suffix or len(Path(name).parts) > 1:
         raise InputError("there is no such feature file", name)

@@ -85,13 +85,9 @@ class Predictor:
 
     design: Design
     classifiers: Sequence[Classifier]
-    search: Search
+    beam: int
     is_local: bool
     spread: float
-
-    @property
-    def beam(self) -> int:
-        return self.search.width
 
     @cached_property
     def decoder(self) -> Decoder:
@@ -108,15 +104,14 @@ class Predictor:
         cost, gold = given or (no_cost, NO_GOLD)
         width = beam or self.beam
         temperature = self.spread * _TEMPERATURE if self.is_local and width > 1 else 0.0
-        how = self.search._replace(width=width, temperature=temperature)
+        how = Search(width, temperature=temperature)
         return self.decoder.decode(self.design.encode(batch, gold), how, cost, best)
 
     def sample(self, batch: Batch, count: int, given: Given | None = None) -> Iterator[Derivations]:
         """Decode again and again with noise in the scores. Doubtful choices come out both ways."""
         cost, gold = given or (no_cost, NO_GOLD)
         sentences = self.design.encode(batch, gold)
-        width = 1 if self.is_local else min(self.beam, 4)
-        how = self.search._replace(width=width, noise=self.spread * _NOISE)
+        how = Search(1 if self.is_local else min(self.beam, 4), noise=self.spread * _NOISE)
         return (self.decoder.decode(sentences, how, cost, seed=seed) for seed in range(count))
 
     def record(self) -> dict[str, Any]:
@@ -129,7 +124,6 @@ class Predictor:
             "classifier": getattr(classifier, "name", type(classifier).__name__),
             "classifier_options": options_of(classifier),
             "beam": self.beam,
-            "rival_labels": self.search.rival_labels,
             "is_local": self.is_local,
             "spread": self.spread,
         }
@@ -161,8 +155,7 @@ class Predictor:
         beam, spread = stored_value(record, "beam", int), stored_value(record, "spread", float)
         require(1 <= beam <= limits.BEAM, "the beam is out of range")
         require(SMALLEST_SPREAD <= spread < 1e30, "the scale of its scores is out of range")
-        how = Search(beam, stored_value(record, "rival_labels", bool))
-        return cls(design, classifiers, how, stored_value(record, "is_local", bool), spread)
+        return cls(design, classifiers, beam, stored_value(record, "is_local", bool), spread)
 
 
 def _restore_moves(record: object, system: TransitionSystem) -> Moves:

@@ -2,7 +2,8 @@
 
 A hypothesis is a row of the lattice, and a beam is a run of rows, best first. Each round extends
 by one decision the hypotheses that have made least progress, while the others wait. So a kind of
-move competes before its label is chosen, and derivations of different lengths stay in step.
+move competes before its label is chosen, and derivations of different lengths stay in step. A
+move then gets its best label only, since a beam is wasted on one structure labelled two ways.
 """
 
 import math
@@ -46,14 +47,11 @@ COST_WEIGHT = 1e6
 
 
 class Search(NamedTuple):
-    """Without `rival_labels`, a move gets its best label only, and the beam holds other kinds.
-
-    `margin` favours rivals of the gold derivation. `noise` turns the search into sampling.
+    """`margin` favours rivals of the gold derivation. `noise` turns the search into sampling.
     Scores that were not trained to be added up need a `temperature`, to become log-probabilities.
     """
 
     width: int
-    rival_labels: bool = True
     margin: float = 0.0
     noise: float = 0.0
     temperature: float = 0.0
@@ -174,7 +172,7 @@ def search(
             gold_kind, gold_label, only, zero = 0, 0, WAITED, first
             if is_gold and first != WAITED:
                 gold_kind, gold_label = path[lattice[parent, MOVES]]
-            if is_scored and question and (is_greedy or not how.rival_labels) and not len(given):
+            if is_scored and question and not len(given):
                 only = _best_label(machine, work, first, last, gold_label, how.margin)
                 first, last = (first, last) if is_gold else (only, only + 1)
             for choice in range(first, last):

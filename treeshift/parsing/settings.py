@@ -16,7 +16,6 @@ class Settings:
     classifier_options: dict[str, Any] = field(default_factory=dict)
     two_stage: bool = True
     beam: int = option(1, least=1, most=limits.BEAM)
-    rival_labels: bool = True
     epochs: int = option(10, least=1, most=10_000)
     margin: float = option(0.0, least=0, most=1000)
     dropout: float = option(0.0, least=0, most=0.9)

@@ -117,8 +117,8 @@ class Trainer:
         keys = replay.decisions(self._unscored, self._sentences, sample, 0).keys[:_SPREAD_DECISIONS]
         scores = np.sort(classifiers[0].scores(keys), axis=1) if len(keys) else np.zeros((1, 1))
         lead = float(np.median(scores[:, -1] - scores[:, -2:][:, 0]))
-        how = Search(self._plan.settings.beam, self._plan.settings.rival_labels)
-        return Predictor(self.design, classifiers, how, is_local, max(lead, SMALLEST_SPREAD))
+        beam = self._plan.settings.beam
+        return Predictor(self.design, classifiers, beam, is_local, max(lead, SMALLEST_SPREAD))
 
     def _epochs(self, classifier: OnlineClassifier) -> Iterator[Callable[[], Predictor]]:
         """Run each epoch, and yield a way to get the predictor as it then stands."""
@@ -130,7 +130,7 @@ class Trainer:
         if settings.beam == 1 and settings.exploration and lesson.cost and lesson.gold:
             learn, gold = learn_by_exploring, lesson.gold(self.design.moves)
             machine = machine._replace(cost=lesson.cost)
-        how = Search(settings.beam, settings.rival_labels, settings.margin)
+        how = Search(settings.beam, settings.margin)
         check_size(self._sentences, how.width)
         random = np.random.default_rng(self._plan.seed)
         all_rows, chance_unknown, time = machine.program.rows.copy(), self._chance_unknown(), 0

@@ -176,7 +176,7 @@ class Analysis:
         given = self._given_arcs() if request.keep_arcs and blanks else None
         best = request.best or 1
         # Several derivations may give one tree, so more are kept than trees are wanted.
-        least = _BEAM_FOR_GIVEN_ARCS if given else 1 if best == 1 else 2 * best
+        least = _BEAM_FOR_GIVEN_ARCS if given else 1 if best == 1 else 4 * best
         beam = max(request.beam or max(self._predictor.beam, least), best)
         ranks = 1 if best == 1 else min(beam, limits.BEAM)
         found = self._predictor.decode(seen, given, min(beam, limits.BEAM), ranks)

@@ -13,6 +13,7 @@ from typing import Any
 
 from treeshift.classifiers.contract import CLASSIFIERS, Classifier, OnlineClassifier
 from treeshift.errors import InputError, UsageError, unknown
+from treeshift.features.files import SIZES
 from treeshift.formats.settings import read_text
 from treeshift.options import configure, option
 from treeshift.parsing.settings import Settings
@@ -115,7 +116,7 @@ def _changed(
         if not issubclass(kind, OnlineClassifier):
             values["beam"] = 1
         if kind.combines_features and table in (*TASK_TABLES, "tagger"):
-            values["features"] = "basic" if old.features in ("fast", "rich") else old.features
+            values["features"] = "basic" if old.features in SIZES else old.features
     if changes.get("system", values.get("system")) != values.get("system"):
         values["system_options"] = {}
     new = configure(type(old), values | dict(changes), table)

@@ -33,9 +33,11 @@ class Tagger:
         """Also return the batch as tagged by cross-validation, for the parser to learn from."""
         upos, xpos, feats = (batch.strings(column) for column in COLUMNS)
         labels = list(map("\t".join, zip(upos, xpos, feats, strict=True)))
+        # Without UPOS, tags that begin alike make a group, as NN and NNS do.
+        groups = [x[:2] if u == BLANK else u for u, x in zip(upos, xpos, strict=True)]
         passes = []
         for plan in plans:
-            labeller, chosen = Labeller.cross_validate(plan, batch, labels, upos, folds, map_jobs)
+            labeller, chosen = Labeller.cross_validate(plan, batch, labels, groups, folds, map_jobs)
             passes.append(labeller)
             for column, values in zip(COLUMNS, _columns_of(labeller.labels), strict=True):
                 batch = batch.with_column(column, Strings(values), chosen)
