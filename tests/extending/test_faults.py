@@ -41,6 +41,10 @@ def spins(arena, state):
         pass
 
 
+def spins_on_one_line(arena, state):
+    while True: pass  # noqa: E701  # fmt: skip
+
+
 def spins_and_swallows_errors(arena, state):
     while True:
         try:  # noqa: SIM105
@@ -99,6 +103,7 @@ def uses_an_object(arena, state):
     ("fault", "message"),
     [
         (spins, "`apply` returns: it loops at"),
+        (spins_on_one_line, "`apply` returns: it loops at"),
         (spins_and_swallows_errors, "`apply` returns: it loops at"),
         (numba.njit(spins), "`apply` returns: it loops at"),
         (recurses, "`apply` raises nothing: RecursionError"),

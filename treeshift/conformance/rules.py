@@ -1,11 +1,13 @@
 """How a check fails: by naming a rule, even when the code under test raises or never returns."""
 
 import contextlib
+import dis
+import functools
 import inspect
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any
 
 from treeshift.errors import ExtensionError, TreeshiftError
@@ -54,6 +56,7 @@ def _watch(frame: FrameType, event: str, argument: Any) -> Callable[..., Any] | 
         return None
     if frame.f_code.co_flags & inspect.CO_GENERATOR and frame.f_trace:
         return frame.f_trace
+    frame.f_trace_opcodes = _jumps_to_itself(frame.f_code)
     lines = 0
 
     def count(frame: FrameType, event: str, argument: Any) -> Callable[..., Any]:
@@ -64,6 +67,12 @@ def _watch(frame: FrameType, event: str, argument: Any) -> Callable[..., Any] | 
         return count
 
     return count
+
+
+@functools.lru_cache(maxsize=256)
+def _jumps_to_itself(code: CodeType) -> bool:
+    """`while True: pass` on one line never reaches a new line."""
+    return any("JUMP" in each.opname and each.argval == each.offset for each in dis.Bytecode(code))
 
 
 def _place(error: BaseException) -> str:
