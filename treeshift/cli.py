@@ -1,5 +1,7 @@
 """The command line: arguments only. Each verb calls the library function of the same name."""
 
+import atexit
+import gc
 import json
 import os
 from collections.abc import Callable
@@ -189,4 +191,8 @@ def main() -> None:
     # numpy's threads for linear algebra take time to start, and `--jobs` says how many to use.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     console.silence_dask()
+    # Modules and sentences are many objects with few cycles. Searching them would take a
+    # fifth of the start-up, and as long again at the exit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     verbs(prog_name="treeshift")

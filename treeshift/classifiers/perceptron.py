@@ -126,10 +126,10 @@ class Perceptron(OnlineClassifier):
 
     def arrays(self) -> Arrays:
         """The weights that are not zero, each with its distance from the one before."""
-        fillers = np.arange(0, _size(self._places, self.question), LONGEST_GAP)
-        bounded = np.union1d(self._used, fillers)
-        weights = np.zeros(len(bounded), np.int8)
-        weights[np.searchsorted(bounded, self._used)] = self._weights
+        weights = unpack(self.table(), WEIGHTS).view(np.int8)
+        is_kept = weights != 0
+        is_kept[::LONGEST_GAP] = True
+        bounded, weights = np.flatnonzero(is_kept), weights[is_kept]
         gaps = np.diff(bounded, prepend=0).astype(np.uint8)
         return {"places": np.array([self._places], np.int64), "gaps": gaps, "weights": weights}
 

@@ -34,7 +34,20 @@ def compiled(function: F, *, allocates: bool = False, cached: bool = True, **opt
     if cached:
         attach_cache(dispatcher)
     dispatcher.compile = functools.partial(_compile_widened, dispatcher.compile, function)
+    dispatcher.get_compile_result = _by_identity(dispatcher.get_compile_result)
     return cast(F, dispatcher)
+
+
+def _by_identity(find: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """A kernel passed to another is looked up on each call, and comparing signatures is slow."""
+    found: dict[int, tuple[Any, Any]] = {}
+
+    def remembered(signature: Any) -> Any:
+        if id(signature) not in found:
+            found[id(signature)] = signature, find(signature)
+        return found[id(signature)][1]
+
+    return remembered
 
 
 def _compile_widened(compile: Callable[[Any], Any], function: Any, signature: Any) -> Any:
