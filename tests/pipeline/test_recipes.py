@@ -1,4 +1,3 @@
-import pytest
 from reading import EXAMPLES
 
 import treeshift

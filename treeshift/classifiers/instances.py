@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.classifiers.dictionary import dictionary, look_up
 from treeshift.classifiers.onehot import UNKNOWN, Features
-from treeshift.classifiers.workspace import borrow, give_back
 from treeshift.native import inline_kernel, kernel
+from treeshift.native.dictionary import dictionary, look_up
 from treeshift.native.packing import section
+from treeshift.native.scratch import borrow, give_back
 from treeshift.native.types import Bytes, Doubles, IntRows, Ints, Longs
 
 SLOTS, ORDER, WEIGHTS, VALUES, CHILDREN, LEAVES, STARTS, CHOICES, SHARES = range(9)

@@ -18,10 +18,10 @@ from treeshift.classifiers.instances import (
     search,
 )
 from treeshift.classifiers.onehot import Features, number_features
-from treeshift.classifiers.workspace import borrow, give_back
 from treeshift.errors import UsageError
 from treeshift.native import inline_kernel, kernel
 from treeshift.native.packing import pack, section, unpack
+from treeshift.native.scratch import borrow, give_back
 from treeshift.native.types import Bytes, Doubles, Floats, Ints, LongRows, Longs
 from treeshift.options import option
 from treeshift.stored import require, require_indices, stored_array

@@ -16,14 +16,14 @@ import numpy as np
 
 from treeshift.classifiers.contract import Arrays, CompiledClassifier, Question
 from treeshift.classifiers.descent import one_against_all
-from treeshift.classifiers.dictionary import dictionary, look_up
 from treeshift.classifiers.linear import sparse_planes
 from treeshift.classifiers.onehot import UNKNOWN, Features, number_features, number_keys
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
-from treeshift.classifiers.workspace import borrow, give_back
 from treeshift.errors import UsageError, unknown
 from treeshift.native import kernel
+from treeshift.native.dictionary import dictionary, look_up
 from treeshift.native.packing import pack, section
+from treeshift.native.scratch import borrow, give_back
 from treeshift.native.types import Bytes, Floats, IntRows, Ints, LongRows, Longs
 from treeshift.options import option
 from treeshift.stored import nested, require, stored_array, within

@@ -10,8 +10,9 @@ import numpy as np
 from treeshift.batches.batch import FORM, LEMMA, UPOS, XPOS, Batch
 from treeshift.classifiers.contract import Arrays
 from treeshift.features.attributes import TAG, Attribute, View, measure
-from treeshift.native import entry, inline_kernel
-from treeshift.native.types import IntRows, Ints, LongRows, Longs, signed
+from treeshift.native import entry
+from treeshift.native.dictionary import ABSENT, dictionary, look_up
+from treeshift.native.types import IntRows, Ints, Longs
 from treeshift.stored import require, stored_array
 
 Joined = tuple[Attribute, ...]
@@ -23,7 +24,6 @@ POSITION, PREVIOUS, NEXT, FIRST_ATTRIBUTE = range(4)
 UNKNOWN = 1
 
 _COUNTED = (View.COUNT, View.ODD)
-_KEY, _NUMBER = range(2)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _RARE_TAG_SHARE = 0.02
 
@@ -43,9 +43,7 @@ class Lexicon:
         for index in range(len(attributes)):
             keys = stored_array(arrays, f"keys{index}", np.int64, None)
             numbers = stored_array(arrays, f"numbers{index}", np.int32, len(keys))
-            table = np.zeros((2 ** (2 * len(keys)).bit_length(), 2), np.int64)
-            require(_fill(table, keys, numbers), "the lexicon's keys collide")
-            self._tables.append(table)
+            self._tables.append((dictionary(np.zeros(len(keys), np.int32), keys), numbers))
 
     @classmethod
     def learn(cls, attributes: Sequence[Joined], batch: Batch, tag_column: int) -> Lexicon:
@@ -75,7 +73,7 @@ class Lexicon:
             if len(joined) == 1 and joined[0].view in _COUNTED:
                 words[rows, FIRST_ATTRIBUTE + index] = values
             else:
-                _look_up(self._tables[index], values, rows, words, FIRST_ATTRIBUTE + index)
+                _look_up(*self._tables[index], values, rows, words, FIRST_ATTRIBUTE + index)
         return words
 
     def columns_read(self) -> set[int]:
@@ -119,36 +117,13 @@ def _tag_sets(words: Longs, tags: Longs) -> Longs:
     return np.where(frequency > 1, np.unique(sets, return_inverse=True)[1], -1)
 
 
-_LONGEST_PROBE = 200
-
-
-@inline_kernel
-def _slot(table: LongRows, key: int) -> int:
-    """The row that holds a key or would hold it; -1 if the search is too long to be chance."""
-    slot = signed((np.uint64(key) * _MIXER) >> np.uint64(33))
-    for _ in range(_LONGEST_PROBE):
-        slot &= len(table) - 1
-        if table[slot, _NUMBER] == 0 or table[slot, _KEY] == key:
-            return slot
-        slot += 1
-    return -1
-
-
 @entry
-def _fill(table: LongRows, keys: Longs, numbers: Ints) -> bool:
-    for index in range(len(keys)):
-        slot = _slot(table, keys[index])
-        if slot < 0:
-            return False
-        table[slot, _KEY], table[slot, _NUMBER] = keys[index], numbers[index]
-    return True
-
-
-@entry
-def _look_up(table: LongRows, values: Longs, rows: Ints, words: IntRows, column: int) -> None:
+def _look_up(
+    slots: Longs, numbers: Ints, values: Longs, rows: Ints, words: IntRows, column: int
+) -> None:
     for index in range(len(values)):
-        slot = _slot(table, values[index])
-        words[rows[index], column] = max(table[slot, _NUMBER], UNKNOWN) if slot >= 0 else UNKNOWN
+        place = look_up(slots, 0, values[index])
+        words[rows[index], column] = UNKNOWN if place == ABSENT else numbers[place]
 
 
 @entry

@@ -13,8 +13,9 @@ from treeshift.inspection.walk import Move, Walk, has_gold
 from treeshift.native.types import Floats
 from treeshift.oracles.contract import Oracle, default_oracle, oracle_for
 from treeshift.parsing import decoder
-from treeshift.pipeline.analysis import Analysis, Request
+from treeshift.pipeline.analysis import Analysis
 from treeshift.pipeline.parser import Parser
+from treeshift.pipeline.request import Request
 from treeshift.transitions.moves import Moves
 from treeshift.trees.sentence import Sentence
 

@@ -16,10 +16,11 @@ from treeshift.formats.source import Place, sources
 from treeshift.inspection.opinion import Opinion
 from treeshift.inspection.walk import Move, Walk, usual_system
 from treeshift.oracles.contract import Oracle, oracle_for
-from treeshift.pipeline.analysis import Analysis, Request
+from treeshift.pipeline.analysis import Analysis
 from treeshift.pipeline.inputs import as_sentence
 from treeshift.pipeline.parser import Parser, load
 from treeshift.pipeline.planning import as_system
+from treeshift.pipeline.request import Request
 from treeshift.trees.heads import HeadRules, choose_rules
 from treeshift.trees.preparation import prepare
 from treeshift.trees.sentence import Sentence

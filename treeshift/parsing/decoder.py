@@ -25,7 +25,7 @@ from treeshift.parsing.machine import (
     reseed,
     workspace,
 )
-from treeshift.parsing.search import MOVES, PARENT, STATE, Search, search
+from treeshift.parsing.search import MOVES, PARENT, STATE, Problem, Search, search
 from treeshift.transitions import arena
 from treeshift.transitions.contract import MOVES_PER_WORD
 
@@ -144,7 +144,7 @@ def _decode(
         top, bottom = sentences.starts[sentence], sentences.starts[sentence + 1]
         words, given = sentences.words[top:bottom], sentences.gold[top:bottom]
         reseed(work.random, seed)
-        status, start, stop = search(machine, work, how, words, given, given[:0])
+        status, start, stop = search(machine, work, how, Problem(words, given, given[:0]))
         if status != DONE:
             return status, sentence
         for rank in range(best):

@@ -44,6 +44,7 @@ from treeshift.parsing.search import (
     PARENT,
     STATE,
     WAITED,
+    Problem,
     Search,
     search,
 )
@@ -129,7 +130,7 @@ def learn_derivations(
         words = sentences.words[sentences.starts[sentence] : sentences.starts[sentence + 1]]
         path = paths.steps[paths.starts[sentence] : paths.starts[sentence + 1]]
         _begin(machine, work, epoch, time)
-        status, gold, _ = search(machine, work, how, words, path[:0], path)
+        status, gold, _ = search(machine, work, how, Problem(words, path[:0], path))
         if status != DONE:
             return status, index
         while lattice[gold, FORK] != GOLD:

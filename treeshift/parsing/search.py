@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 from treeshift.native import inline_kernel, kernel
-from treeshift.native.types import IntRows
+from treeshift.native.types import IntRows, signed
 from treeshift.parsing.machine import (
     DEAD_END,
     DONE,
@@ -37,8 +37,11 @@ from treeshift.transitions.contract import MOVES_PER_WORD
 # those that survive. FORK is the last gold hypothesis on the way here, if this one is not gold.
 PARENT, CHOICE, LABEL, FORK, STATE, QUESTION, PROGRESS, MOVES, BEAM_START = range(9)
 
+Candidate = tuple[int, int, int, int]
+
 WAITED = -1
 GOLD = -1
+ANY = -1
 FINISHED = 2**31 - 1
 """The progress of a hypothesis that has no moves left to make."""
 
@@ -48,6 +51,7 @@ COST_WEIGHT = 1e6
 
 class Search(NamedTuple):
     """`margin` favours rivals of the gold derivation. `noise` turns the search into sampling.
+
     Scores that were not trained to be added up need a `temperature`, to become log-probabilities.
     """
 
@@ -57,23 +61,41 @@ class Search(NamedTuple):
     temperature: float = 0.0
 
 
-@inline_kernel
-def _place(work: Workspace, row: int, parent: int, choice: int, label: int, fork: int) -> None:
-    work.lattice[row, PARENT], work.lattice[row, CHOICE] = parent, choice
-    work.lattice[row, LABEL], work.lattice[row, FORK] = label, fork
+class Problem(NamedTuple):
+    """One sentence to search. `given`, unless empty, is a partial result to keep.
+
+    `path`, unless empty, is the kind and label of each gold move, for training: the gold
+    hypothesis then never leaves the beam.
+    """
+
+    words: IntRows
+    given: IntRows
+    path: IntRows
 
 
 @inline_kernel
-def _make_room(work: Workspace, start: int, count: int, width: int, total: float) -> int:
-    """The row for a candidate in a beam of `count` rows, pushing the worse ones down."""
-    lattice, row = work.lattice, start + min(count, width - 1)
-    while row > start and work.totals[row - 1] < total:
-        for column in range(STATE):
-            lattice[row, column] = lattice[row - 1, column]
-        work.totals[row] = work.totals[row - 1]
-        row -= 1
+def _write(work: Workspace, row: int, candidate: Candidate, total: float) -> None:
+    for column in range(STATE):
+        work.lattice[row, column] = candidate[column]
     work.totals[row] = total
-    return row
+
+
+@inline_kernel
+def _offer(work: Workspace, beam: int, width: int, candidate: Candidate, total: float) -> None:
+    """Put a candidate in its place in the beam that begins at row `beam`, if it has one.
+
+    The gold one is also written just after the beam, where it stays if it is pushed out.
+    """
+    lattice, row = work.lattice, beam + width - 1
+    if candidate[FORK] == GOLD:
+        _write(work, beam + width, candidate, total)
+    if total > work.totals[row]:
+        while row > beam and work.totals[row - 1] < total:
+            for column in range(STATE):
+                lattice[row, column] = lattice[row - 1, column]
+            work.totals[row] = work.totals[row - 1]
+            row -= 1
+        _write(work, row, candidate, total)
 
 
 @inline_kernel
@@ -98,16 +120,77 @@ def _normalise(machine: Machine, work: Workspace, question: int, temperature: fl
 
 
 @inline_kernel
-def _best_label(
-    machine: Machine, work: Workspace, first: int, end: int, gold_label: int, margin: float
-) -> int:
+def _score(machine: Machine, work: Workspace, how: Search, problem: Problem, parent: int) -> None:
+    state, question = work.lattice[parent, STATE], work.lattice[parent, QUESTION]
+    count = machine.questions[question, END_CHOICE] - machine.questions[question, FIRST_CHOICE]
+    if question == 0:
+        find_legal(machine, work, state)
+        if how.width == 1 and len(problem.path) == 0 and _has_one_choice(machine, work):
+            for index in range(count):
+                work.scores[index] = 0
+            return
+    ask(machine, work, problem.words, state, question)
+    if how.temperature:
+        _normalise(machine, work, question, how.temperature)
+    for index in range(count if how.noise else 0):
+        work.scores[index] -= how.noise * math.log(-math.log(uniform(work.random)))
+
+
+@inline_kernel
+def _best_label(machine: Machine, work: Workspace, question: int, gold: int, margin: float) -> int:
+    first = machine.questions[question, FIRST_CHOICE]
     best, top = first, -math.inf
-    for choice in range(first, end):
-        score = work.scores[choice - first] - margin * (
-            machine.choices[choice, moves.LABEL] == gold_label if gold_label else 0
-        )
+    for choice in range(first, machine.questions[question, END_CHOICE]):
+        score = float(work.scores[choice - first])
+        if gold and machine.choices[choice, moves.LABEL] == gold:
+            score -= margin
         best, top = (choice, score) if score > top else (best, top)
     return best
+
+
+@inline_kernel
+def _loss(
+    machine: Machine, work: Workspace, given: IntRows, parent: int, choice: int, label: int
+) -> float:
+    """What a choice loses of the given result. A label is not charged for its kind again."""
+    state = work.lattice[parent, STATE]
+    cost = cost_of(machine, work.arena, state, choice, label, given)
+    if work.lattice[parent, QUESTION]:
+        cost -= cost_of(machine, work.arena, state, choice, 0, given)
+    return COST_WEIGHT * cost
+
+
+@inline_kernel
+def _extend(
+    machine: Machine, work: Workspace, how: Search, problem: Problem, parent: int, beam: int
+) -> None:
+    """Offer the next beam each answer to the question that a hypothesis has reached."""
+    _score(machine, work, how, problem, parent)
+    question, fork = work.lattice[parent, QUESTION], signed(work.lattice[parent, FORK])
+    first, end = machine.questions[question, FIRST_CHOICE], machine.questions[question, END_CHOICE]
+    gold_kind, gold_label, best = 0, 0, ANY
+    if fork == GOLD:
+        gold_kind, gold_label = problem.path[work.lattice[parent, MOVES]]
+    if question and len(problem.given) == 0:
+        best = _best_label(machine, work, question, gold_label, how.margin)
+    start, stop = (first, end) if best == ANY or fork == GOLD else (best, best + 1)
+    for choice in range(start, stop):
+        total = work.totals[parent] + work.scores[choice - first]
+        if fork != GOLD and total <= work.totals[beam + how.width - 1]:
+            continue
+        label = (
+            machine.choices[choice, moves.LABEL] if question else label_of(machine, work, choice)
+        )
+        if label == ILLEGAL:
+            continue
+        if len(problem.given):
+            total -= _loss(machine, work, problem.given, parent, choice, label)
+        is_gold_kind = machine.choices[choice, moves.KIND] == gold_kind
+        if fork != GOLD or (is_gold_kind and (label == 0 or label == gold_label)):
+            _offer(work, beam, how.width, (parent, choice, signed(label), fork), total)
+        elif best == ANY or choice == best:
+            rival = parent, choice, signed(label), parent
+            _offer(work, beam, how.width, rival, total + how.margin)
 
 
 @inline_kernel
@@ -130,91 +213,39 @@ def _realise(machine: Machine, work: Workspace, row: int) -> None:
 
 @kernel
 def search(
-    machine: Machine, work: Workspace, how: Search, words: IntRows, given: IntRows, path: IntRows
+    machine: Machine, work: Workspace, how: Search, problem: Problem
 ) -> tuple[int, int, int]:
-    """Return how the search ended, and the first and end rows of its last beam.
-
-    `given`, unless empty, is a partial result to keep. `path`, unless empty, is the kind and
-    label of each gold move, for training: the gold hypothesis then never leaves the beam.
-    """
-    arena, lattice, totals, width = work.arena, work.lattice, work.totals, how.width
-    if len(words) + ROWS_PER_MOVE > len(arena):
+    """Return how the search ended, and the first and end rows of its last beam."""
+    arena, lattice, width, size = work.arena, work.lattice, how.width, len(problem.words)
+    if size + ROWS_PER_MOVE > len(arena):
         return FULL, 0, 0
     for column in range(lattice.shape[1]):
         lattice[0, column] = 0
-    lattice[0, FORK] = GOLD if len(path) else 0
-    lattice[0, STATE] = first_state(arena, len(words) - 1, machine.options)
-    totals[0] = 0.0
-    is_greedy = width == 1 and len(path) == 0
+    lattice[0, FORK] = GOLD if len(problem.path) else 0
+    lattice[0, STATE] = first_state(arena, size - 1, machine.options)
+    work.totals[0] = 0.0
     start, end, least = 0, 1, 0
     while least != FINISHED:
-        spare = end + width
-        if spare >= len(lattice) or arena[HEADER, FREE] + (width + 1) * ROWS_PER_MOVE > len(arena):
+        rows_needed = arena[HEADER, FREE] + (width + 1) * ROWS_PER_MOVE
+        if end + width >= len(lattice) or rows_needed > len(arena):
             return FULL, 0, 0
-        count, worst = 0, -math.inf
+        for row in range(end, end + width + 1):
+            work.totals[row] = -math.inf
         for parent in range(start, end):
-            state, question = int(lattice[parent, STATE]), int(lattice[parent, QUESTION])
-            is_gold = lattice[parent, FORK] == GOLD
-            first, last, is_scored = WAITED, WAITED + 1, False
             if lattice[parent, PROGRESS] == least:
-                first = machine.questions[question, FIRST_CHOICE]
-                last = machine.questions[question, END_CHOICE]
-                is_scored = True
-                if question == 0:
-                    find_legal(machine, work, state)
-                    is_scored = not (is_greedy and _has_one_choice(machine, work))
-                if is_scored:
-                    ask(machine, work, words, state, question)
-                    if how.temperature:
-                        _normalise(machine, work, question, how.temperature)
-                    for index in range(last - first if how.noise else 0):
-                        work.scores[index] -= how.noise * math.log(-math.log(uniform(work.random)))
-            gold_kind, gold_label, only, zero = 0, 0, WAITED, first
-            if is_gold and first != WAITED:
-                gold_kind, gold_label = path[lattice[parent, MOVES]]
-            if is_scored and question and not len(given):
-                only = _best_label(machine, work, first, last, gold_label, how.margin)
-                first, last = (first, last) if is_gold else (only, only + 1)
-            for choice in range(first, last):
-                total, label, fork = totals[parent], 0, int(lattice[parent, FORK])
-                if is_scored:
-                    total += work.scores[choice - zero]
-                if total <= worst and not is_gold:
-                    continue
-                if choice != WAITED:
-                    label = machine.choices[choice, moves.LABEL]
-                    if question == 0:
-                        label = label_of(machine, work, choice)
-                    if label == ILLEGAL:
-                        continue
-                    if len(given):
-                        cost = cost_of(machine, arena, state, choice, label, given)
-                        if question:  # The kind has been charged for already.
-                            cost -= cost_of(machine, arena, state, choice, 0, given)
-                        total -= COST_WEIGHT * cost
-                    is_right_kind = machine.choices[choice, moves.KIND] == gold_kind
-                    if is_gold and not (is_right_kind and (label == 0 or label == gold_label)):
-                        if only != WAITED and choice != only:
-                            continue
-                        total, fork = total + how.margin, parent
-                if fork == GOLD:
-                    _place(work, spare, parent, choice, label, fork)
-                    totals[spare] = total
-                if total > worst:
-                    row = _make_room(work, end, count, width, total)
-                    _place(work, row, parent, choice, label, fork)
-                    count = min(count + 1, width)
-                    worst = totals[spare - 1] if count == width else worst
-        if count == 0:
-            return DEAD_END, start, end
-        has_gold = len(path) == 0
-        for row in range(end, end + count):
-            has_gold |= lattice[row, FORK] == GOLD
-        start, end, least = end, end + count + (not has_gold), FINISHED
-        for row in range(start, end):
-            _realise(machine, work, row)
-            lattice[row, BEAM_START] = start
-            least = min(least, lattice[row, PROGRESS])
-            if lattice[row, MOVES] > MOVES_PER_WORD * len(words):
+                _extend(machine, work, how, problem, parent, end)
+            else:
+                waiting = parent, signed(WAITED), signed(0), signed(lattice[parent, FORK])
+                _offer(work, end, width, waiting, work.totals[parent])
+        start, least, lacks_gold = end, FINISHED, len(problem.path) > 0
+        while end < start + width + lacks_gold and work.totals[end] > -math.inf:
+            _realise(machine, work, end)
+            lattice[end, BEAM_START] = start
+            lacks_gold &= lattice[end, FORK] != GOLD
+            least = min(least, lattice[end, PROGRESS])
+            if lattice[end, MOVES] > MOVES_PER_WORD * size:
                 return ENDLESS, start, end
+            end += 1
+        if start == end or lacks_gold:
+            return DEAD_END, start, end
     return DONE, start, end

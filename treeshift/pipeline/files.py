@@ -11,9 +11,9 @@ from treeshift.errors import UsageError, warn
 from treeshift.formats.blocks import Block, blocks, check_format
 from treeshift.formats.output import check_writable, open_output
 from treeshift.formats.source import Place, Source, sources
-from treeshift.pipeline.analysis import Request
 from treeshift.pipeline.jobs import Job, Outcome, Workforce
 from treeshift.pipeline.parser import Parser, load
+from treeshift.pipeline.request import Request
 from treeshift.progress import log
 from treeshift.tasks.splitting.layout import renumber
 

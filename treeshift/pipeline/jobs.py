@@ -6,8 +6,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from treeshift.errors import UsageError
 from treeshift.formats.blocks import Block
-from treeshift.pipeline.analysis import Analysis, Request, Tally
+from treeshift.pipeline.analysis import Analysis
 from treeshift.pipeline.model import Model
+from treeshift.pipeline.request import Request, Tally
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -11,10 +11,11 @@ from typing import Any
 from treeshift.errors import warn
 from treeshift.formats.blocks import Block
 from treeshift.formats.output import open_output
-from treeshift.pipeline.analysis import Analysis, Request
+from treeshift.pipeline.analysis import Analysis
 from treeshift.pipeline.inputs import Piece, may_wait, pieces_of
 from treeshift.pipeline.jobs import Workforce
 from treeshift.pipeline.model import BUNDLED, Model
+from treeshift.pipeline.request import Request
 from treeshift.trees.sentence import Sentence
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from treeshift import limits
 from treeshift.batches import characters
 from treeshift.batches.batch import FEATS, FORM, LEMMA, UPOS, XPOS, Batch
 from treeshift.batches.characters import (
@@ -99,7 +100,7 @@ def joints(data: bytes, atoms: Atoms) -> Batch:
     return Batch(data, cells, runs(right - first == 1), b"", is_composed=True)
 
 
-def runs(begins: np.typing.NDArray[np.bool_], longest: int = 5000) -> Ints:
+def runs(begins: np.typing.NDArray[np.bool_], longest: int = limits.SENTENCE_WORDS) -> Ints:
     """Where each run starts, and where the last ends. Long runs are cut to bound memory."""
     places = np.arange(len(begins), dtype=np.int32)
     since = places - np.maximum.accumulate(places * begins)

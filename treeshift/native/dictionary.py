@@ -8,11 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from treeshift.classifiers.onehot import UNKNOWN
 from treeshift.native import entry, inline_kernel
 from treeshift.native.types import IntRows, Ints, LongRows, Longs
+from treeshift.stored import require
+
+ABSENT = -1
 
 _EMPTY = -1
+_LONGEST_SEARCH = 1000
+"""Far beyond chance. Keys that were made to collide would take quadratic time."""
+
 _COLUMN_STEP = np.uint64(0xC2B2AE3D27D4EB4F)
 _MIXER = np.uint64(0xFF51AFD7ED558CCD)
 _HALF = np.uint64(32)
@@ -20,7 +25,7 @@ _HALF = np.uint64(32)
 
 def dictionary(columns: Ints, keys: Longs) -> Longs:
     slots = np.full(2 * (2 * len(keys) + 1), _EMPTY, np.int64)
-    _fill(slots, columns, keys)
+    require(_fill(slots, columns, keys), "its keys collide")
     return slots
 
 
@@ -32,28 +37,36 @@ def look_up_rows(slots: Longs, keys: LongRows) -> IntRows:
 
 @inline_kernel
 def look_up(slots: Longs, column: Any, key: Any) -> int:
-    """The place, or `UNKNOWN`."""
+    """The place, or `ABSENT`."""
     word = slots[_slot(slots, column, key) + 1]
-    return UNKNOWN if word == _EMPTY else word & 0xFFFFFFFF
+    return ABSENT if word == _EMPTY else word & 0xFFFFFFFF
+
+
+@inline_kernel
+def _home(slots: Longs, column: Any, key: Any) -> Any:
+    mixed = (np.uint64(key) + np.uint64(column) * _COLUMN_STEP) * _MIXER
+    mixed = (mixed ^ (mixed >> _HALF)) * _MIXER
+    return 2 * np.int64(((mixed >> _HALF) * np.uint64(len(slots) // 2)) >> _HALF)
 
 
 @inline_kernel
 def _slot(slots: Longs, column: Any, key: Any) -> Any:
     """Where the pair is, or else the empty slot where it belongs."""
-    mixed = (np.uint64(key) + np.uint64(column) * _COLUMN_STEP) * _MIXER
-    mixed = (mixed ^ (mixed >> _HALF)) * _MIXER
-    slot = 2 * np.int64(((mixed >> _HALF) * np.uint64(len(slots) // 2)) >> _HALF)
+    slot = _home(slots, column, key)
     while slots[slot + 1] != _EMPTY and (slots[slot] != key or slots[slot + 1] >> 32 != column):
         slot = slot + 2 if slot + 2 < len(slots) else np.int64(0)
     return slot
 
 
 @entry
-def _fill(slots: Longs, columns: Ints, keys: Longs) -> None:
+def _fill(slots: Longs, columns: Ints, keys: Longs) -> bool:
     for place in range(len(keys)):
         slot = _slot(slots, columns[place], keys[place])
+        if (slot - _home(slots, columns[place], keys[place])) % len(slots) > 2 * _LONGEST_SEARCH:
+            return False
         slots[slot] = keys[place]
         slots[slot + 1] = np.int64(columns[place]) << 32 | place
+    return True
 
 
 @entry
