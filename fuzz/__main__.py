@@ -44,7 +44,12 @@ def main():
         target.check(seed)  # Compiling must not count as a timeout.
         (corpus / f"seed-{number}").write_bytes(seed)
     instrument(atheris)
-    defaults = ["-timeout=60", "-print_final_stats=1", f"-artifact_prefix={corpus}-"]
+    defaults = [
+        "-timeout=60",
+        "-len_control=0",
+        "-print_final_stats=1",
+        f"-artifact_prefix={corpus}-",
+    ]
     atheris.Setup([sys.argv[0], str(corpus), *defaults, *options], target.check)
     atheris.Fuzz()
 

@@ -13,8 +13,8 @@ import treeshift
 from fuzz.common import parse_both_ways, refusal_allowed, treebank
 from treeshift.formats.blocks import Block
 from treeshift.pipeline import model_file
-from treeshift.pipeline.analysis import Request
 from treeshift.pipeline.model import Model
+from treeshift.pipeline.request import Request
 
 RECIPES = (
     ("dependencies", False, ""),

@@ -13,7 +13,7 @@ from treeshift import formats
 from treeshift.batches.batch import HEAD, Batch
 from treeshift.formats.blocks import blocks, read_block
 from treeshift.formats.source import Source
-from treeshift.pipeline.analysis import Request
+from treeshift.pipeline.request import Request
 from treeshift.trees.dependencies import check_tree
 
 FORMATS = (None, *formats.FORMATS)

@@ -28,7 +28,7 @@ def test_legacy_encodings_need_the_flag(encoding):
     data = "one\r\ntwo\r\ncafé é\n".encode(encoding)
     assert read_text(Pipe(data, 1), encoding) == "one\ntwo\ncafé é\n"
     with pytest.raises(InputError, match=r":3: .*--encoding"):
-        read_text(Pipe(data))
+        list(Source(Pipe(data)).chunks())
 
 
 def test_text_streams_and_standard_input(monkeypatch):
@@ -52,7 +52,7 @@ def test_text_streams_and_standard_input(monkeypatch):
 )
 def test_what_is_not_text_is_refused(data, problem):
     with pytest.raises(InputError, match=problem):
-        read_text(Pipe(data))
+        list(Source(Pipe(data)).chunks())
 
 
 @pytest.mark.parametrize("encoding", ["klingon", "base64", ""])

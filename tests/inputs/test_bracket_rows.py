@@ -21,27 +21,16 @@ ANNOTATED = "( (CODE <turn>) )\n( (S (NP (-NONE- *))) )\n" + CLEAN.replace(
 ).replace("hunt)", "hunt) (NP (-NONE- *T*-1))").replace("(NP (-", "(NP=2 (-")
 
 
-@pytest.fixture(params=["parse", "convert", "evaluate", "compare", "trace", "draw", "train"])
-def verb(request, cli, saved, tmp_path):
-    """Runs one verb on a file with no telling suffix. What `train` gives is its model."""
-    path, gold, model = tmp_path / "in", tmp_path / "gold.mrg", tmp_path / "out.model"
+@pytest.fixture
+def verb_arguments(saved, tmp_path):
+    gold = tmp_path / "gold.mrg"
     gold.write_text(CLEAN)
-    arguments = {
+    return lambda path: {
         "parse": [path, "-m", saved("constituents", True)],
         "convert": [path, "--to", "brackets"],
         "evaluate": [gold, path],
         "compare": [gold, path, gold],
-        "train": [path, "-o", model, "--gold-tags", "--epochs", 1],
-    }.get(request.param, [path])
-
-    def run(data):
-        path.write_bytes(data.encode() if isinstance(data, str) else data)
-        result = cli(request.param, *arguments)
-        made = request.param == "train" and not result.status
-        return result._replace(out=model.read_bytes()) if made else result
-
-    run.name, run.path = request.param, path
-    return run
+    }
 
 
 def test_any_layout_gives_the_same_result(verb):

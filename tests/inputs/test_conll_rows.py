@@ -51,26 +51,14 @@ def blanked(text, *columns):
     )
 
 
-@pytest.fixture(params=["parse", "convert", "evaluate", "compare", "trace", "draw", "train"])
-def verb(request, cli, saved, tmp_path):
-    """Runs one verb on some bytes. What `train` gives is its model."""
-    path, model = tmp_path / "in.conllu", tmp_path / "out.model"
-    arguments = {
-        "parse": ["-m", saved()],
-        "convert": ["--to", "conllu"],
-        "evaluate": [path],
-        "compare": [path, path],
-        "train": ["-o", model, "--gold-tags", "--epochs", 1],
-    }.get(request.param, [])
-
-    def run(data, *options):
-        path.write_bytes(data.encode() if isinstance(data, str) else data)
-        result = cli(request.param, path, *arguments, *options)
-        made = request.param == "train" and not result.status
-        return result._replace(out=model.read_bytes()) if made else result
-
-    run.name, run.path = request.param, path
-    return run
+@pytest.fixture
+def verb_arguments(saved):
+    return lambda path: {
+        "parse": [path, "-m", saved()],
+        "convert": [path, "--to", "conllu"],
+        "evaluate": [path, path],
+        "compare": [path, path, path],
+    }
 
 
 def test_however_a_file_was_saved_the_result_is_the_same(verb):
@@ -131,8 +119,9 @@ def test_an_empty_file(verb):
         assert result == (0, "", "")
 
 
-def test_a_missing_or_binary_file(verb):
-    assert "binary" in verb(bytes(range(256)) * 4).err
+def test_a_binary_file_is_bad_input_and_a_wrong_option_bad_usage(verb):
+    binary = verb(bytes(range(256)) * 4)
+    assert (binary.status, "binary" in binary.err) == (1, True)
     assert verb(CLEAN, "--encoding", "nonsense").status == 2
     assert verb(CLEAN, "--nonsense").status == 2
 

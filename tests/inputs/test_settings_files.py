@@ -38,6 +38,19 @@ def test_a_bom_crlf_and_stray_spaces_change_nothing(use, option):
 
 
 @pytest.mark.parametrize("option", FILES)
+def test_a_legacy_encoding_gets_advice_that_works(use, option):
+    result = use(option, f"# café\n{FILES[option]}".encode("cp1252"))
+    assert result.status == 1
+    assert result.err.endswith(":1: this is not valid UTF-8; save the file as UTF-8\n")
+
+
+@pytest.mark.parametrize("option", ["--features", "--head-rules"])
+def test_an_empty_file_is_named(use, option):
+    result = use(option, b"# nothing yet\n")
+    assert (result.status, "settings.txt: there are no " in result.err) == (1, True)
+
+
+@pytest.mark.parametrize("option", FILES)
 def test_a_fault_is_reported_at_its_line(use, option):
     result = use(option, f"{FILES[option]}owl = 1\n".encode())
     line = FILES[option].count("\n") + 1

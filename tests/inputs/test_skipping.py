@@ -54,7 +54,7 @@ def test_each_bad_sentence_is_reported_and_counted(cli, saved, low_limits, name)
 @pytest.mark.parametrize("size", [1, 7, 50, 997])
 @pytest.mark.parametrize("name", ["long line", "long sentence", "long leaf", "many tokens"])
 def test_reading_resumes_however_a_runaway_arrives(monkeypatch, low_limits, name, size):
-    monkeypatch.setattr("treeshift.formats.blocks.CHUNK_BYTES", 100)
+    monkeypatch.setattr("treeshift.formats.blocks._PROMPT_BYTES", 100)
     format, bad, _ = BAD[name]
     good = GOOD[format]
     sentences, errors = read_skipping((bad + good) * 2, format, size)

@@ -73,4 +73,6 @@ def read_set(path: Path | str, family: str, depth: int = 0) -> list[Line]:
             raise InputError(str(error), line.source, line.number) from None
         lines += [line._replace(text="[moves]"), *read_set(included, family, depth + 1)]
         lines.append(line._replace(text=section))
+    if not lines and not depth:
+        raise InputError("there are no templates here", str(path))
     return lines

@@ -10,6 +10,7 @@ from itertools import chain
 from treeshift.errors import InputError, UsageError
 
 CHUNK_BYTES = 2**16
+ENCODING_ADVICE = "name the file's encoding with --encoding (such as cp1252, latin-1 or gb18030)"
 """The size of a read, unless the reader asks for more. Larger ones leave holes in the heap."""
 
 _MARKS = {
@@ -59,12 +60,8 @@ def clean(saved: Iterator[bytes], encoding: str | None, name: str) -> Iterator[b
             line += count_lines(data)
             yield data
     except UnicodeError:
-        raise InputError(
-            f"this is not valid {encoding.upper()}; name the file's encoding with --encoding "
-            "(such as cp1252, latin-1 or gb18030)",
-            name,
-            line,
-        ) from None
+        problem = f"this is not valid {encoding.upper()}; {ENCODING_ADVICE}"
+        raise InputError(problem, name, line) from None
 
 
 def _peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
