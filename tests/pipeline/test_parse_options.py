@@ -154,3 +154,14 @@ def test_pseudo_projective_parsing_gives_crossing_arcs(tmp_path):
     parser = treeshift.train(TRAIN, recipe=tmp_path / "recipe.toml", gold_tags=True)
     treeshift.parse(TRAIN, tmp_path / "parsed.conllu", model=parser)
     assert (tmp_path / "parsed.conllu").read_bytes() == TRAIN.read_bytes()
+
+
+def test_memory_shows_the_instances_behind_a_decision():
+    parser = treeshift.train(TRAIN, recipe="nivre-scholz-2004", gold_tags=True)
+    state = treeshift.State(next(treeshift.read(TRAIN)), parser).apply("SHIFT")
+    itself, *others = state.neighbours()
+    assert (itself.distance, itself.differs_in) == (0, [])
+    assert state.oracle() in itself.moves
+    assert 1 in itself.decisions
+    assert others
+    assert all(other.differs_in for other in others)

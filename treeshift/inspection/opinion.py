@@ -1,6 +1,7 @@
 """What a trained parser makes of one sentence's states: its scores, and the reasons for them."""
 
 import functools
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from treeshift.batches.batch import Batch
 from treeshift.classifiers.contract import DROPPED
 from treeshift.conformance.examination import admit
+from treeshift.errors import UsageError
 from treeshift.inspection.feature_values import CompiledFeatures, FeatureReader
 from treeshift.inspection.walk import Move, Walk, has_gold
 from treeshift.native.types import Floats
@@ -24,6 +26,15 @@ Answers = list[tuple[int, int]]
 
 _PREPARED: WeakKeyDictionary[Parser, tuple[CompiledFeatures, dict[Move, Answers]]]
 _PREPARED = WeakKeyDictionary()
+
+
+class Precedent(NamedTuple):
+    """A stored instance. `decisions` number its occurrences among the oracle's training moves."""
+
+    distance: float
+    moves: dict[str, int]
+    differs_in: list[str]
+    decisions: tuple[int, ...]
 
 
 class Opinion:
@@ -93,6 +104,23 @@ class Opinion:
         chosen = np.argsort(-np.abs(weights), kind="stable")[:most]
         features = map(" = ".join, self.reader.describe(state, question, chosen.tolist()))
         return dict(zip(features, weights[chosen].tolist(), strict=True))
+
+    def neighbours(self, state: int) -> list[Precedent]:
+        classifier, moves = self._predictor.classifiers[0], self.walk.moves
+        if not hasattr(classifier, "neighbours"):
+            raise UsageError("only the `memory` classifier keeps its training instances")
+        keys = self.reader.keys(state, 0).tolist()
+        templates = self._predictor.design.questions[0].templates
+        names = [self.walk.name((kind, label)) for _, kind, label, *_ in moves.choices.tolist()]
+        return [
+            Precedent(
+                near.distance,
+                {names[answer]: count for answer, count in near.answers.items()},
+                [name for name, a, b in zip(templates, keys, near.keys, strict=True) if a != b],
+                near.decisions,
+            )
+            for near in classifier.neighbours(keys)
+        ]
 
     def _scores_of(self, state: int, question: int) -> Floats:
         keys = self.reader.keys(state, question)

@@ -13,7 +13,7 @@ from treeshift.errors import UsageError, unknown
 from treeshift.features.feature_set import FeatureSet
 from treeshift.features.files import find_set, read_set
 from treeshift.inspection.feature_values import CompiledFeatures, FeatureReader
-from treeshift.inspection.opinion import Opinion
+from treeshift.inspection.opinion import Opinion, Precedent
 from treeshift.inspection.walk import Move, Walk, usual_system
 from treeshift.oracles.contract import Oracle, oracle_for
 from treeshift.pipeline.inputs import as_sentence
@@ -112,6 +112,10 @@ class State:
         That is how far the move's lead falls when the feature takes a value never seen.
         """
         return self._model().evidence(self._row, self._find(move), self._find(rival), None)
+
+    def neighbours(self) -> list[Precedent]:
+        """With the `memory` classifier: the stored instances that vote here, nearest first."""
+        return self._model().neighbours(self._row)
 
     def result(self) -> Sentence:
         """The parsed sentence, once the state is final."""
