@@ -109,6 +109,11 @@ def test_odd_words_and_lines_are_no_fault(verb):
     assert verb(ODD).status == 0
 
 
+def test_leading_zeros_in_a_range_or_an_empty_node_are_dropped(cli, saved):
+    padded = ODD.replace("1-2", "01-02").replace("2.1", "02.01")
+    assert cli("parse", "-m", saved(), stdin=padded) == cli("parse", "-m", saved(), stdin=ODD)
+
+
 def test_an_empty_file(verb):
     result = verb("")
     if verb.name == "train":

@@ -67,6 +67,7 @@ def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence
                         )
                     range_end, range_line = last, start + count + len(sentence.other_lines)
                 if mark:
+                    columns[0] = f"{first}{mark}{last}"  # With no leading zeros.
                     sentence.other_lines.append((count, "\t".join(columns)))
                     continue
                 if first != count + 1:
