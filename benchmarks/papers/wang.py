@@ -1,0 +1,90 @@
+"""Wang, Sagae and Mitamura (2006): four classifiers, three ensembles and a tagger."""
+
+import treeshift
+from benchmarks.papers.runs import p_value, parsed, size_of, table, tagged, trained
+from benchmarks.store import made
+
+SINGLE = {
+    "SVM": "wang-2006",
+    "Maxent": "wang-2006-maxent",
+    "DTree1": "wang-2006-tree",
+    "DTree2": "wang-2006-tree-two-stage",
+    "MBL": "wang-2006-memory",
+    "SVM, no rhythm": "wang-2006-no-rhythm",
+}
+ENSEMBLES = {
+    "stacking": "wang-2006-stacking",
+    "voting": "wang-2006-voting",
+    "meta": "wang-2006-meta",
+}
+TESTED = ("DTree2", "Maxent", "SVM", "stacking")
+TRAINING_SAMPLE = 1500
+LONGEST = 40
+BRACKETS = ("recall", "precision", "f1")
+
+
+def up_to_longest(treebank):
+    def write(target):
+        treeshift.write((tree for tree in treeshift.read(treebank) if len(tree) <= LONGEST), target)
+
+    return made(f"papers/{treebank.stem}-short.mrg", write)
+
+
+def report(corpus):
+    train, dev = corpus.sample(corpus.train, TRAINING_SAMPLE), up_to_longest(corpus.dev)
+    yield f"Trained on {size_of(train)}. Dev has {size_of(dev)}, of up to {LONGEST} words each."
+    models = {name: trained(recipe, train, dev) for name, recipe in SINGLE.items()}
+    yield _classifiers(models, dev)
+    ensembles = {name: trained(recipe, train) for name, recipe in ENSEMBLES.items()}
+    yield _ensembles(ensembles, models["SVM"], dev)
+    tested = {name: (models | ensembles)[name] for name in TESTED}
+    yield _test(tested, corpus.test, tagged("wang-2006", train, corpus.test, folds=5))
+
+
+def _classifiers(models, dev):
+    rows = []
+    for name, model in models.items():
+        parses = parsed(model, dev)
+        scores = treeshift.evaluate(dev, parses.path).to_dict()
+        decisions = treeshift.info(model).to_dict()["dev"]["decisions"]
+        seconds = f"{parses.cpu_seconds:.2f}"
+        rows.append([name, decisions, *map(scores.get, BRACKETS), parses.failed, seconds])
+    columns = ["model", "decisions", "LR", "LP", "F1", "failed", "CPU seconds"]
+    return table("Table 2: dev, gold tags", columns, rows)
+
+
+def _ensembles(models, svm, dev):
+    rows = []
+    for name, model in models.items():
+        parses = parsed(model, dev)
+        scores = treeshift.compare(dev, parsed(svm, dev).path, parses.path).scores
+        figures = [scores[metric].b for metric in BRACKETS]
+        tests = [p_value(scores[metric].p_value) for metric in BRACKETS]
+        rows.append([name, *figures, scores["f1"].difference, *tests, parses.failed])
+    columns = ["ensemble", "LR", "LP", "F1", "F1 gain", "p, LR", "p, LP", "p, F1", "failed"]
+    return table("Section 4.2: dev, gold tags, against the SVM by 10,000 shuffles", columns, rows)
+
+
+def _test(models, test, automatic):
+    rows = []
+    for tags, given in (("gold", test), ("automatic", automatic)):
+        for name, model in models.items():
+            parses = parsed(model, given)
+            scores = treeshift.evaluate(test, parses.path)
+            short = scores.cutoffs[LONGEST]
+            figures = [*map(short.get, BRACKETS), scores.cutoffs[100]["f1"], scores.f1]
+            rows.append(
+                [name, tags, short["tagging_accuracy"], *figures, f"{parses.cpu_seconds:.2f}"]
+            )
+    columns = [
+        "model",
+        "tags",
+        "POS",
+        "LR",
+        "LP",
+        "F1",
+        "F1 to 100 words",
+        "F1, all",
+        "CPU seconds",
+    ]
+    return table(f"Tables 3 to 5: test, up to {LONGEST} words unless stated", columns, rows)
