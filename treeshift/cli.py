@@ -12,7 +12,8 @@ import click
 import treeshift
 from treeshift import console, limits
 from treeshift.formats import FORMATS
-from treeshift.formats.output import check_writable
+from treeshift.formats.output import check_not_among, check_writable
+from treeshift.trees.conversion import LABEL_SETS
 
 _FORMAT = click.Choice(FORMATS)
 _BEAM = click.IntRange(1, limits.BEAM)
@@ -35,7 +36,7 @@ def _counting(command: Callable[..., None]) -> Callable[..., None]:
     for option in (
         _encoding,
         click.option("--max-length", type=_COUNT, metavar="N", help="Leave out longer sentences."),
-        click.option("--labels", type=click.Choice(["G"]), help="Score label set B as G."),
+        click.option("--labels", type=click.Choice(LABEL_SETS), help="Score in this label set."),
         _head_rules,
         click.option("--params", metavar="FILE.prm", help="Use EVALB's rules and report."),
         click.option("--full-labels", is_flag=True, help="Count label subtypes."),
@@ -105,10 +106,11 @@ def parse(files: list[str], output: str, **options: Any) -> None:
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Default: 0.")
 @_jobs
 @_encoding
-def train(files: list[str], output: str, **options: Any) -> None:
+def train(files: list[str], output: str, dev: str | None, **options: Any) -> None:
     """Train a model on a treebank."""
+    check_not_among(output, [*files, dev or "-"])
     check_writable(output)
-    treeshift.train(files, **options).save(output)
+    treeshift.train(files, dev=dev, **options).save(output)
 
 
 @verbs.command()
@@ -166,7 +168,7 @@ def trace(files: list[str], format: str | None, encoding: str | None, **options:
 @_from
 @_encoding
 def draw(
-    files: list[str], output: str, gold: str | None, format: str | None, encoding: str
+    files: list[str], output: str, gold: str | None, format: str | None, encoding: str | None
 ) -> None:
     """Draw trees: in the terminal, as SVG, or as an HTML page."""
     from treeshift.drawing import draw_pieces
@@ -175,6 +177,7 @@ def draw(
     kind = {".svg": "svg", ".html": "html", ".htm": "html", ".txt": "text", "": "text"}.get(suffix)
     if kind is None:
         raise click.BadParameter("it must end in .svg, .html or .txt", param_hint="--output")
+    check_not_among(output, [*files, gold or "-"])
     references = None if gold is None else treeshift.read(gold, None, encoding)
     console.show(draw_pieces(treeshift.read(files, format, encoding), kind, references), output)
 

@@ -41,3 +41,9 @@ def test_info_lists_what_is_installed(cli):
     listed = cli("info").out
     for name in ("accurate", "wang-2006", "in-order", "linear-svm", "collins"):
         assert name in listed
+
+
+def test_a_recipe_in_another_folder_can_hold_its_templates(tmp_path):
+    (tmp_path / "r.toml").write_text('features = """\ns0.tag + b0.tag\ns0.word\n"""')
+    parser = treeshift.train(TRAIN, recipe=tmp_path / "r.toml", gold_tags=True, epochs=1)
+    assert treeshift.info(parser).to_dict()["templates"] == 2

@@ -5,11 +5,11 @@ import gzip
 import os
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO, cast
 
-from treeshift.errors import TreeshiftError
+from treeshift.errors import TreeshiftError, UsageError
 
 Target = str | os.PathLike[str] | None
 """A path; or `-` or None for standard output."""
@@ -51,6 +51,14 @@ def check_writable(path: Target) -> None:
             temporary = _beside(_destination(name))
             open(temporary, "xb").close()
             os.unlink(temporary)
+
+
+def check_not_among(path: str, inputs: Iterable[str]) -> None:
+    """For a result of another kind than its inputs, which can never be meant to replace one."""
+    for name in inputs:
+        with suppress(OSError):
+            if "-" not in (path, name) and os.path.isfile(path) and os.path.samefile(path, name):
+                raise UsageError("this is an input too; write to another file", path)
 
 
 @contextmanager

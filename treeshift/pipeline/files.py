@@ -12,6 +12,7 @@ from treeshift.formats.blocks import Block, blocks, check_format
 from treeshift.formats.output import check_writable, open_output
 from treeshift.formats.source import Place, Source, sources
 from treeshift.pipeline.jobs import Job, Outcome, Workforce
+from treeshift.pipeline.model import BUNDLED
 from treeshift.pipeline.parser import Parser, load
 from treeshift.pipeline.request import Request
 from treeshift.progress import log
@@ -41,19 +42,18 @@ def parse(
     The work is shared among `jobs` cores, or else the Dask cluster at `scheduler` (an address or
     a `Client`). Neither changes the result.
     """
-    workforce, inputs, name = (
-        Workforce(jobs, scheduler),
-        sources(source, encoding),
-        os.fspath(output),
-    )
+    workforce = Workforce(jobs, scheduler)
+    inputs, name = sources(source, encoding), os.fspath(output)
     if into_folder := _names_folder(name, inputs):
         from treeshift.pipeline.folders import prepare_folder
 
         prepare_folder(Path(name), inputs)
     else:
         check_writable(name)
+    if model is None:
+        model = BUNDLED["constituents" if to == "brackets" else "dependencies"]
     if not isinstance(model, Parser):
-        model = load(model or ("constituents" if to == "brackets" else None))
+        model = load(model)
     request = Request(retag, beam, best, confidence, keep_arcs, skip_bad)
     job = Job(model._model, request, check_format(to or model._model.parser.task.format))
     request.check(job.model)

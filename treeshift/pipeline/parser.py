@@ -8,7 +8,7 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-from treeshift.errors import warn
+from treeshift.errors import UsageError, warn
 from treeshift.formats.blocks import Block
 from treeshift.formats.output import open_output
 from treeshift.pipeline.analysis import Analysis
@@ -116,11 +116,13 @@ class Parser:
 
 def load(path: str | os.PathLike[str] | None = None) -> Parser:
     """Read a model file, or else the bundled English model of `dependencies` or `constituents`."""
-    name = "dependencies" if path is None else path
-    is_bundled = (
-        isinstance(name, str) and name in BUNDLED and (not path or not os.path.isfile(name))
-    )
-    return Parser(Model.load(BUNDLED[str(name)] if is_bundled else name))
+    if path is None:
+        path = BUNDLED["dependencies"]
+    elif path == "":
+        raise UsageError("the name of the model is empty")
+    elif isinstance(path, str) and path in BUNDLED and not os.path.isfile(path):
+        path = BUNDLED[path]
+    return Parser(Model.load(path))
 
 
 def _trees_of(

@@ -97,10 +97,15 @@ def _applied(recipe: Recipe, entries: dict[str, Any], folder: Path) -> Recipe:
         if "system" in shared and SYSTEMS.find(str(shared["system"])).task != table:
             changes = entries.get(table, {})
         for key in _FILE_KEYS:
-            if isinstance(changes.get(key), str) and Path(changes[key]).suffix:
+            if _names_file(changes.get(key)):
                 changes[key] = str(folder / changes[key])
         recipe = recipe.changed(table, changes)
     return recipe
+
+
+def _names_file(value: object) -> bool:
+    """Text of several lines is the templates themselves, whatever dots it has."""
+    return isinstance(value, str) and "\n" not in value and bool(Path(value).suffix)
 
 
 def _changed(
