@@ -8,7 +8,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from treeshift.trees.constituent import TOP, Constituent
-from treeshift.trees.dependencies import check_tree, with_arcs
+from treeshift.trees.dependencies import check_given_heads
 from treeshift.trees.preparation import is_empty, prepare
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK, Word
@@ -91,9 +91,9 @@ def _check_pair(number: int, sentence: Sentence, gold: Sentence) -> None:
 
 
 def _dependency_figure(sentence: Sentence, gold: Sentence | None) -> Figure:
-    _check_given_arcs(sentence)
+    check_given_heads(sentence)
     if gold is not None:
-        _check_given_arcs(gold)
+        check_given_heads(gold)
     figure = Figure([])
     truths = (sentence if gold is None else gold).words
     for index, (word, truth) in enumerate(zip(sentence.words, truths, strict=True)):
@@ -110,12 +110,6 @@ def _dependency_figure(sentence: Sentence, gold: Sentence | None) -> Figure:
             )
             figure.arcs.append(_arc(index, word, label, is_wrong))
     return figure
-
-
-def _check_given_arcs(sentence: Sentence) -> None:
-    """Arcs may be missing, but those that are there must be able to form a tree."""
-    heads = [word.head or 0 for word in sentence.words]
-    check_tree(with_arcs(sentence, heads, ["dep"] * len(heads)))
 
 
 def _arc(index: int, word: Word, label: Label, is_wrong: bool = False) -> Link:

@@ -10,7 +10,7 @@ from treeshift.evaluation.counts import Counts, Tally
 from treeshift.evaluation.pairing import mixed_kinds
 from treeshift.evaluation.segmentation import Segment
 from treeshift.evaluation.universal import CONTENT_RELATIONS, FUNCTION_RELATIONS, universal_features
-from treeshift.trees.dependencies import check_tree, heads_of, with_arcs
+from treeshift.trees.dependencies import check_given_heads, check_tree, heads_of
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK, Word
 
@@ -46,8 +46,8 @@ def _checked(sentences: Iterator[Sentence], side: str) -> Iterator[Sentence]:
         if sentence.tree is not None and sentence.words[0].head is None:
             raise mixed_kinds(sentence, side)
         if side == "system" and any(word.deprel == BLANK for word in sentence.words):
-            # An unlabelled parse still has a UAS.
-            check_tree(with_arcs(sentence, heads_of(sentence), ["dep"] * len(sentence)))
+            heads_of(sentence)  # An unlabelled parse still has a UAS, but needs every head.
+            check_given_heads(sentence)
         else:
             check_tree(sentence)
         yield sentence

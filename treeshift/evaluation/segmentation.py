@@ -8,8 +8,8 @@ from itertools import accumulate, pairwise
 
 from treeshift.evaluation.pairing import gold_ends, system_ends, words_differ
 from treeshift.trees.sentence import Sentence
+from treeshift.trees.tokens import multiword_tokens
 
-_RANGE = re.compile(r"(\d{1,9})-(\d{1,9})\t([^\t]*)")
 _SPACES = re.compile("[ \u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")  # Unicode's category Zs.
 
 
@@ -84,12 +84,8 @@ def without_spaces(form: str) -> str:
 
 def _ranges(sentence: Sentence) -> dict[int, tuple[int, str]]:
     """Multiword tokens by the index of their first word: the index after the last, and the form."""
-    found = (_RANGE.match(line) for _, line in sentence.other_lines if line[:1] != "#")
-    return {
-        int(match[1]) - 1: (int(match[2]), match[3])
-        for match in found
-        if match and 0 < int(match[1]) <= int(match[2])
-    }
+    tokens = multiword_tokens(sentence.other_lines).values()
+    return {token.first: (token.end, token.form) for token in tokens}
 
 
 def in_step(

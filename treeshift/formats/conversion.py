@@ -11,11 +11,10 @@ from treeshift.formats.source import Place
 from treeshift.progress import log
 from treeshift.trees.conversion import LABEL_SETS, with_dependencies
 from treeshift.trees.dependencies import check_tree
-from treeshift.trees.heads import HeadRules, choose_rules
+from treeshift.trees.heads import TREES_TO_CHOOSE_RULES, HeadRules, choose_rules
 from treeshift.trees.preparation import prepare
 from treeshift.trees.sentence import Sentence
-
-_TREES_TO_CHOOSE_RULES = 1000
+from treeshift.trees.word import BLANK
 
 
 def convert(
@@ -46,13 +45,13 @@ def _as_dependencies(
 ) -> Iterator[Sentence]:
     for sentence in sentences:
         if sentence.tree is None:
-            if all(word.head is not None and word.deprel != "_" for word in sentence.words):
+            if all(word.head is not None and word.deprel != BLANK for word in sentence.words):
                 check_tree(sentence)
             yield sentence
         elif rules is not None:
             yield with_dependencies(sentence, rules, labels)
         else:
-            first = [sentence, *itertools.islice(sentences, _TREES_TO_CHOOSE_RULES)]
+            first = [sentence, *itertools.islice(sentences, TREES_TO_CHOOSE_RULES)]
             rules, note = choose_rules(prepare(each.tree) for each in first if each.tree)
             if note:
                 log.warning("%s", note)

@@ -10,8 +10,8 @@ from itertools import chain
 from treeshift.errors import InputError, UsageError
 
 CHUNK_BYTES = 2**16
-ENCODING_ADVICE = "name the file's encoding with --encoding (such as cp1252, latin-1 or gb18030)"
 """The size of a read, unless the reader asks for more. Larger ones leave holes in the heap."""
+ENCODING_ADVICE = "name the file's encoding with --encoding (such as cp1252, latin-1 or gb18030)"
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",

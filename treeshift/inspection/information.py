@@ -8,12 +8,14 @@ from typing import Any
 
 from treeshift import __version__
 from treeshift.classifiers.contract import CLASSIFIERS
+from treeshift.evaluation.tables import figure
 from treeshift.features.files import packaged_sets
 from treeshift.pipeline.model import BUNDLED
 from treeshift.pipeline.parser import Parser, load
 from treeshift.pipeline.recipes import load_recipe, packaged_recipes
 from treeshift.transitions.contract import SYSTEMS
 from treeshift.trees.heads import packaged_rules
+from treeshift.trees.projectivity import SEPARATOR
 
 _WIDTH, _INDENT = 100, 14
 
@@ -49,7 +51,7 @@ def info(model: Parser | str | os.PathLike[str] | None = None) -> Information:
         "beam": predictor.beam,
         "stages": list(inner.stages),
         **inner.about,
-        "labels": sorted({label.split("\t")[0] for label in inner.parser.labels[1:]}),
+        "labels": sorted({label.partition(SEPARATOR)[0] for label in inner.parser.labels[1:]}),
         "templates": len(predictor.design.features.for_moves),
     }
     return Information(facts)
@@ -77,9 +79,7 @@ def _lines(name: str, value: Any) -> list[str]:
 
 
 def _shown(value: Any) -> str:
-    if isinstance(value, list):
-        return " ".join(map(str, value))
-    return f"{value:.2f}" if isinstance(value, float) else "n/a" if value is None else str(value)
+    return " ".join(map(str, value)) if isinstance(value, list) else figure(value)
 
 
 def _toml_entries(table: Any) -> list[str]:

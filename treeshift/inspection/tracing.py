@@ -21,14 +21,13 @@ from treeshift.pipeline.inputs import as_sentence
 from treeshift.pipeline.parser import Parser, load
 from treeshift.pipeline.planning import as_system
 from treeshift.pipeline.request import Request
-from treeshift.trees.heads import HeadRules, choose_rules
+from treeshift.trees.heads import TREES_TO_CHOOSE_RULES, HeadRules, choose_rules
 from treeshift.trees.preparation import prepare
 from treeshift.trees.sentence import Sentence
 
 _RIVAL_KINDS, _FEATURES = 3, 3
-_TREES_FOR_RULES = 1000
 
-Path = str | os.PathLike[str]
+NameOrPath = str | os.PathLike[str]
 
 
 def trace(
@@ -36,7 +35,7 @@ def trace(
     system: Any = None,
     *,
     oracle: Oracle | None = None,
-    head_rules: Path | None = None,
+    head_rules: NameOrPath | None = None,
 ) -> str:
     """The derivation of one sentence as a table: by a system's oracle, or by a `Parser`.
 
@@ -56,8 +55,8 @@ def trace_files(
     format: str | None,
     encoding: str | None,
     system: str | None,
-    model: Path | None,
-    head_rules: Path | None,
+    model: NameOrPath | None,
+    head_rules: NameOrPath | None,
 ) -> Iterator[str]:
     if model is None:
         chosen = system and as_system(system)
@@ -79,14 +78,14 @@ def trace_files(
 
 
 def _with_rules(
-    sentences: Iterator[Sentence], name: Path | None
+    sentences: Iterator[Sentence], name: NameOrPath | None
 ) -> tuple[HeadRules | None, Iterable[Sentence]]:
     """One table of head rules for all the trees, chosen as training would choose it."""
     if name is not None:
         return load_head_rules(name), sentences
     first = list(islice(sentences, 1))
     if first and first[0].tree is not None:
-        first += islice(sentences, _TREES_FOR_RULES)
+        first += islice(sentences, TREES_TO_CHOOSE_RULES)
     trees = [prepare(sentence.tree) for sentence in first if sentence.tree is not None]
     return choose_rules(trees)[0] if trees else None, chain(first, sentences)
 

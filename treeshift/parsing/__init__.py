@@ -1,1 +1,1 @@
-"""The decoder, the trainer, and the parser that they make."""
+"""The decoder, the trainer, and the predictor that they make."""

@@ -16,12 +16,7 @@ from treeshift.pipeline.inputs import Piece
 from treeshift.pipeline.intake import Intake
 from treeshift.pipeline.model import Model
 from treeshift.pipeline.request import Request, Tally
-from treeshift.pipeline.tagging import (
-    copy_tags,
-    fill_in,
-    for_parser,
-    untagged,
-)
+from treeshift.pipeline.tagging import copy_tags, fill_in, for_parser, untagged
 from treeshift.tasks import given_arcs
 from treeshift.transitions.dependency import DependencySystem
 from treeshift.trees.conversion import with_dependencies
@@ -93,9 +88,9 @@ class Analysis:
         best = request.best or 1
         # Several derivations may give one tree, so more are kept than trees are wanted.
         least = _BEAM_FOR_GIVEN_ARCS if given else 1 if best == 1 else 4 * best
-        beam = max(request.beam or max(self._predictor.beam, least), best)
-        ranks = 1 if best == 1 else min(beam, limits.BEAM)
-        found = self._predictor.decode(seen, given, min(beam, limits.BEAM), ranks)
+        beam = min(max(request.beam or max(self._predictor.beam, least), best), limits.BEAM)
+        ranks = 1 if best == 1 else beam
+        found = self._predictor.decode(seen, given, beam, ranks)
         self.tally.failed = self._task.count_failures(found)
         derivations = list(zip(found.split(), found.scores.tolist(), strict=True))
         results = []

@@ -6,6 +6,7 @@ import numpy as np
 
 from treeshift.batches.batch import Batch
 from treeshift.evaluation import DependencyScores, evaluate
+from treeshift.evaluation.tables import figure
 from treeshift.oracles.contract import Oracle, derivation
 from treeshift.parsing import replay
 from treeshift.parsing.predictor import Predictor
@@ -73,7 +74,6 @@ class DevSet:
 
 def _report(scores: dict[str, Any]) -> str:
     return ", ".join(
-        f"{name.upper() if len(name) <= 3 else name} "
-        + ("n/a" if value is None else f"{value:.2f}" if isinstance(value, float) else str(value))
+        f"{name.upper() if len(name) <= 3 else name} {figure(value)}"
         for name, value in scores.items()
     )

@@ -10,10 +10,7 @@ from treeshift.formats.faults import OnError, report
 from treeshift.pipeline.inputs import Piece
 from treeshift.pipeline.model import Model
 from treeshift.pipeline.request import Request
-from treeshift.pipeline.tagging import (
-    check_tags,
-    has_untagged,
-)
+from treeshift.pipeline.tagging import check_tags, has_untagged
 from treeshift.tasks import given_arcs
 from treeshift.tasks.splitting.layout import Split, lay_out
 from treeshift.transitions.dependency import DependencySystem

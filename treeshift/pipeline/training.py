@@ -28,21 +28,21 @@ from treeshift.tasks.tagger import Tagger
 from treeshift.tasks.tree_parser import TreeParser, prepare_treebank, task_of
 from treeshift.trees.sentence import Sentence
 
-Path = str | os.PathLike[str]
-Treebank = Path | Iterable[Path] | Iterable[Sentence]
+NameOrPath = str | os.PathLike[str]
+Treebank = NameOrPath | Iterable[NameOrPath] | Iterable[Sentence]
 
 
 def train(
     treebank: Treebank,
     *,
     dev: Treebank | None = None,
-    recipe: Path = "default",
+    recipe: NameOrPath = "default",
     gold_tags: bool = False,
     system: Any = None,
     classifier: Any = None,
     oracle: Oracle | None = None,
-    features: Path | None = None,
-    head_rules: Path | None = None,
+    features: NameOrPath | None = None,
+    head_rules: NameOrPath | None = None,
     beam: int | None = None,
     epochs: int | None = None,
     two_stage: bool | None = None,

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from treeshift.errors import warn
-from treeshift.trees.dependencies import check_tree, with_arcs
+from treeshift.trees.dependencies import check_given_heads
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK
 
@@ -13,8 +13,7 @@ _SPARE_LABEL = "dep"
 
 def check_given(sentence: Sentence, system: str, is_projective: bool, several_roots: bool) -> None:
     """Refuse arcs that no tree can hold, and report those that the system cannot draw."""
-    heads = [word.head or 0 for word in sentence.words]
-    check_tree(with_arcs(sentence, heads, [_SPARE_LABEL] * len(heads)))
+    check_given_heads(sentence)
     roots = [index for index, word in enumerate(sentence.words) if word.head == 0]
     if len(roots) > 1 and not several_roots:
         raise sentence.error("a second root is given, but this model's trees have one", roots[1])

@@ -54,6 +54,12 @@ def check_tree(sentence: Sentence) -> None:
         raise sentence.error(f"the heads form a cycle: {path}", cycle[0] - 1)
 
 
+def check_given_heads(sentence: Sentence) -> None:
+    """Heads and labels may be missing, but the heads that are there must fit into a tree."""
+    heads = [word.head or 0 for word in sentence.words]
+    check_tree(with_arcs(sentence, heads, ["dep"] * len(heads)))
+
+
 def _find_cycle(heads: Sequence[int]) -> list[int]:
     """The words of the leftmost cycle, each followed by its head."""
     import networkx

@@ -12,6 +12,8 @@ from treeshift.trees.constituent import Constituent
 from treeshift.trees.head_induction import Census
 from treeshift.trees.preparation import base_label, is_empty
 
+TREES_TO_CHOOSE_RULES = 1000
+"""Where trees are streamed, so many are shown to `choose_rules`."""
 _DIRECTIONS = ("left", "right")
 _WILDCARD = "*"
 _REMEMBERED = 50_000

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from treeshift.errors import InputError
 from treeshift.trees import interop
 from treeshift.trees.constituent import Constituent
+from treeshift.trees.tokens import all_tokens
 from treeshift.trees.word import BLANK, Word
 
 if TYPE_CHECKING:
@@ -20,7 +20,6 @@ UNIVERSAL_TAGS = frozenset(
     {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM"}
     | {"PART", "PRON", "PROPN", "PUNCT", "SCONJ", "SYM", "VERB", "X"}
 )
-_RANGE = re.compile(r"\d+-(\d+)\t([^\t]*)\t(?:.*\t)?(.*)")
 
 
 @dataclass(slots=True, repr=False)
@@ -88,15 +87,9 @@ class Sentence:
         """The `# text` comment, or else the tokens joined as `SpaceAfter` says."""
         if typed := self.metadata.get("text"):
             return typed
-        ranges = {at: token for at, line in self.other_lines if (token := _RANGE.fullmatch(line))}
         parts = []
-        index = 0
-        while index < len(self.words):
-            if token := ranges.get(index):
-                index, form, misc = max(int(token[1]), index + 1), token[2], token[3]
-            else:
-                index, form, misc = index + 1, self.words[index].form, self.words[index].misc
-            parts += [form, "" if "SpaceAfter=No" in misc.split("|") else " "]
+        for token in all_tokens(self.words, self.other_lines):
+            parts += [token.form, "" if "SpaceAfter=No" in token.misc.split("|") else " "]
         return "".join(parts[:-1])
 
     def copy(self) -> Sentence:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from treeshift.trees.sentence import Sentence
+from treeshift.trees.tokens import all_tokens
 
-_RANGE = re.compile(r"\d+-(\d+)\t([^\t]*)\t.*\t([^\t]*)")
 _PRINTED = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
 _PRINTED |= {"``": '"', "''": '"'}
 _CLOSES = re.compile(r"[.,;:!?%)\]}’”»…]+|n['’]t|['’](?:s|m|d|re|ve|ll)?", re.IGNORECASE)
@@ -29,17 +29,11 @@ def tokens_of(sentences: Sequence[Sentence]) -> list[list[Token]]:
 
 
 def _marked(sentence: Sentence) -> list[Token]:
-    ranges = {at: found for at, line in sentence.other_lines if (found := _RANGE.fullmatch(line))}
-    tokens, index = [], 0
-    while index < len(sentence.words):
-        word = sentence.words[index]
-        end, form, misc = index + 1, word.form, word.misc
-        if found := ranges.get(index):
-            end, form, misc = int(found[1]), found[2], found[3]
-        words = tuple(_composed(word.form) for word in sentence.words[index:end])
-        tokens.append(Token(_composed(form), words, "SpaceAfter=No" not in misc))
-        index = end
-    return tokens
+    forms = [_composed(word.form) for word in sentence.words]
+    return [
+        Token(_composed(form), tuple(forms[first:end]), "SpaceAfter=No" not in misc)
+        for first, end, form, misc in all_tokens(sentence.words, sentence.other_lines)
+    ]
 
 
 def _guessed(sentence: Sentence) -> list[Token]:
