@@ -11,8 +11,8 @@ $(BIN)/treeshift: pyproject.toml
 	touch $@
 
 demo: $(BIN)/treeshift
-	echo "Owls hunt at night. Don't they?" | $(BIN)/treeshift parse | $(BIN)/treeshift draw
-	echo "Owls hunt at night." | $(BIN)/treeshift parse --to brackets | $(BIN)/treeshift draw
+	echo "Owls catch mice at night. Don't they sleep?" | $(BIN)/treeshift parse | $(BIN)/treeshift draw
+	echo "Owls catch mice at night." | $(BIN)/treeshift parse --to brackets | $(BIN)/treeshift draw
 	mkdir -p build
 	$(BIN)/treeshift train examples/data/owls-train.conllu -o build/owls.model
 	$(BIN)/treeshift parse examples/data/owls-dev.conllu -m build/owls.model -o build/owls.conllu

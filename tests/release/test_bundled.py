@@ -10,9 +10,9 @@ from treeshift.pipeline.model import BUNDLED
 
 
 def test_english_dependencies():
-    first, second = treeshift.load().parse("Owls hunt mice at night. Don't they?")
+    first, second = treeshift.load().parse("Owls catch mice at night. Don't they sleep?")
     assert [word.deprel for word in first.words] == ["nsubj", "root", "obj", "case", "obl", "punct"]
-    assert [word.lemma for word in second.words] == ["do", "not", "they", "?"]
+    assert [word.lemma for word in second.words] == ["do", "not", "they", "sleep", "?"]
 
 
 def test_english_constituents(cli):
