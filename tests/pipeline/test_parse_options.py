@@ -1,5 +1,6 @@
 """Keeping tags and arcs, the best few trees, and confidence."""
 
+import io
 import random
 
 import networkx
@@ -9,6 +10,7 @@ from reading import EXAMPLES
 
 import treeshift
 from treeshift import Sentence, Word
+from treeshift.errors import held_warnings
 
 TRAIN, DEV = EXAMPLES / "owls-train.conllu", EXAMPLES / "owls-dev.conllu"
 
@@ -165,3 +167,36 @@ def test_memory_shows_the_instances_behind_a_decision():
     assert 1 in itself.decisions
     assert others
     assert all(other.differs_in for other in others)
+
+
+def test_a_parsed_tree_is_written_to_conll_as_its_dependencies(trained, tmp_path):
+    parser, path = trained("constituents"), tmp_path / "parsed.conllu"
+    treeshift.write(parser.parse(DEV), path)
+    written = list(treeshift.read(path))
+    for sentence in written:
+        assert_is_tree(sentence)
+    treeshift.parse(DEV, path, model=parser, to="conllu")
+    assert written == list(treeshift.read(path))
+
+
+def test_ranks_replace_those_of_an_earlier_run(trained, tmp_path):
+    once, twice = tmp_path / "once.conllu", tmp_path / "twice.conllu"
+    treeshift.parse(DEV, once, model=trained(), best=1)
+    treeshift.parse(once, twice, model=trained(), best=1)
+    assert twice.read_text() == once.read_text()
+
+
+def test_a_failure_among_the_runners_up_is_not_a_failed_parse(tmp_path):
+    recipe = tmp_path / "r.toml"
+    recipe.write_text("[constituents]\nsystem_options = { may_fail = true }")
+    parser = treeshift.train(TRAIN.with_suffix(".mrg"), recipe=recipe, gold_tags=True)
+    with held_warnings() as among_many:
+        list(parser.parse_best(DEV, 8, beam=32))
+    with held_warnings() as alone:
+        list(parser.parse(DEV, beam=32))
+    assert among_many == alone
+
+
+def test_a_parse_is_drawn_beside_gold_that_escapes_its_brackets(trained):
+    gold = treeshift.read(io.StringIO("(S (NNS Owls) (-LRB- -LRB-))"))
+    assert "Owls" in treeshift.draw(trained("constituents").parse(["Owls", "("]), gold=gold)

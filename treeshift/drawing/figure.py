@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import NamedTuple
 
+from treeshift.formats.brackets import is_same
 from treeshift.trees.constituent import TOP, Constituent
 from treeshift.trees.dependencies import check_given_heads
 from treeshift.trees.preparation import is_empty, prepare
@@ -80,8 +81,8 @@ def figures(sentences: Iterable[Sentence], gold: Iterable[Sentence] | None) -> I
 
 def _check_pair(number: int, sentence: Sentence, gold: Sentence) -> None:
     for index, pair in enumerate(zip_longest(sentence.words, gold.words)):
-        found, wanted = (repr(word.form) if word else "no more words" for word in pair)
-        if found != wanted:
+        if not (all(pair) and is_same(pair[0].form, pair[1].form)):
+            found, wanted = (repr(word.form) if word else "no more words" for word in pair)
             problem = f"sentence {number} has {found} where the gold sentence has {wanted}"
             raise sentence.error(problem, index if pair[0] else None)
     if sentence.tree is not None and gold.tree is None:

@@ -9,7 +9,7 @@ from treeshift.evaluation.convention import COLLINS_PUNCTUATION, Convention
 from treeshift.evaluation.counts import Counts, Tally
 from treeshift.evaluation.pairing import gold_ends, mixed_kinds, system_ends, words_differ
 from treeshift.evaluation.spans import Bracket, common, count_crossing, unlabelled
-from treeshift.formats import escape
+from treeshift.formats.brackets import is_same
 from treeshift.trees.constituent import TOP, Constituent
 from treeshift.trees.preparation import base_label
 from treeshift.trees.sentence import Sentence
@@ -35,13 +35,8 @@ def tree_pairs(
 
 def _check_words(gold: Sentence, system: Sentence, number: int) -> None:
     for at, (wanted, found) in enumerate(zip_longest(gold.words, system.words)):
-        if wanted is None or found is None or not _same(wanted.form, found.form):
+        if wanted is None or found is None or not is_same(wanted.form, found.form):
             raise words_differ(gold, at, system, at, number)
-
-
-def _same(gold: str, system: str) -> bool:
-    """`(` is `-LRB-` once it has been written as brackets."""
-    return gold == system or escape(gold) == escape(system)
 
 
 def bracket_tally(gold: Sentence, system: Sentence, convention: Convention) -> Tally:
@@ -53,7 +48,7 @@ def bracket_tally(gold: Sentence, system: Sentence, convention: Convention) -> T
     wanted, found = _brackets(gold.tree, scored_before), _brackets(system.tree, scored_before)
     matched = common(wanted, found)
     right_tags = sum(
-        is_scored and _same(tag, word.tag)
+        is_scored and is_same(tag, word.tag)
         for is_scored, tag, word in zip(scored, tags, system.words, strict=True)
     )
     counts = bracket_counts(wanted, found, len(matched), scored_before[-1], right_tags)

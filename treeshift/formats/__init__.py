@@ -9,14 +9,14 @@ from treeshift.errors import InputError, UsageError
 from treeshift.formats import brackets, conll, plain
 from treeshift.formats.blocks import FORMATS, check_format, read_block
 from treeshift.formats.blocks import blocks as _blocks
-from treeshift.formats.brackets import escape
 from treeshift.formats.detection import format_of_suffix
 from treeshift.formats.output import open_output, writing_to
 from treeshift.formats.source import Place, Source, sources
 from treeshift.trees.constituent import Constituent
+from treeshift.trees.conversion import with_dependencies
 from treeshift.trees.sentence import Sentence
 
-__all__ = ["FORMATS", "escape", "literal_trees", "read", "render", "write"]
+__all__ = ["FORMATS", "literal_trees", "read", "render", "write"]
 
 _RENDERERS: dict[str, Callable[[Sentence], str]] = {
     "conllu": conll.render_conllu,
@@ -54,11 +54,18 @@ def literal_trees(source: Source) -> Iterator[tuple[Constituent, int]]:
 
 
 def render(sentence: Sentence, format: str) -> str:
-    """The sentence as a file holds it, line ends included."""
+    """The sentence as a file holds it, line ends included. CoNLL gets a parsed tree's heads."""
     renderer = _RENDERERS[check_format(format)]
     if not sentence.words:
         raise sentence.error("cannot write a sentence that has no words")
+    if format in ("conllu", "conllx") and _has_heads_only_in_tree(sentence):
+        sentence = with_dependencies(sentence, None)
     return renderer(sentence)
+
+
+def _has_heads_only_in_tree(sentence: Sentence) -> bool:
+    knows_heads = sentence.tree is not None and sentence.tree.head_child is not None
+    return knows_heads and all(word.head is None for word in sentence.words)
 
 
 def write(

@@ -184,6 +184,11 @@ def escape(form: str) -> str:
     return form if form.isalnum() else _UNSAFE.sub(lambda m: _ESCAPES.get(m[0], "_"), form)
 
 
+def is_same(one: str, other: str) -> bool:
+    """`(` is `-LRB-` once it has been written as brackets."""
+    return one == other or escape(one) == escape(other)
+
+
 def render(sentence: Sentence) -> str:
     tree = sentence.tree
     if tree is None:

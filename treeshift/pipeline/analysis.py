@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Hashable
 
@@ -19,11 +20,12 @@ from treeshift.pipeline.request import Request, Tally
 from treeshift.pipeline.tagging import copy_tags, fill_in, for_parser, untagged
 from treeshift.tasks import given_arcs
 from treeshift.transitions.dependency import DependencySystem
-from treeshift.trees.conversion import with_dependencies
 from treeshift.trees.sentence import Sentence
 
 _SAMPLES = 24
 _BEAM_FOR_GIVEN_ARCS = 4
+_RANKING = re.compile(r"# rank = \d+|# score = -?\d+\.\d{4}")
+"""The comments that `best` adds. Those of an earlier run give way to the new ones."""
 
 
 class Analysis:
@@ -63,15 +65,14 @@ class Analysis:
             return ""
 
     def _rendered(self, sentence: Sentence, rank: int, format: str) -> str:
-        if sentence.tree is not None and format in ("conllu", "conllx"):
-            sentence = with_dependencies(sentence, None)
         if not self._request.best:
             return formats.render(sentence, format)
         comments = [f"# rank = {rank}", f"# score = {sentence.score:.4f}"]
         if format == "brackets":
             return "\n".join([*comments, formats.render(sentence, format)])
-        place = sum(not at and line.startswith("#") for at, line in sentence.other_lines)
-        sentence.other_lines[place:place] = [(0, comment) for comment in comments]
+        kept = [(at, line) for at, line in sentence.other_lines if not _RANKING.fullmatch(line)]
+        place = sum(not at and line.startswith("#") for at, line in kept)
+        sentence.other_lines = kept[:place] + [(0, comment) for comment in comments] + kept[place:]
         return formats.render(sentence, format)
 
     def tagged_sentences(self) -> tuple[list[Sentence], Batch]:
@@ -91,7 +92,8 @@ class Analysis:
         beam = min(max(request.beam or max(self._predictor.beam, least), best), limits.BEAM)
         ranks = 1 if best == 1 else beam
         found = self._predictor.decode(seen, given, beam, ranks)
-        self.tally.failed = self._task.count_failures(found)
+        winners = found._replace(steps=found.steps[found.owners % ranks == 0])
+        self.tally.failed = self._task.count_failures(winners)
         derivations = list(zip(found.split(), found.scores.tolist(), strict=True))
         results = []
         for index, blank in enumerate(blanks):
