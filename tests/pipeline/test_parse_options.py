@@ -200,3 +200,10 @@ def test_a_failure_among_the_runners_up_is_not_a_failed_parse(tmp_path):
 def test_a_parse_is_drawn_beside_gold_that_escapes_its_brackets(trained):
     gold = treeshift.read(io.StringIO("(S (NNS Owls) (-LRB- -LRB-))"))
     assert "Owls" in treeshift.draw(trained("constituents").parse(["Owls", "("]), gold=gold)
+
+
+def test_a_tagged_sentence_does_not_change_its_neighbours():
+    parser, gold = treeshift.load(), list(treeshift.read(TRAIN))
+    scrambled = [sorted(word.form for word in sentence.words) for sentence in gold]
+    mixed = [given for pair in zip(gold, scrambled, strict=True) for given in pair]
+    assert list(parser.parse(mixed))[1::2] == list(parser.parse(scrambled))

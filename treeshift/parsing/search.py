@@ -137,18 +137,6 @@ def _score(machine: Machine, work: Workspace, how: Search, problem: Problem, par
 
 
 @inline_kernel
-def _best_label(machine: Machine, work: Workspace, question: int, gold: int, margin: float) -> int:
-    first = machine.questions[question, FIRST_CHOICE]
-    best, top = first, -math.inf
-    for choice in range(first, machine.questions[question, END_CHOICE]):
-        score = float(work.scores[choice - first])
-        if gold and machine.choices[choice, moves.LABEL] == gold:
-            score -= margin
-        best, top = (choice, score) if score > top else (best, top)
-    return best
-
-
-@inline_kernel
 def _loss(
     machine: Machine, work: Workspace, given: IntRows, parent: int, choice: int, label: int
 ) -> float:
@@ -158,6 +146,24 @@ def _loss(
     if work.lattice[parent, QUESTION]:
         cost -= cost_of(machine, work.arena, state, choice, 0, given)
     return COST_WEIGHT * cost
+
+
+@inline_kernel
+def _best_label(
+    machine: Machine, work: Workspace, given: IntRows, parent: int, gold: int, margin: float
+) -> int:
+    bounds = machine.questions[work.lattice[parent, QUESTION]]
+    best, top = bounds[FIRST_CHOICE], -math.inf
+    for choice in range(bounds[FIRST_CHOICE], bounds[END_CHOICE]):
+        score = float(work.scores[choice - bounds[FIRST_CHOICE]])
+        if gold and machine.choices[choice, moves.LABEL] == gold:
+            score -= margin
+        if len(given) and score > top:
+            score -= _loss(
+                machine, work, given, parent, choice, machine.choices[choice, moves.LABEL]
+            )
+        best, top = (choice, score) if score > top else (best, top)
+    return best
 
 
 @inline_kernel
@@ -171,8 +177,8 @@ def _extend(
     gold_kind, gold_label, best = 0, 0, ANY
     if fork == GOLD:
         gold_kind, gold_label = problem.path[work.lattice[parent, MOVES]]
-    if question and len(problem.given) == 0:
-        best = _best_label(machine, work, question, gold_label, how.margin)
+    if question:
+        best = _best_label(machine, work, problem.given, parent, gold_label, how.margin)
     start, stop = (first, end) if best == ANY or fork == GOLD else (best, best + 1)
     for choice in range(start, stop):
         total = work.totals[parent] + work.scores[choice - first]

@@ -52,6 +52,8 @@ def make_plans(
         for key, value in overrides.items()
         if value is not None
     }
+    if "head_rules" in changes and task == "dependencies":
+        raise UsageError("head rules are for brackets, but this treebank has dependencies")
     system = _object_among(changes, "system", TransitionSystem)
     if hasattr(changes.get("classifier"), "get_params"):
         from treeshift.classifiers.estimator import Estimator

@@ -31,7 +31,7 @@ def tokens_of(sentences: Sequence[Sentence]) -> list[list[Token]]:
 def _marked(sentence: Sentence) -> list[Token]:
     forms = [_composed(word.form) for word in sentence.words]
     return [
-        Token(_composed(form), tuple(forms[first:end]), "SpaceAfter=No" not in misc)
+        Token(_composed(form), tuple(forms[first:end]), "SpaceAfter=No" not in misc.split("|"))
         for first, end, form, misc in all_tokens(sentence.words, sentence.other_lines)
     ]
 
