@@ -207,3 +207,8 @@ def test_a_tagged_sentence_does_not_change_its_neighbours():
     scrambled = [sorted(word.form for word in sentence.words) for sentence in gold]
     mixed = [given for pair in zip(gold, scrambled, strict=True) for given in pair]
     assert list(parser.parse(mixed))[1::2] == list(parser.parse(scrambled))
+
+
+def test_a_file_name_given_as_text_gets_a_warning(trained):
+    with pytest.warns(treeshift.TreeshiftWarning, match="pass a pathlib.Path"):
+        trained().parse(str(DEV))

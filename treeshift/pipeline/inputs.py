@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from treeshift import limits
-from treeshift.errors import InputError, UsageError
+from treeshift.errors import InputError, UsageError, warn
 from treeshift.formats.blocks import Block, blocks
 from treeshift.formats.faults import too_many_words
 from treeshift.formats.source import Source, sources
@@ -22,6 +22,8 @@ _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 def pieces_of(given: Any, format: str | None, encoding: str | None) -> Iterator[Piece]:
     if isinstance(given, str):
+        if len(given) < 1000 and os.path.splitext(given)[1] and os.path.isfile(given):
+            warn(f"{given!r} is parsed as text; to parse that file, pass a pathlib.Path")
         format = format or "text"
         return blocks(_string_source(given, format), format)
     if isinstance(given, os.PathLike) or hasattr(given, "read"):
