@@ -17,7 +17,8 @@ def test_english_dependencies():
 
 def test_english_constituents(cli):
     assert cli("parse", "--to", "brackets", stdin="The owl didn't see it.").out == (
-        "(TOP (S (NP (DT The) (NN owl)) (VP (VBD did) (RB n't) (VP (VB see) (NP (PRP it)))) (. .)))\n"
+        "(TOP (S (NP (DT The) (NN owl)) "
+        "(VP (VBD did) (RB n't) (VP (VB see) (NP (PRP it)))) (. .)))\n"
     )
 
 
