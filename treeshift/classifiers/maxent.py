@@ -37,6 +37,7 @@ class Maxent(LinearClassifier):
 
     def fit(self, question: Question, keys: LongRows, answers: Ints, seed: int) -> None:
         from sklearn.linear_model import LogisticRegression
+        from threadpoolctl import threadpool_limits
 
         seen = np.unique(answers)
         features, numbers = number_features(keys, self._affordable_count(keys, len(seen)))
@@ -47,7 +48,8 @@ class Maxent(LinearClassifier):
         # For two classes the solver fits the difference of their weights, of twice the variance.
         cost = self.variance * (2 if len(seen) == 2 else 1)
         model = LogisticRegression(C=cost, max_iter=self.iterations, tol=self.tolerance)
-        with quiet_solver():
+        # The solver's threads wait on each other, which is very slow on a busy machine.
+        with quiet_solver(), threadpool_limits(1, "blas"):
             model.fit(one_hot(numbers, width, np.float32), answers)
         self.adopt(question, features, planes_of(model, seen, width), self.smallest_weight)
 
