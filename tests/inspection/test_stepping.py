@@ -7,6 +7,7 @@ from reading import EXAMPLES
 
 import treeshift
 from treeshift import InputError, State, UsageError
+from treeshift.classifiers.perceptron import Perceptron
 
 ARCS, BRACKETS = EXAMPLES / "owls-dev.conllu", EXAMPLES / "owls-dev.mrg"
 
@@ -98,11 +99,12 @@ def test_the_best_scores_make_the_greedy_parse(task, two_stage):
         assert finished(State(sentence, parser), lambda s: next(iter(s.scores()))) == parsed
 
 
-def test_evidence_adds_up_to_a_linear_models_lead(trained, foxes):
-    state = State(foxes, trained(gold_tags=True)).apply("SHIFT")
+def test_evidence_adds_up_to_a_linear_models_lead(foxes):
+    roomy = Perceptron(room=100)  # So that few hashes collide.
+    state = State(foxes, treeshift.train(ARCS, classifier=roomy, gold_tags=True)).apply("SHIFT")
     scores, evidence = state.scores(), state.evidence("LEFT-ARC-nsubj", "SHIFT")
     lead = scores["LEFT-ARC-nsubj"] - scores["SHIFT"]
-    assert sum(evidence.values()) == pytest.approx(lead, rel=0.15)  # Hashes collide.
+    assert sum(evidence.values()) == pytest.approx(lead, rel=0.05)
     assert set(evidence) == set(map(" = ".join, state.features().items()))
     assert set(scores) == set(state.legal())
 
