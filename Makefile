@@ -23,10 +23,10 @@ test: $(BIN)/treeshift
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
-	$(BIN)/pytest --numprocesses 2
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2
 
 test-bounds: $(BIN)/treeshift
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2
+	OMP_NUM_THREADS=1 NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2
 
 fuzz: $(BIN)/treeshift
 	$(BIN)/pip install --quiet --editable ".[fuzz]"

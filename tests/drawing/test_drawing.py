@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from treeshift import load
 from treeshift.drawing import draw, draw_pieces
 from treeshift.drawing.canvas import GOLD, WRONG
 from treeshift.errors import InputError, UsageError
@@ -77,7 +78,9 @@ def test_crossing_arcs_with_wide_and_combining_characters():
 
 def test_the_readme_picture_is_current():
     picture = Path(__file__).parents[2] / "docs" / "images" / "owls.svg"
-    assert picture.read_text("utf-8") == draw(owls(), "svg")
+    text = "Owls catch mice at night."
+    parses = [next(load(task).parse(text)) for task in ("dependencies", "constituents")]
+    assert picture.read_text("utf-8") == draw(parses, "svg")
 
 
 @pytest.mark.parametrize("format", FORMATS)
