@@ -5,7 +5,7 @@ from benchmarks.papers.runs import p_value, parsed, size_of, table, tagged, trai
 from benchmarks.store import made
 
 RECIPES = {"Model 1": "nivre-scholz-2004-model-1", "Model 2": "nivre-scholz-2004"}
-TEST_SAMPLE = 1000
+TEST_SAMPLE = 800
 
 # Each column of their table 1: the labels that are learnt, and those that are scored.
 COLUMNS = {"G": ("G", "G"), "B": ("B", "B"), "BG": ("B", "G")}

@@ -18,16 +18,17 @@ ENSEMBLES = {
     "meta": "wang-2006-meta",
 }
 TESTED = ("DTree2", "Maxent", "SVM", "stacking")
-TRAINING_SAMPLE = 1500
+TRAINING_SAMPLE, ENSEMBLE_SAMPLE = 1500, 400
 LONGEST = 40
 BRACKETS = ("recall", "precision", "f1")
 
 
 def up_to_longest(treebank):
-    def write(target):
-        treeshift.write((tree for tree in treeshift.read(treebank) if len(tree) <= LONGEST), target)
-
-    return made(f"papers/{treebank.stem}-short.mrg", write)
+    trees = list(treeshift.read(treebank))
+    short = [tree for tree in trees if len(tree) <= LONGEST]
+    if len(short) == len(trees):
+        return treebank
+    return made(f"papers/{treebank.stem}-short.mrg", lambda target: treeshift.write(short, target))
 
 
 def report(corpus):
@@ -36,9 +37,11 @@ def report(corpus):
     models = {name: trained(recipe, train, dev) for name, recipe in SINGLE.items()}
     yield _classifiers(models, dev)
     ensembles = {name: trained(recipe, train) for name, recipe in ENSEMBLES.items()}
+    dev, test = (corpus.sample(split, ENSEMBLE_SAMPLE) for split in (dev, corpus.test))
+    yield f"From here on, dev has {size_of(dev)}, and test has {size_of(test)}."
     yield _ensembles(ensembles, models["SVM"], dev)
     tested = {name: (models | ensembles)[name] for name in TESTED}
-    yield _test(tested, corpus.test, tagged("wang-2006", train, corpus.test, folds=5))
+    yield _test(tested, test, tagged("wang-2006", train, test, folds=5))
 
 
 def _classifiers(models, dev):
