@@ -57,11 +57,11 @@ def test_the_wall_street_journal_is_split_by_section_and_a_rerun_resumes(script,
 
 
 def test_the_chinese_treebank_is_split_by_article(script, tmp_path, capsys):
-    sizes = {1: 15, 270: 16, 271: 2, 300: 3, 301: 1, 325: 2, 400: 7}
+    sizes = {1: 4, 270: 6, 271: 2, 300: 3, 301: 1, 325: 2, 400: 7}
     frame = "<HEADLINE>鸮</HEADLINE>\n<S ID=1>\n{}</S>\n"
     folder = fill(tmp_path / "ctb", {f"chtb_{n:03}.fid": sizes[n] for n in sizes}, frame, "gb18030")
     script(["--ctb", folder, "--encoding", "gb18030"])
-    assert split_sizes(tmp_path / "work") == [31, 3, 5]
+    assert split_sizes(tmp_path / "work") == [10, 3, 5]
     out = capsys.readouterr().out
     for row in ("| DTree1 |", "| MBL |", "| voting |", "| meta |", "| stacking | automatic |"):
         assert row in out
