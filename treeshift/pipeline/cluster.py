@@ -11,8 +11,12 @@ from concurrent.futures import CancelledError
 from functools import partial
 from typing import Any, TypeVar
 
+import numpy as np
+
 from treeshift import __version__
 from treeshift.errors import TreeshiftError, UsageError
+from treeshift.native.types import Bytes
+from treeshift.pipeline import heap
 from treeshift.pipeline.attempts import Attempt, Work, attempt, portable
 from treeshift.pipeline.workers import AHEAD, Pending, in_order
 from treeshift.progress import log
@@ -78,6 +82,10 @@ class _Installation(distributed.WorkerPlugin):  # type: ignore[misc]
 
     def setup(self, worker: Any) -> None:
         self._lock = threading.Lock()
+        heap.keep_freed_memory()
+
+    def teardown(self, worker: Any) -> None:
+        heap.restore()
 
     def work(self) -> Work:
         """Unpacked by the first task, so that the worker's event loop is not held up."""
@@ -104,12 +112,17 @@ def _installed(client: Any, work: Work) -> Iterator[str]:
                 client.unregister_worker_plugin(name)
 
 
-def _run(name: str, items: list[bytes]) -> tuple[bytes, float]:
+def _sealed(value: object) -> Bytes:
+    """Dask would search an object for tasks, and copy bytes at each hop. An array it just sends."""
+    return np.frombuffer(pickle.dumps(value), np.uint8)
+
+
+def _run(name: str, items: list[Bytes]) -> tuple[list[Bytes], float]:
     """On a worker. Also returns the seconds that an item took."""
     work = distributed.get_worker().plugins[name].work()
     began = time.perf_counter()
-    attempts = [portable(attempt(work, pickle.loads(item))) for item in items]
-    return pickle.dumps(attempts), (time.perf_counter() - began) / len(items)
+    attempts = [_sealed(portable(attempt(work, pickle.loads(item.data)))) for item in items]
+    return attempts, (time.perf_counter() - began) / len(items)
 
 
 class _Cluster:
@@ -138,11 +151,10 @@ class _Cluster:
                 future = self._client.submit(_run, self._name, bundle, key=key, priority=priority)
             yield partial(self._collect, future)
 
-    def _bundles(self, items: Iterator[Any]) -> Iterator[list[bytes]]:
-        """Items are pickled here, or Dask would search each for tasks."""
+    def _bundles(self, items: Iterator[Any]) -> Iterator[list[Bytes]]:
         bundle, size = [], 0
         for item in items:
-            bundle.append(pickle.dumps(item))
+            bundle.append(_sealed(item))
             size += len(bundle[-1])
             if self._may_wait or len(bundle) >= self._items_a_task or size >= _TASK_BYTES:
                 yield bundle
@@ -156,7 +168,7 @@ class _Cluster:
         future.release()
         fitting = int(_TASK_SECONDS / max(seconds, 1e-4))
         self._items_a_task = max(1, min(fitting, 2 * self._items_a_task))
-        return pickle.loads(attempts)
+        return [pickle.loads(each.data) for each in attempts]
 
 
 @contextlib.contextmanager
