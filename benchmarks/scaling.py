@@ -8,8 +8,12 @@ Speed-ups are by the clock, and need two idle cores. The other figures are by CP
 import argparse
 import filecmp
 import itertools
+import os
+import statistics
 import sys
 import time
+from pathlib import Path
+from unittest import mock
 
 import treeshift
 from benchmarks import inputs, models, store
@@ -23,49 +27,56 @@ def _parse(model, path, *options):
     return [*TREESHIFT, "parse", path, "-m", model, *options]
 
 
-def _speed_up(arguments, name, *options):
-    """The best of several runs, in turn with one job's."""
+def _speed_ups(arguments, name, *options):
+    """For each model, the median of several rounds. A round times one job, and then the two."""
     source = inputs.ewt_dev().repeated(arguments.words // inputs.ewt_dev().words + 1)
-    command = _parse(arguments.dependencies or models.with_gold_tags("ewt-fast"), source.path)
     outputs = work("outputs/alone"), work("outputs/shared")
-    rounds = [
-        [
-            measure([*command, *more], one_core=False, stdout=output)
-            for more, output in zip(((), options), outputs, strict=True)
-        ]
-        for _ in range(arguments.rounds)
-    ]
-    if not filecmp.cmp(*outputs, shallow=False):
-        raise Unavailable(f"the output of {name} differs from one job's")
-    alone, shared = (
-        min(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds, strict=True)
-    )
-    return name, {
-        "words": source.words,
-        "seconds alone": alone.seconds,
-        "seconds": shared.seconds,
-        "speed-up": alone.seconds / shared.seconds,
-        "CPU seconds alone": alone.cpu_seconds,
-        "CPU seconds of the command": shared.cpu_seconds,
-    }
+    for model in [arguments.dependencies] if arguments.dependencies else _usual_models():
+        ratios, seconds = [], []
+        for _ in range(arguments.rounds):
+            alone, shared = (
+                measure(_parse(model, source.path, *more), one_core=False, stdout=output).seconds
+                for more, output in zip(((), options), outputs, strict=True)
+            )
+            if not filecmp.cmp(*outputs, shallow=False):
+                raise Unavailable(f"the output of {name} differs from one job's")
+            ratios.append(alone / shared)
+            seconds.append(alone)
+        yield (
+            f"{name}, {Path(model).stem}",
+            {
+                "words": source.words,
+                "seconds alone": statistics.median(seconds),
+                "speed-up": statistics.median(ratios),
+                "least": min(ratios),
+                "most": max(ratios),
+            },
+        )
+
+
+def _usual_models():
+    return [models.with_gold_tags(name) for name in ("ewt-default", "ewt-fast")]
 
 
 def jobs(arguments):
-    yield _speed_up(arguments, "two jobs", "--jobs", 2)
+    yield from _speed_ups(arguments, "two jobs", "--jobs", 2)
 
 
 def cluster(arguments):
     """The cluster is up beforehand. Connecting and sending the model are timed."""
     from distributed import LocalCluster
 
-    with LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as local:
-        yield _speed_up(arguments, "two Dask workers", "--scheduler", local.scheduler_address)
+    # Dask leaves its workers' settings for malloc in our environment, where they slow one job.
+    with mock.patch.dict(os.environ):
+        local = LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        )
+    with local:
+        yield from _speed_ups(arguments, "two Dask workers", "--scheduler", local.scheduler_address)
 
 
 def growth(arguments):
@@ -170,11 +181,13 @@ def main():
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help="default: all")
-    parser.add_argument("--dependencies", metavar="MODEL", help="default: ewt-fast")
+    parser.add_argument(
+        "--dependencies", metavar="MODEL", help="default: ewt-fast; for speed-ups, ewt-default too"
+    )
     parser.add_argument("--constituents", metavar="MODEL", help="default: masc-fast")
     parser.add_argument("--pipeline", metavar="MODEL", help="for text; default: the bundled one")
     parser.add_argument("--words", type=int, default=10_000_000, help="for jobs and cluster")
-    parser.add_argument("--rounds", type=int, default=2, help="for jobs and cluster")
+    parser.add_argument("--rounds", type=int, default=3, help="for jobs and cluster")
     parser.add_argument(
         "--copies",
         type=int,
