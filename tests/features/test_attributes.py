@@ -6,7 +6,8 @@ import random
 import pytest
 
 from treeshift import Sentence, Word
-from treeshift.batches.batch import FEATS, FORM, Batch
+from treeshift.batches.batch import FEATS, FORM, LEMMA, Batch
+from treeshift.batches.repeats import without_repeats
 from treeshift.features.attributes import Attribute, View, measure
 from treeshift.features.lexicon import FIRST_ATTRIBUTE, UNKNOWN, Lexicon, word_rows
 
@@ -55,3 +56,25 @@ def test_unseen_values_are_all_unknown():
     a, x, y, b = lexicon.encode(batch)[word_rows(batch), FIRST_ATTRIBUTE]
     assert x == y == UNKNOWN
     assert len({a, b, UNKNOWN, 0}) == 4
+
+
+@pytest.mark.parametrize("columns", [[FORM], [FORM, LEMMA]])
+def test_words_that_stand_for_others_are_spelt_as_they_are(columns):
+    chance = random.Random(0)
+    # These differ only near the eighth byte, or in where one column ends and the next begins.
+    spellings = [
+        stem + end for stem in ("a", "a" * 7, "é" * 4, "a" * 15) for end in ("", "a", "b", "aa")
+    ]
+    words = [Word(chance.choice(spellings), lemma=chance.choice(spellings)) for _ in range(3000)]
+    batch = Batch.of([Sentence(words)])
+    some, alike = without_repeats(batch, columns)
+    assert len(some.cells) < len(words) / 4
+    for column in columns:
+        spelt = some.strings(column)
+        assert [spelt[index] for index in alike] == batch.strings(column)
+
+
+def test_counts_differ_between_words_that_are_spelt_alike():
+    batch = Batch.of([Sentence.from_words("a,a,a")])
+    lexicon = Lexicon.learn([(Attribute(FORM, View.COUNT, argument=","),)], batch, 3)
+    assert lexicon.encode(batch)[1:, FIRST_ATTRIBUTE].tolist() == [0, 1, 1, 2, 2]

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from treeshift.batches.batch import FORM, LEMMA, UPOS, XPOS, Batch
+from treeshift.batches.repeats import without_repeats
 from treeshift.classifiers.contract import Arrays
 from treeshift.features.attributes import TAG, Attribute, View, measure
 from treeshift.native import entry
@@ -67,13 +68,17 @@ class Lexicon:
             (len(rows) + len(batch.lengths), FIRST_ATTRIBUTE + len(self._tables)), np.int32
         )
         _number_words(batch.starts, words)
-        measured = functools.cache(functools.partial(measure, batch))
+        distinct = functools.cache(functools.partial(without_repeats, batch))
         for index, joined in enumerate(self.attributes):
-            values = _joined(map(measured, joined))
-            if len(joined) == 1 and joined[0].view in _COUNTED:
-                words[rows, FIRST_ATTRIBUTE + index] = values
+            is_counted = any(attribute.view in _COUNTED for attribute in joined)
+            if is_counted:  # A count depends on the words before, so no two words are alike.
+                some, alike = batch, np.arange(len(rows), dtype=np.int32)
             else:
-                _look_up(*self._tables[index], values, rows, words, FIRST_ATTRIBUTE + index)
+                some, alike = distinct(frozenset(attribute.column for attribute in joined))
+            values = _joined(measure(some, attribute) for attribute in joined)
+            if not is_counted or len(joined) > 1:
+                _look_up(*self._tables[index], values)
+            _spread(values, alike, rows, words, FIRST_ATTRIBUTE + index)
         return words
 
     def columns_read(self) -> set[int]:
@@ -118,12 +123,16 @@ def _tag_sets(words: Longs, tags: Longs) -> Longs:
 
 
 @entry
-def _look_up(
-    slots: Longs, numbers: Ints, values: Longs, rows: Ints, words: IntRows, column: int
-) -> None:
+def _look_up(slots: Longs, numbers: Ints, values: Longs) -> None:
     for index in range(len(values)):
         place = look_up(slots, 0, values[index])
-        words[rows[index], column] = UNKNOWN if place == ABSENT else numbers[place]
+        values[index] = UNKNOWN if place == ABSENT else numbers[place]
+
+
+@entry
+def _spread(values: Longs, alike: Ints, rows: Ints, words: IntRows, column: int) -> None:
+    for word in range(len(rows)):
+        words[np.uint64(rows[word]), column] = values[np.uint64(alike[word])]
 
 
 @entry
