@@ -12,7 +12,7 @@ from treeshift.native.types import IntRows, Ints
 
 _BLANKS = "\t_" * 7 + "\t"
 _SPACE_NAMES = {" ": r"\s", "\t": r"\t", "\n": r"\n"}
-_SENTENCE_ID = re.compile(rb"(?<=# sent_id = )\d+(?=\n# text = )")
+_SENTENCE_ID = re.compile(rb"# sent_id = (\d+)(?=\n# text = )")
 
 
 class Split(NamedTuple):
@@ -68,7 +68,7 @@ def lay_out(split: Split) -> Batch:
 
 def renumber(conllu: bytes, before: int) -> bytes:
     """Number a block's sentences on from those that came before it."""
-    return _SENTENCE_ID.sub(lambda n: b"%d" % (int(n[0]) + before), conllu) if before else conllu
+    return _SENTENCE_ID.sub(lambda old: b"# sent_id = %d" % (int(old[1]) + before), conllu)
 
 
 def _comments(split: Split, sentences: Ints) -> list[str]:
