@@ -171,6 +171,9 @@ class Meta(Combined):
 
     name = "meta"
 
+    combiner: dict[str, Any] = field(default_factory=lambda: {"iterations": 1000})
+    """Its few features conflict so often that the solver needs many sweeps, which are cheap."""
+
     held_out: float = option(0.25, least=0.01, most=0.99)
     """The share of the decisions, taken from the end, on which the SVM learns."""
 
