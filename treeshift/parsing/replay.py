@@ -62,9 +62,11 @@ def count_decisions(machine: Machine, sentences: Sentences, paths: Paths) -> Int
     return counts
 
 
-def decisions(machine: Machine, sentences: Sentences, paths: Paths, question: int) -> Decisions:
-    """Sentences whose paths are illegal are left out."""
-    counts, run = count_decisions(machine, sentences, paths), machine.program.runs[question]
+def decisions(
+    machine: Machine, sentences: Sentences, paths: Paths, counts: IntRows, question: int
+) -> Decisions:
+    """Those of the sentences that `counts` has rows for, unless their paths are illegal."""
+    run = machine.program.runs[question]
     total = int(counts[:, question].clip(0).sum())
     seen = Decisions.empty(total, run[END] - run[TEMPLATES])
     _replay_all(machine, sentences, paths, counts.clip(max=0), question, seen)

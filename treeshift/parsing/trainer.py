@@ -71,16 +71,19 @@ class Trainer:
         self._sentences = self.design.encode(lesson.batch)
         self._paths = paths_of(lesson.derivations, self.design.moves)
         self._unscored = unscored_machine(self.design)
-        counts = replay.count_decisions(self._unscored, self._sentences, self._paths)
-        self.is_derivable = counts[:, 0] != ILLEGAL_PATH
+        self._counts = replay.count_decisions(self._unscored, self._sentences, self._paths)
+        self.is_derivable = self._counts[:, 0] != ILLEGAL_PATH
         """For each sentence, whether the system allows its derivation. Others are left out."""
-        self._decision_counts = counts[self.is_derivable].sum(axis=0).tolist()
+
+    def _decisions(self, question: int, sentences: int | None = None) -> replay.Decisions:
+        counts = self._counts[:sentences]
+        return replay.decisions(self._unscored, self._sentences, self._paths, counts, question)
 
     def train(self, judge: Judge | None = None) -> Predictor:
         """The predictor of the last epoch, or of the one that the judge scores highest."""
         if not self.is_derivable.any():
             raise InputError("the transition system can derive none of the training sentences")
-        classifier, level = self._plan.classifier, self._plan.log_level
+        settings, classifier = self._plan.settings, self._plan.classifier
         is_online = isinstance(classifier, OnlineClassifier)
         epochs = (
             self._epochs(classifier) if isinstance(classifier, OnlineClassifier) else [self._fit]
@@ -91,8 +94,8 @@ class Trainer:
         for number, finish in enumerate(epochs, 1):
             predictor = finish()
             score, report = judge(predictor)
-            epoch = f"epoch {number}/{self._plan.settings.epochs}, " if is_online else ""
-            log.log(level, "%s: %sdev %s", self._plan.name, epoch, report)
+            epoch = f"epoch {number}/{settings.epochs}, " if is_online else ""
+            log.log(self._plan.log_level, "%s: %sdev %s", self._plan.name, epoch, report)
             if best is None or score >= best_score:
                 best, best_score = predictor, score
         assert best is not None
@@ -102,9 +105,7 @@ class Trainer:
         """Train each classifier on the decisions that the oracle makes."""
         classifiers = []
         for number, question in enumerate(track(self.design.questions, self._plan.name)):
-            keys, answers, *_ = replay.decisions(
-                self._unscored, self._sentences, self._paths, number
-            )
+            keys, answers, *_ = self._decisions(number)
             message = "%s: learning from %s decisions among %d choices"
             count = f"{len(keys):,}"
             log.log(self._plan.log_level, message, self._plan.name, count, question.choices)
@@ -113,8 +114,7 @@ class Trainer:
         return self._predictor(classifiers, is_local=True)
 
     def _predictor(self, classifiers: Sequence[Classifier], is_local: bool) -> Predictor:
-        sample = Paths(self._paths.steps, self._paths.starts[: _SPREAD_SENTENCES + 1])
-        keys = replay.decisions(self._unscored, self._sentences, sample, 0).keys[:_SPREAD_DECISIONS]
+        keys = self._decisions(0, _SPREAD_SENTENCES).keys[:_SPREAD_DECISIONS]
         scores = np.sort(classifiers[0].scores(keys), axis=1) if len(keys) else np.zeros((1, 1))
         lead = float(np.median(scores[:, -1] - scores[:, -2:][:, 0]))
         beam = self._plan.settings.beam
@@ -123,9 +123,10 @@ class Trainer:
     def _epochs(self, classifier: OnlineClassifier) -> Iterator[Callable[[], Predictor]]:
         """Run each epoch, and yield a way to get the predictor as it then stands."""
         settings, lesson, questions = self._plan.settings, self._lesson, self.design.questions
-        tables = list(map(classifier.blank_table, questions, self._decision_counts))
+        decisions = self._counts[self.is_derivable].sum(axis=0).tolist()
+        tables = list(map(classifier.blank_table, questions, decisions))
         machine = self.design.machine(classifier.score, tables)
-        del tables
+        tables = [machine.table[row[TABLE_START] : row[TABLE_END]] for row in machine.questions]
         learn, gold = learn_derivations, NO_GOLD
         if settings.beam == 1 and settings.exploration and lesson.cost and lesson.gold:
             learn, gold = learn_by_exploring, lesson.gold(self.design.moves)
@@ -137,8 +138,8 @@ class Trainer:
 
         def settled() -> Predictor:
             classifiers = [copy.deepcopy(classifier) for _ in questions]
-            for each, question, row in zip(classifiers, questions, machine.questions, strict=True):
-                each.settle(question, machine.table[row[TABLE_START] : row[TABLE_END]], time + 1)
+            for each, question, table in zip(classifiers, questions, tables, strict=True):
+                each.settle(question, table, time + 1)
             return self._predictor(classifiers, is_local=learn is learn_by_exploring)
 
         def learn_part(work: Workspace, first: int, end: int) -> tuple[int, int]:

@@ -28,17 +28,20 @@ class DevSet:
         self._derivations = [derivation(oracle, tree, prepared.system) for tree in trees]
         self._batch = self._task.as_seen(Batch.of(gold))
         self._parsed = [sentence.unparsed() for sentence in gold]
+        self._judged: dict[int, dict[str, Any]] = {}
 
     def tag(self, tagger: Tagger | None, lemmatiser: Lemmatiser | None) -> None:
         """From now on, score the parser on what these predict."""
         self._batch = fill_in(untagged(self._batch, tagger, lemmatiser), tagger, lemmatiser)
 
     def judge(self, predictor: Predictor) -> tuple[float, str]:
-        scores = self._scores(TreeParser(self._task, predictor))
+        # An id is reused only once its predictor is gone, and so cannot be the one kept.
+        scores = self._judged[id(predictor)] = self._scores(TreeParser(self._task, predictor))
         return next(iter(scores.values())) or 0.0, _report(scores)
 
-    def final_scores(self, parser: TreeParser) -> dict[str, Any]:
-        scores = self._scores(parser) | {"decisions": self._decision_accuracy(parser.predictor)}
+    def final_scores(self, kept: Predictor) -> dict[str, Any]:
+        """Those of a predictor that was judged, with the accuracy of its single decisions."""
+        scores = self._judged[id(kept)] | {"decisions": self._decision_accuracy(kept)}
         log.info("parser: kept, dev %s", _report(scores))
         return scores
 
@@ -57,7 +60,8 @@ class DevSet:
         design = predictor.design
         machine, sentences = unscored_machine(design), design.encode(self._batch)
         paths = paths_of(self._derivations, design.moves)
-        first = replay.decisions(machine, sentences, paths, 0)
+        counts = replay.count_decisions(machine, sentences, paths)
+        first = replay.decisions(machine, sentences, paths, counts, 0)
         if not len(first.keys):
             return None
         kinds = design.moves.choices[: design.moves.bounds[1], KIND]
@@ -65,7 +69,7 @@ class DevSet:
         scores = np.where(is_legal, predictor.classifiers[0].scores(first.keys), -np.inf)
         is_right = scores.argmax(axis=1) == first.answers
         for question, classifier in enumerate(predictor.classifiers[1:], 1):
-            keys, answers, moves, _ = replay.decisions(machine, sentences, paths, question)
+            keys, answers, moves, _ = replay.decisions(machine, sentences, paths, counts, question)
             if len(keys):
                 is_wrong = classifier.scores(keys).argmax(axis=1) != answers
                 is_right[np.searchsorted(first.moves, moves[is_wrong])] = False

@@ -130,7 +130,7 @@ def _train_model(
         "seed": plans.parser.seed,
         "sentences": len(sentences),
         "words": len(batch.cells),
-        "dev": dev.final_scores(parser) if dev else {},
+        "dev": dev.final_scores(parser.predictor) if dev else {},
     }
     return Model(about, tag_map, parser, **stages)
 
