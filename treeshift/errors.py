@@ -40,6 +40,10 @@ class TreeshiftWarning(UserWarning):
     """The work goes on, but the result may not be what was meant."""
 
 
+BROKEN = "the rule is broken that "
+"""Begins an `ExtensionError` that states a rule. `check_system` rewords those."""
+
+
 def located(problem: str, source: str | None, line: int | None) -> str:
     place = ":".join(str(part) for part in (source, line) if part is not None)
     return f"{place}: {problem}" if place else problem

@@ -3,7 +3,7 @@
 import importlib
 from typing import Generic, TypeVar
 
-from treeshift.errors import ExtensionError, UsageError, unknown
+from treeshift.errors import ExtensionError, ModelError, UsageError, unknown
 
 T = TypeVar("T")
 
@@ -44,11 +44,14 @@ class Registry(Generic[T]):
             raise UsageError(unknown(self.what, name, self.names()))
         return self._defined[name]
 
-    def missing(self, name: str) -> str:
-        return (
-            f"this model needs the {self.what} {name!r}, which is not installed: install the "
-            "package that provides it, or import its module before loading the model"
-        )
+    def find_for_model(self, name: str) -> type[T]:
+        try:
+            return self.find(name)
+        except UsageError:
+            raise ModelError(
+                f"this model needs the {self.what} {name!r}, which is not installed: install the "
+                "package that provides it, or import its module before loading the model"
+            ) from None
 
     def _load_installed(self, name: str) -> None:
         from importlib.metadata import entry_points

@@ -12,7 +12,7 @@ import treeshift
 from treeshift.native import entry
 from treeshift.native.types import IntRows, Ints
 from treeshift.oracles.contract import derivation, oracle_for
-from treeshift.parsing.trainer import paths_of
+from treeshift.parsing.replay import Paths
 from treeshift.pipeline.planning import as_system
 from treeshift.tasks.tree_parser import prepare_treebank
 from treeshift.transitions import arena
@@ -58,7 +58,7 @@ def rebuilt(sentences, system):
     system, oracle = prepared.system, oracle_for(system)
     derivations = [derivation(oracle, gold, system) for gold in prepared.sentences]
     moves = Moves.learn(system, itertools.chain(*derivations), two_stage=True)
-    paths, options = paths_of(derivations, moves), system.option_row()
+    paths, options = Paths.of(derivations, moves), system.option_row()
     rows, allowed = np.empty((2**16, arena.WIDTH), np.int32), np.zeros(len(system.kinds), np.int32)
     for gold, path in zip(
         prepared.sentences, np.split(paths.steps, paths.starts[1:-1]), strict=True

@@ -6,7 +6,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from treeshift.classifiers.contract import Classifier, CompiledClassifier, Score
-from treeshift.errors import ExtensionError
+from treeshift.errors import BROKEN, ExtensionError
 from treeshift.native.kernels import python_block, python_kernel
 from treeshift.native.types import Bytes, Floats, Longs
 
@@ -26,9 +26,7 @@ def _call(table: Bytes, keys: Longs, scores: Floats) -> None:
     classifier = _CALLED[int(table.view(np.int64)[0])]
     answer = np.asarray(classifier.scores(keys[None].copy()))
     if answer.shape != (1, len(scores)) or not np.isfinite(answer).all():
-        raise ExtensionError(
-            "the rule is broken that a classifier gives each choice a finite score"
-        )
+        raise ExtensionError(f"{BROKEN}a classifier gives each choice a finite score")
     scores[:] = answer[0]
 
 

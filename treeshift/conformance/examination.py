@@ -11,7 +11,7 @@ from treeshift.conformance.rehearsal import Cast, Rehearsal
 from treeshift.conformance.rules import BrokenRule, require, supervised
 from treeshift.conformance.samples import LABELS
 from treeshift.conformance.subjects import subject_of
-from treeshift.errors import ExtensionError
+from treeshift.errors import BROKEN, ExtensionError
 from treeshift.native.kernels import INTERPRETED
 from treeshift.native.methods import direct, interpreted, is_foreign
 from treeshift.native.types import IntRows
@@ -151,7 +151,7 @@ class _Examination:
         try:
             self._subject.task.build(result, run.steps, self._moves.labels)
         except ExtensionError as error:
-            raise BrokenRule(error.problem.removeprefix("the rule is broken that ")) from None
+            raise BrokenRule(error.problem.removeprefix(BROKEN)) from None
         self._subject.check_result(result, run.steps, self._moves.labels)
         return self._subject.describe(result)
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from types import CodeType, FrameType
 from typing import Any
 
-from treeshift.errors import ExtensionError, TreeshiftError
+from treeshift.errors import BROKEN, ExtensionError, TreeshiftError
 from treeshift.transitions import arena
 
 _LINES_PER_CALL = 100_000
@@ -44,7 +44,7 @@ def supervised(method: str) -> Iterator[None]:
         rule = f"`{method}` stays within its arrays"
         raise BrokenRule(rule, f"{error}, at {_place(error)}") from error
     except TreeshiftError as error:
-        raise BrokenRule(error.problem.removeprefix("the rule is broken that ")) from None
+        raise BrokenRule(error.problem.removeprefix(BROKEN)) from None
     except Exception as error:
         raise BrokenRule(f"`{method}` raises nothing", f"{error!r} at {_place(error)}") from error
     finally:

@@ -7,7 +7,7 @@ from typing import Any
 from treeshift.evaluation.breakdowns import Breakdown, Totals
 from treeshift.evaluation.convention import Convention
 from treeshift.evaluation.counts import Counts, Metric, percentages
-from treeshift.evaluation.dependency_scores import DependencyScores
+from treeshift.evaluation.dependency_scores import MAIN_SCORES, DependencyScores
 from treeshift.evaluation.tables import Cell, breakdown_table, table, title
 
 CUTOFFS = (40, 100)
@@ -26,7 +26,6 @@ BRACKET_METRICS = {
     "tagging_accuracy": Metric("right_tags", ("tags",)),
 }
 _BY_LENGTH = ("precision", "recall", "f1", "complete_match")
-_ARC_SCORES = ("uas", "las", "dependency_accuracy", "root_accuracy", "complete_match")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +68,7 @@ class BracketScores:
             parts.append(breakdown_table(self.by, self.breakdown))
         if (arcs := self.dependencies) is not None:
             parts.append(f"Dependencies by head rules ({arcs.convention})")
-            parts.append(table([[title(name), getattr(arcs, name)] for name in _ARC_SCORES]))
+            parts.append(table([[title(name), getattr(arcs, name)] for name in MAIN_SCORES]))
             if arcs.by is not None:
                 parts.append(breakdown_table(arcs.by, arcs.breakdown))
         return "\n\n".join(parts)

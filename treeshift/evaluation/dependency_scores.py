@@ -29,7 +29,7 @@ DEPENDENCY_METRICS = {
     "features": Metric("right_features", _WORDS),
     "lemmas": Metric("right_lemmas", _WORDS),
 }
-_BY_LENGTH = ("uas", "las", "dependency_accuracy", "root_accuracy", "complete_match")
+MAIN_SCORES = ("uas", "las", "dependency_accuracy", "root_accuracy", "complete_match")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,5 +83,5 @@ def dependency_scores(totals: Totals, convention: Convention) -> DependencyScore
         word_count=totals.counts["gold_words"],
         convention=convention.for_dependencies(),
         by=totals.by,
-        breakdown=totals.breakdown({name: DEPENDENCY_METRICS[name] for name in _BY_LENGTH}),
+        breakdown=totals.breakdown({name: DEPENDENCY_METRICS[name] for name in MAIN_SCORES}),
     )

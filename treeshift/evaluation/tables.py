@@ -1,7 +1,8 @@
 """Plain aligned tables of figures."""
 
-import unicodedata
 from collections.abc import Mapping, Sequence
+
+from rich.cells import cell_len
 
 Cell = str | float | None
 
@@ -24,10 +25,10 @@ def figure(cell: Cell) -> str:
 def table(rows: Sequence[Sequence[Cell]]) -> str:
     """Lay rows out with the first column flush left, and the rest flush right."""
     texts = [[figure(cell) for cell in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip(*texts, strict=True)]
+    widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
     lines = []
     for row in texts:
-        gaps = [" " * (width - _width(text)) for text, width in zip(row, widths, strict=True)]
+        gaps = [" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True)]
         figures = [gap + text for gap, text in zip(gaps[1:], row[1:], strict=True)]
         lines.append("  ".join([row[0] + gaps[0], *figures]).rstrip())
     return "\n".join(lines)
@@ -36,8 +37,3 @@ def table(rows: Sequence[Sequence[Cell]]) -> str:
 def breakdown_table(by: str, rows: Mapping[str, Mapping[str, float | None]]) -> str:
     heading = [title(by.replace("-", "_")), *map(title, next(iter(rows.values()), {}))]
     return table([heading, *([name, *row.values()] for name, row in rows.items())])
-
-
-def _width(text: str) -> int:
-    """Chinese characters take two columns of a terminal."""
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)

@@ -1,9 +1,14 @@
 """Reading recipes, feature files, head rules and parameter files."""
 
+import os
+
 from treeshift import limits
 from treeshift.errors import InputError
 from treeshift.formats.decoding import ENCODING_ADVICE
 from treeshift.formats.source import Place, Source
+
+NameOrPath = str | os.PathLike[str]
+"""Packaged settings by their name, or else a file."""
 
 
 def read_text(path: Place, encoding: str | None = None) -> str:

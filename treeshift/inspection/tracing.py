@@ -1,6 +1,5 @@
 """The `trace` verb: each transition, with the stack and the buffer."""
 
-import os
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
@@ -12,6 +11,7 @@ from treeshift import formats
 from treeshift.errors import UsageError
 from treeshift.formats.blocks import blocks
 from treeshift.formats.head_rules import load_head_rules
+from treeshift.formats.settings import NameOrPath
 from treeshift.formats.source import Place, sources
 from treeshift.inspection.opinion import Opinion
 from treeshift.inspection.walk import Move, Walk, usual_system
@@ -26,8 +26,6 @@ from treeshift.trees.preparation import prepare
 from treeshift.trees.sentence import Sentence
 
 _RIVAL_KINDS, _FEATURES = 3, 3
-
-NameOrPath = str | os.PathLike[str]
 
 
 def trace(

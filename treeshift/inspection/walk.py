@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
 from treeshift.conformance.examination import admit
-from treeshift.errors import ExtensionError, UsageError
-from treeshift.native.methods import direct
+from treeshift.errors import UsageError
+from treeshift.native.methods import direct, within_bounds
 from treeshift.oracles.contract import Cost, Oracle, derivation
 from treeshift.pipeline.planning import check_system_task
 from treeshift.tasks.dependencies import Dependencies
@@ -74,7 +73,7 @@ class Walk:
         """Each legal kind, with the one label that it must have, or 0 if it is free."""
         allowed = np.zeros(len(self.system.kinds), np.int32)
         if not self.is_final(state):
-            with _within_bounds():
+            with within_bounds():
                 self._legal(self.arena, state, allowed)
         return {kind: each - ANY_LABEL for kind, each in enumerate(allowed.tolist()) if each > 0}
 
@@ -92,7 +91,7 @@ class Walk:
         if self.arena[HEADER, FREE] + ROWS_PER_MOVE > len(self.arena):
             self.arena = np.concatenate([self.arena, self.arena])
         state = int(arena.successor(self.arena, before, *move))
-        with _within_bounds():
+        with within_bounds():
             self._apply(self.arena, state, *move)
         return state
 
@@ -105,7 +104,7 @@ class Walk:
         gold, free = self.task.gold([self.gold], self.moves), self.arena[HEADER, FREE]
         for move in self.legal(state):
             after = self.apply(state, move)
-            with _within_bounds():
+            with within_bounds():
                 costs[move] = int(cost(self.arena, state, after, gold))
             self.arena[HEADER, FREE] = free
         return costs
@@ -161,11 +160,3 @@ def _shortened(items: Iterator[str]) -> list[str]:
 def _flat(sentence: Sentence) -> Sentence:
     leaves = [Constituent(w.tag, (i, i + 1), [], w) for i, w in enumerate(sentence.words)]
     return Sentence(sentence.words, tree=Constituent(TOP, (0, len(leaves)), leaves))
-
-
-@contextlib.contextmanager
-def _within_bounds() -> Iterator[None]:
-    try:
-        yield
-    except IndexError as error:
-        raise ExtensionError(f"a kernel stays within its arrays, but: {error}") from error

@@ -1,5 +1,5 @@
 """Compiling plain Python functions with numba. All use of numba goes through this package."""
 
-from treeshift.native.kernels import allocating_kernel, entry, inline_kernel, kernel
+from treeshift.native.kernels import entry, inline_kernel, kernel
 
-__all__ = ["allocating_kernel", "entry", "inline_kernel", "kernel"]
+__all__ = ["entry", "inline_kernel", "kernel"]

@@ -66,11 +66,6 @@ def kernel(function: F) -> F:
     return compiled(function)
 
 
-def allocating_kernel(function: F) -> F:
-    """Compile a function that makes arrays. It is slower to call and to load than a `kernel`."""
-    return compiled(function, allocates=True)
-
-
 class _Inlined(CPUDispatcher):  # type: ignore[misc]
     def __call__(self, *arguments: Any) -> Any:
         return self.py_func(*arguments)

@@ -4,10 +4,11 @@ Those from outside the package are compiled with guards. Their helpers are compi
 a bad index raises `IndexError` rather than crashing, and numba's errors are cut short.
 """
 
+import contextlib
 import functools
 import re
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, cast
 
 import numba
@@ -42,6 +43,15 @@ def direct(method: F, annotation: Any) -> F:
 @functools.lru_cache(maxsize=64)
 def _entry_point(method: Any, annotation: Any) -> Any:
     return method.compile(native_type(annotation).signature.args)
+
+
+@contextlib.contextmanager
+def within_bounds() -> Iterator[None]:
+    """For calls that may reach a guarded method."""
+    try:
+        yield
+    except IndexError as error:
+        raise ExtensionError(f"a kernel stays within its arrays, but: {error}") from error
 
 
 def interpreted(method: F) -> F:

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
-from treeshift.errors import ExtensionError, UsageError
+from treeshift.errors import BROKEN, ExtensionError, UsageError
 from treeshift.native.methods import compile_methods
 from treeshift.native.types import IntRows
 from treeshift.transitions.arena import Arena
@@ -35,7 +35,7 @@ class Oracle(ABC):
         compile_methods(cls, cost=Cost)
         if "system" in vars(cls):
             if not (isinstance(cls.system, type) and issubclass(cls.system, TransitionSystem)):
-                raise ExtensionError("the rule is broken that an oracle's `system` is a class")
+                raise ExtensionError(f"{BROKEN}an oracle's `system` is a class")
             _import_built_in(cls.system)
             first = _DEFAULTS.get(cls.system, cls)
             # A notebook defines the same class again whenever its cell is run.
@@ -57,7 +57,7 @@ def derivation(oracle: Oracle, sentence: Sentence, system: TransitionSystem) -> 
     except (KeyError, TypeError, ValueError):
         pass
     raise ExtensionError(
-        "the rule is broken that an oracle yields (kind, label) tuples: the kind's number, "
+        f"{BROKEN}an oracle yields (kind, label) tuples: the kind's number, "
         "and a string if the kind is labelled, or else None"
     )
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from treeshift import limits
-from treeshift.errors import ExtensionError, UsageError
+from treeshift.errors import BROKEN, ExtensionError, UsageError
 from treeshift.native import entry
+from treeshift.native.methods import within_bounds
 from treeshift.native.types import Doubles, IntRows, Ints
 from treeshift.oracles.contract import Cost
 from treeshift.parsing.machine import (
@@ -78,14 +79,12 @@ def run_in_parts(
     work, done = workspace(machine, 2**14), 0
     while done < count:
         began, end = time.perf_counter(), min(done + stride, count)
-        try:
+        with within_bounds():
             status, reached = kernel(work, done, end)
-        except IndexError as error:
-            raise ExtensionError(f"a kernel stays within its arrays, but: {error}") from error
         if status == FULL:
             work = workspace(machine, 4 * len(work.lattice))
         elif status != DONE:
-            raise ExtensionError(f"the rule is broken that {_BROKEN_RULES[status]}")
+            raise ExtensionError(f"{BROKEN}{_BROKEN_RULES[status]}")
         elif time.perf_counter() - began > _PATIENCE:
             stride = max(stride // 2, 1)
         elif end - done == stride:

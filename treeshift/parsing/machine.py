@@ -77,6 +77,12 @@ def no_cost(arena: Arena, before: int, after: int, gold: IntRows) -> int:
     return 0
 
 
+@kernel
+def no_scores(table: Bytes, keys: Longs, scores: Floats) -> None:
+    for choice in range(len(scores)):
+        scores[choice] = 0
+
+
 @inline_kernel
 def find_legal(machine: Machine, work: Workspace, state: int) -> None:
     for kind in range(len(work.allowed)):

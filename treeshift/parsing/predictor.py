@@ -14,13 +14,12 @@ from treeshift import limits
 from treeshift.batches.batch import Batch
 from treeshift.classifiers.bridge import as_kernel
 from treeshift.classifiers.contract import CLASSIFIERS, Arrays, Classifier, Question, Score
-from treeshift.errors import ModelError, UsageError
 from treeshift.features.feature_set import FeatureSet
 from treeshift.native.types import Bytes, IntRows
 from treeshift.options import configure, options_of
 from treeshift.oracles.contract import Cost
 from treeshift.parsing.decoder import Decoder, Derivations
-from treeshift.parsing.machine import Machine, Sentences, no_cost
+from treeshift.parsing.machine import Machine, Sentences, no_cost, no_scores
 from treeshift.parsing.search import Search
 from treeshift.stored import nested, require, stored_strings, stored_value, within
 from treeshift.transitions.contract import TransitionSystem
@@ -74,6 +73,10 @@ class Design:
             program=self.features.program(self.moves.questions),
             table=np.concatenate(tables),
         )
+
+    def unscored_machine(self) -> Machine:
+        """For following an oracle."""
+        return self.machine(no_scores, [np.zeros(0, np.uint8)] * self.moves.questions)
 
 
 @dataclass(frozen=True)
@@ -144,11 +147,7 @@ class Predictor:
         )
         name = stored_value(record, "classifier", str)
         options = stored_value(record, "classifier_options", dict)
-        try:
-            kind = CLASSIFIERS.find(name)
-        except UsageError:
-            raise ModelError(CLASSIFIERS.missing(name)) from None
-        classifiers = []
+        kind, classifiers = CLASSIFIERS.find_for_model(name), []
         for number, question in enumerate(design.questions):
             classifiers.append(configure(kind, options, name))
             classifiers[-1].restore(question, within(f"question{number}", arrays))

@@ -1,5 +1,6 @@
 """Following the oracle's derivations: to check that they are legal, and to see their decisions."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ from treeshift.parsing.machine import (
     label_of,
 )
 from treeshift.transitions.arena import ROWS_PER_MOVE, first_state, is_final
-from treeshift.transitions.moves import KIND
+from treeshift.transitions.moves import KIND, Moves, Step
 
 ILLEGAL_PATH = -1
 
@@ -33,6 +34,14 @@ class Paths(NamedTuple):
 
     steps: IntRows
     starts: Ints
+
+    @classmethod
+    def of(cls, derivations: Sequence[Sequence[Step]], moves: Moves) -> "Paths":
+        """A label that the moves lack becomes -1, which is never legal."""
+        number = moves.label_numbers.get
+        steps = [n for path in derivations for kind, name in path for n in (kind, number(name, -1))]
+        starts = np.cumsum([0, *map(len, derivations)], dtype=np.int32)
+        return cls(np.array(steps, np.int32).reshape(-1, 2), starts)
 
 
 class Decisions(NamedTuple):

@@ -15,12 +15,11 @@ from treeshift.features.attributes import Attribute, measure
 from treeshift.features.feature_set import FeatureSet
 from treeshift.features.files import Line
 from treeshift.features.lexicon import UNKNOWN, word_rows
-from treeshift.native import kernel
-from treeshift.native.types import Bytes, Floats, IntRows, Longs
+from treeshift.native.types import Floats, IntRows
 from treeshift.oracles.contract import Cost
 from treeshift.parsing import replay
 from treeshift.parsing.decoder import check_size, run_in_parts
-from treeshift.parsing.machine import TABLE_END, TABLE_START, Machine, Sentences, Workspace
+from treeshift.parsing.machine import TABLE_END, TABLE_START, Sentences, Workspace
 from treeshift.parsing.online import Epoch, learn_by_exploring, learn_derivations
 from treeshift.parsing.predictor import NO_GOLD, SMALLEST_SPREAD, Design, Predictor
 from treeshift.parsing.replay import ILLEGAL_PATH, Paths
@@ -69,8 +68,8 @@ class Trainer:
             FeatureSet.learn(plan.features, lesson.system, lesson.batch),
         )
         self._sentences = self.design.encode(lesson.batch)
-        self._paths = paths_of(lesson.derivations, self.design.moves)
-        self._unscored = unscored_machine(self.design)
+        self._paths = Paths.of(lesson.derivations, self.design.moves)
+        self._unscored = self.design.unscored_machine()
         self._counts = replay.count_decisions(self._unscored, self._sentences, self._paths)
         self.is_derivable = self._counts[:, 0] != ILLEGAL_PATH
         """For each sentence, whether the system allows its derivation. Others are left out."""
@@ -166,21 +165,3 @@ class Trainer:
         chance = np.zeros(len(self._sentences.words), np.float32)
         chance[word_rows(batch)] = weight / (weight + counts[kinds])
         return chance
-
-
-def paths_of(derivations: Sequence[Sequence[Step]], moves: Moves) -> Paths:
-    """A label that the moves lack becomes -1, which is never legal."""
-    number = moves.label_numbers.get
-    steps = [n for path in derivations for kind, label in path for n in (kind, number(label, -1))]
-    starts = np.cumsum([0, *map(len, derivations)], dtype=np.int32)
-    return Paths(np.array(steps, np.int32).reshape(-1, 2), starts)
-
-
-def unscored_machine(design: Design) -> Machine:
-    return design.machine(_no_scores, [np.zeros(0, np.uint8)] * design.moves.questions)
-
-
-@kernel
-def _no_scores(table: Bytes, keys: Longs, scores: Floats) -> None:
-    for choice in range(len(scores)):
-        scores[choice] = 0

@@ -10,7 +10,6 @@ from treeshift.evaluation.tables import figure
 from treeshift.oracles.contract import Oracle, derivation
 from treeshift.parsing import replay
 from treeshift.parsing.predictor import Predictor
-from treeshift.parsing.trainer import paths_of, unscored_machine
 from treeshift.pipeline.tagging import fill_in, untagged
 from treeshift.progress import log
 from treeshift.tasks.lemmatiser import Lemmatiser
@@ -58,8 +57,8 @@ class DevSet:
     def _decision_accuracy(self, predictor: Predictor) -> float | None:
         """How many of the oracle's moves the classifiers would make, label and all."""
         design = predictor.design
-        machine, sentences = unscored_machine(design), design.encode(self._batch)
-        paths = paths_of(self._derivations, design.moves)
+        machine, sentences = design.unscored_machine(), design.encode(self._batch)
+        paths = replay.Paths.of(self._derivations, design.moves)
         counts = replay.count_decisions(machine, sentences, paths)
         first = replay.decisions(machine, sentences, paths, counts, 0)
         if not len(first.keys):

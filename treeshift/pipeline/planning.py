@@ -10,7 +10,7 @@ from typing import Any
 
 from treeshift.classifiers.contract import CLASSIFIERS, Classifier
 from treeshift.conformance.examination import admit
-from treeshift.errors import ExtensionError, UsageError, unknown
+from treeshift.errors import BROKEN, ExtensionError, UsageError, unknown
 from treeshift.features.files import find_set, read_set
 from treeshift.features.language import TemplateParser
 from treeshift.formats.head_rules import load_head_rules
@@ -114,7 +114,7 @@ def _object_among(changes: dict[str, Any], key: str, kind: type) -> Any:
     if not isinstance(value, kind):
         raise UsageError(f"the {key} must be a name or a {kind.__name__}, not {value!r}")
     if not isinstance(name := getattr(value, "name", None), str):
-        raise ExtensionError(f"the rule is broken that a {key} has a `name`")
+        raise ExtensionError(f"{BROKEN}a {key} has a `name`")
     changes[key] = name
     return value
 

@@ -13,6 +13,7 @@ from treeshift.batches.batch import LEMMA, UPOS, XPOS, Batch
 from treeshift.classifiers.contract import OnlineClassifier
 from treeshift.conformance.examination import admit
 from treeshift.errors import InputError, UsageError
+from treeshift.formats.settings import NameOrPath
 from treeshift.oracles.contract import Oracle
 from treeshift.pipeline.dev_scores import DevSet
 from treeshift.pipeline.inputs import as_sentence
@@ -28,7 +29,6 @@ from treeshift.tasks.tagger import Tagger
 from treeshift.tasks.tree_parser import TreeParser, prepare_treebank, task_of
 from treeshift.trees.sentence import Sentence
 
-NameOrPath = str | os.PathLike[str]
 Treebank = NameOrPath | Iterable[NameOrPath] | Iterable[Sentence]
 
 

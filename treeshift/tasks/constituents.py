@@ -12,7 +12,7 @@ import numpy as np
 
 from treeshift.batches.batch import FORM, UPOS, XPOS, Batch
 from treeshift.batches.joining import Strings, join
-from treeshift.errors import ExtensionError, InputError
+from treeshift.errors import BROKEN, ExtensionError, InputError
 from treeshift.formats.brackets import escape
 from treeshift.native.types import IntRows
 from treeshift.parsing.decoder import FACT, Derivations
@@ -26,7 +26,7 @@ from treeshift.trees.constituent import TOP, Constituent
 from treeshift.trees.heads import HeadRules, choose_rules
 from treeshift.trees.sentence import Sentence
 
-_NESTED = "the rule is broken that a system records nested phrases, children first"
+_NESTED = f"{BROKEN}a system records nested phrases, children first"
 _NEEDS_ESCAPE = re.compile(r"[^\S\n]|[()\0]")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from treeshift.batches.batch import DEPREL, HEAD, Batch
 from treeshift.batches.joining import Strings, numerals
-from treeshift.errors import ExtensionError
+from treeshift.errors import BROKEN, ExtensionError
 from treeshift.native.types import IntRows, Ints
 from treeshift.oracles.gold_arcs import gold_arcs
 from treeshift.parsing.decoder import FACT, Derivations
@@ -25,7 +25,7 @@ from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK
 
 _CONFIDENCE = "Confidence="
-_ONE_HEAD_EACH = "the rule is broken that a system gives each word one labelled arc in its sentence"
+_ONE_HEAD_EACH = f"{BROKEN}a system gives each word one labelled arc in its sentence"
 
 
 @dataclass(frozen=True)

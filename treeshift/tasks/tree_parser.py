@@ -10,7 +10,7 @@ from typing import Any
 
 from treeshift.batches.batch import Batch
 from treeshift.classifiers.contract import Arrays
-from treeshift.errors import ModelError, UsageError, located
+from treeshift.errors import located
 from treeshift.options import configure, options_of
 from treeshift.oracles.contract import Oracle, derivation
 from treeshift.parsing.decoder import Derivations
@@ -100,10 +100,7 @@ class TreeParser:
     @classmethod
     def restore(cls, record: object, arrays: Arrays) -> TreeParser:
         name = stored_value(record, "system", str)
-        try:
-            kind = SYSTEMS.find(name)
-        except UsageError:
-            raise ModelError(SYSTEMS.missing(name)) from None
+        kind = SYSTEMS.find_for_model(name)
         system = configure(kind, stored_value(record, "system_options", dict), name)
         require(stored_value(record, "task", str) == system.task, "its task is not its system's")
         parser = cls(TASKS[system.task].restore(record), Predictor.restore(record, arrays, system))
