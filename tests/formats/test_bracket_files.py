@@ -33,6 +33,13 @@ def test_a_wrapper_may_have_several_children():
     assert rewritten(f"( {TREE} (. .) )") == f"(TOP {TREE} (. .))\n"
 
 
+@pytest.mark.parametrize("bad", ["( ({0}) {0})", "(TOP ({0}) {0})", "(S (TOP ({0})))"])
+def test_only_a_wrapper_of_the_whole_tree_may_lack_a_label(bad):
+    with pytest.raises(InputError, match=r":2: .*no label"):
+        rewritten(f"{TREE}\n{bad.format(TREE)}\n")
+    assert rewritten(f"(TOP ( ({TREE} {TREE})))") == f"(TOP {TREE} {TREE})\n"
+
+
 def test_empty_elements_and_markup_are_in_the_tree_but_are_not_words():
     kept = "(S (CODE (SYM <b>)) (NP (-NONE- *)) (-LRB- -LRB-) (VB go\xa0on))"
     text = f"( (CODE <a>))\n( (S (-NONE- *)))\n(())\n( {kept})\n"

@@ -23,6 +23,7 @@ _UNSAFE = re.compile(r"[\s()\0]")
 _ESCAPES = {"(": "-LRB-", ")": "-RRB-"}
 _UNCLOSED = "the tree that begins here lacks a closing bracket"
 _OVERCLOSED = "the tree that begins here has a closing bracket too many"
+_UNLABELLED = "the tree that begins here has a bracket with no label"
 
 
 def read(text: str, source: str, line: int, on_error: OnError) -> Iterator[Sentence]:
@@ -118,6 +119,7 @@ def _trees(piece: str) -> list[tuple[Constituent, list[Word], int]]:
     siblings: list[Constituent] = []
     count = first_node = 0
     markup: Constituent | None = None
+    unlabelled: Constituent | None = None
     most_words, deepest = limits.SENTENCE_WORDS, limits.NESTING
     # findall is faster, but would hold all of a runaway line before a limit could refuse it.
     small = len(piece) < deepest
@@ -140,14 +142,16 @@ def _trees(piece: str) -> list[tuple[Constituent, list[Word], int]]:
             raise InputError(_stray(form or stray, bool(phrases or form)))
         else:
             if not label and phrases and (siblings or phrases[-1].label not in WRAPPERS):
-                raise InputError("the tree that begins here has a bracket with no label")
+                raise InputError(_UNLABELLED)
             if closes and (count or label not in WRAPPERS):
                 raise InputError(f"({label}) is empty, in the tree that begins here")
             node = Constituent(label, (count, count), [])
             siblings.append(node)
             siblings = node.children
             phrases.append(node)
-            if label == "CODE" and markup is None:
+            if not label:
+                unlabelled = node
+            elif label == "CODE" and markup is None:
                 markup = node
             if len(phrases) > deepest:
                 raise InputError(too_deep())
@@ -162,11 +166,20 @@ def _trees(piece: str) -> list[tuple[Constituent, list[Word], int]]:
                 closes -= 1
             siblings = phrases[-1].children if phrases else []
         if not phrases:
+            if unlabelled is not None and not _is_wrapper_of(node, unlabelled):
+                raise InputError(_UNLABELLED)
             trees.append((node, words, first_node))
-            words, count, first_node = [], 0, number + 1
+            words, count, first_node, unlabelled = [], 0, number + 1, None
     if phrases:
         raise InputError(_UNCLOSED)
     return trees
+
+
+def _is_wrapper_of(tree: Constituent, node: Constituent) -> bool:
+    """Whether `node` holds the whole tree, with only other wrappers around it."""
+    while tree is not node and tree.label in WRAPPERS and len(tree.children) == 1:
+        tree = tree.children[0]
+    return tree is node
 
 
 def _stray(text: str, inside: bool) -> str:
