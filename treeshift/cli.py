@@ -22,7 +22,7 @@ _COUNT = click.IntRange(min=1)
 _files = click.argument("files", nargs=-1, metavar="[FILE]...", callback=lambda c, p, v: v or ["-"])
 _encoding = click.option("--encoding", metavar="NAME", help="Of the input, if it is not Unicode.")
 _from = click.option(
-    "--from", "format", type=_FORMAT, help="Recognised from the content, but for tagged and tokens."
+    "--from", "format", type=_FORMAT, help="The input's format. Only tagged and tokens need it."
 )
 _output = click.option("-o", "--output", default="-", metavar="FILE", help="Write here.")
 _json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
@@ -72,8 +72,10 @@ def verbs() -> None:
 
 @verbs.command()
 @_files
-@click.option("-m", "--model", metavar="MODEL", help="Default: the bundled English one.")
-@click.option("-o", "--output", default="-", metavar="FILE|DIR", help="A DIR gets a file an input.")
+@click.option("-m", "--model", metavar="MODEL", help="A file, or dependencies or constituents.")
+@click.option(
+    "-o", "--output", default="-", metavar="FILE|DIR", help="In a DIR, one file per input."
+)
 @_from
 @click.option("--to", type=_FORMAT, help="Default: conllu or brackets, as suits the model.")
 @click.option("--retag", is_flag=True, help="Predict tags even where the input has them.")
@@ -86,7 +88,12 @@ def verbs() -> None:
 @click.option("--scheduler", metavar="ADDRESS", help="Parse on this Dask cluster.")
 @_encoding
 def parse(files: list[str], output: str, **options: Any) -> None:
-    """Parse text or a treebank."""
+    """Parse text or a treebank.
+
+    With no FILE it reads standard input, and with no MODEL it uses a bundled English one:
+
+        echo "Owls catch mice." | treeshift parse --to brackets
+    """
     treeshift.parse(files, output, **options)
 
 

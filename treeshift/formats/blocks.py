@@ -72,8 +72,8 @@ def read_block(block: Block, *, arcs: bool = True, on_error: OnError = None) -> 
         return plain.read(text, block.source, block.line, block.format == "tagged", on_error)
     if content := text.lstrip():
         raise InputError(
-            "this is running text, not a treebank: it needs `parse` to split it "
-            "(a sentence a line can be read with --from tokens or --from tagged)",
+            "this is running text, not a treebank: it needs `parse` or `trace -m` to split it "
+            "(verbs that take --from can read a sentence a line as tokens or tagged)",
             block.source,
             block.line + text.count("\n", 0, len(text) - len(content)),
         )

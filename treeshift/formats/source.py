@@ -94,6 +94,8 @@ class Source:
                 yield from clean(self._bytes_of(place), self._encoding, self.name)
         except (OSError, ValueError, EOFError) as error:
             reason = getattr(error, "strerror", None) or error
+            if isinstance(error, FileNotFoundError) and _looks_like_text(self.name):
+                reason = f"{reason}. Text goes to standard input, or to `Parser.parse`"
             raise InputError(f"cannot be read: {reason}", self.name) from None
 
     def _bytes_of(self, stream: IO[bytes]) -> Iterator[bytes]:
@@ -109,6 +111,10 @@ class Source:
         read = stream.read if stream.seekable() else stream.readline
         while text := read(self.read_bytes):
             yield text.encode(errors="surrogatepass")
+
+
+def _looks_like_text(name: str) -> bool:
+    return " " in name and os.sep not in name and not os.path.splitext(name)[1][1:].isalnum()
 
 
 def _widen_pipe(stream: IO[bytes], size: int) -> None:

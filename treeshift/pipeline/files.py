@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 
 from treeshift.errors import UsageError, warn
 from treeshift.formats.blocks import Block, blocks, check_format
+from treeshift.formats.detection import format_of_suffix
 from treeshift.formats.output import check_writable, open_output
 from treeshift.formats.source import Place, Source, sources
 from treeshift.pipeline.jobs import Job, Outcome, Workforce
@@ -61,6 +62,8 @@ def parse(
         raise UsageError("a dependency model cannot write brackets")
     if confidence and (model.task != "dependencies" or not job.format.startswith("conll")):
         raise UsageError("confidence is written only for a dependency model's arcs, in CoNLL")
+    if to is None and not into_folder:
+        _warn_of_suffix(name, job.format)
     may_wait, totals = any(each.may_wait for each in inputs), _Totals()
     targets = _unfinished(name, inputs, job.format) if into_folder else {name: inputs}
     pieces = (piece for group in targets.values() for piece in _marked(group, format))
@@ -79,6 +82,12 @@ def _names_folder(output: str, inputs: list[Source]) -> bool:
         return output != "-" and os.path.isdir(output)
     is_bare = bool(output) and not os.path.splitext(output)[1]
     return output.endswith(("/", os.sep)) or (is_bare and any(each.folder for each in inputs))
+
+
+def _warn_of_suffix(output: str, format: str) -> None:
+    suggested = format_of_suffix(output)
+    if suggested and (suggested == "brackets") != (format == "brackets"):
+        warn(f"written as {format}, whatever its name; for {suggested}, use --to", output)
 
 
 def _unfinished(folder: str, inputs: list[Source], format: str) -> dict[str, list[Source]]:

@@ -80,7 +80,10 @@ def _sentences(items: Iterator[Any]) -> Iterator[Sentence]:
     for first in items:
         is_pair = isinstance(first, tuple) and len(first) == 2 and isinstance(first[0], str)
         if isinstance(first, str) or is_pair:
-            yield as_sentence(itertools.chain([first], items))
+            sentence = as_sentence(itertools.chain([first], items))
+            if not is_pair and all(" " in word.form for word in sentence.words):
+                warn("a list of strings is the words of one sentence; parse each text by itself")
+            yield sentence
         else:
             yield from map(as_sentence, itertools.chain([first], items))
 

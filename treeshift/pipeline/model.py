@@ -82,7 +82,10 @@ class Model:
             with open(path, "rb") as stream:
                 return cls._read(stream, os.fspath(path))
         except OSError as error:
-            raise ModelError(f"cannot read the model: {error.strerror}", os.fspath(path)) from None
+            problem = f"cannot read the model: {error.strerror}"
+            if isinstance(error, FileNotFoundError) and os.fspath(path).isalpha():
+                problem += f". The bundled ones are {' and '.join(BUNDLED)}"
+            raise ModelError(problem, os.fspath(path)) from None
 
     @classmethod
     def _read(cls, stream: IO[bytes], name: str) -> Model:
