@@ -1,7 +1,7 @@
-"""The instance base of a memory-based learner, and the exact search for the nearest instances.
+"""The instance base of a memory-based learner, laid out for the search in `nearest.py`.
 
-Instances lie in a trie, with a level for each template. A distance is a sum over templates, so
-a branch is left as soon as its sum passes the k-th smallest distance found so far.
+A leaf is a run of equal instances, and a level is a template. A trie covers the first levels, and
+each level is also a column with the feature of every leaf.
 """
 
 from typing import Any, NamedTuple
@@ -9,20 +9,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.classifiers.onehot import UNKNOWN, Features
-from treeshift.native import inline_kernel, kernel
-from treeshift.native.dictionary import dictionary, look_up
-from treeshift.native.packing import section
-from treeshift.native.scratch import borrow, give_back
-from treeshift.native.types import Bytes, Doubles, IntRows, Ints, Longs
+from treeshift.classifiers.onehot import Features
+from treeshift.native.dictionary import dictionary
+from treeshift.native.types import Doubles, IntRows, Ints, Longs
 
-SLOTS, ORDER, WEIGHTS, VALUES, CHILDREN, LEAVES, STARTS, CHOICES, SHARES = range(9)
-SECTIONS = 9
+SLOTS, ORDER, WEIGHTS, NODES, COLUMNS, LEAVES, STARTS, CHOICES, SHARES = range(9)
+HOLDER_STARTS, HOLDERS, PRIOR, DEPTH, EASES, SECTIONS = range(9, 15)
 
-SAME = 1e-12
-"""Distances this close differ only by rounding, and count as one."""
+# The columns of a node. Its span is of nodes or, on the trie's last level, of leaves.
+VALUE, FIRST, END, NODE_WIDTH = range(4)
 
-_NOT_YET = -1.0
+_LEAVES_A_NODE = 4
+"""The trie ends before a level whose nodes would have fewer."""
+
+_MOST_CACHED, _EASE_OF_LARGE = 1000, 0.1
+"""A level with more features than this, as words have, is slow to read, and so is read late."""
+
+_MOST_HOLDERS = 256
+"""A feature that no other resembles is rare if no more leaves than this have it."""
 
 
 class Profiles(NamedTuple):
@@ -52,6 +56,7 @@ def sections(
     weights: Doubles,
     profiles: Profiles,
     threshold: float,
+    prior: Doubles,
 ) -> list[NDArray[Any]]:
     """The first sections of a table. `numbers` must be sorted by the templates in `order`.
 
@@ -60,122 +65,47 @@ def sections(
     """
     totals = profiles.totals(len(features.keys))[profiles.features]
     kept = totals >= threshold
+    starts = np.searchsorted(profiles.features[kept], np.arange(len(features.keys) + 1))
+    rows = np.flatnonzero(np.diff(numbers, axis=0, prepend=-1).any(axis=1))
+    columns = numbers[rows].T[order]
+    is_large = np.bincount(features.columns, minlength=len(order))[order] > _MOST_CACHED
+    nodes, depth = _trie(columns[: np.append(is_large, True).argmax()])
     return [
         dictionary(*features),
         order,
         weights[order],
-        *_trie(numbers, order),
-        np.searchsorted(profiles.features[kept], np.arange(len(features.keys) + 1)),
+        nodes,
+        columns,
+        np.append(rows, len(numbers)),
+        starts,
         profiles.choices[kept].astype(np.uint32),
         (profiles.counts / totals)[kept],
+        *_holders(columns, np.diff(starts) == 0),
+        prior,
+        np.array([depth], np.int64),
+        np.where(is_large, _EASE_OF_LARGE, 1.0),
     ]
 
 
-def _trie(numbers: IntRows, order: Longs) -> list[NDArray[Any]]:
-    """Nodes are numbered level by level from the root, so a node's children end where the next
-    node's begin. The leaves come last; theirs are the rows of equal instances."""
-    starts = np.arange(len(numbers)) == 0
-    values, children = [np.zeros(1, np.int32)], []
-    parents, count = np.zeros(1, np.int64), 1
-    for column in order:
-        level = numbers[:, column]
-        starts[1:] |= level[1:] != level[:-1]
-        rows = np.flatnonzero(starts)
-        children.append((count + np.searchsorted(rows, parents)).astype(np.uint32))
-        values.append(level[rows])
-        parents, count = rows, count + len(rows)
-    children.append(np.array([count], np.uint32))
-    return [np.concatenate(values), np.concatenate(children), np.append(parents, len(numbers))]
+def _trie(columns: IntRows) -> tuple[NDArray[np.uint32], int]:
+    """Its nodes, numbered level by level from the root, and its depth."""
+    size = columns.shape[1]
+    levels, count, is_first = [np.array([[0, 0, size]])], 1, np.arange(size) == 0
+    for column in columns:
+        is_first[1:] |= column[1:] != column[:-1]
+        starts = np.flatnonzero(is_first)
+        if len(starts) * _LEAVES_A_NODE >= size:
+            break
+        levels[-1][:, FIRST:] = count + np.searchsorted(starts, levels[-1][:, FIRST:])
+        levels.append(np.column_stack([column[starts], starts, np.append(starts[1:], size)]))
+        count += len(starts)
+    return np.concatenate(levels).astype(np.uint32), len(levels) - 1
 
 
-@inline_kernel
-def _difference(table: Bytes, feature: Any, shares: Doubles, first: Any) -> float:
-    """Half the L1 distance between two profiles, which is 1 less their overlap."""
-    starts = section(table, STARTS).view(np.int64)
-    choices = section(table, CHOICES).view(np.uint32)
-    own = section(table, SHARES).view(np.float64)
-    difference = 1.0
-    for place in range(starts[feature], starts[feature + 1]):
-        difference -= min(own[place], shares[first + choices[place]])
-    return difference if difference > SAME else 0.0
-
-
-@inline_kernel
-def _rank(nearest: Doubles, distance: float) -> None:
-    """Put a distance among the smallest ones, unless it is there already."""
-    for rank in range(len(nearest)):
-        if abs(distance - nearest[rank]) <= SAME:
-            return
-        if distance < nearest[rank]:
-            distance, nearest[rank] = nearest[rank], distance
-
-
-@kernel
-def search(
-    table: Bytes, keys: Longs, choices: int, nearest: Doubles, found: Longs, distances: Doubles
-) -> int:
-    """Fill `nearest` with the smallest distances, and list leaves with their distances.
-
-    The list, whose length is returned, has every leaf at those distances and some further off.
-    """
-    slots = section(table, SLOTS).view(np.int64)
-    order = section(table, ORDER).view(np.int64)
-    weights = section(table, WEIGHTS).view(np.float64)
-    values = section(table, VALUES).view(np.uint32)
-    children = section(table, CHILDREN).view(np.uint32)
-    starts = section(table, STARTS).view(np.int64)
-    profile_choices = section(table, CHOICES).view(np.uint32)
-    profile_shares = section(table, SHARES).view(np.float64)
-
-    levels, features = len(order), len(starts) - 1
-    space = borrow(levels * (5 + choices) + features)
-    own, upcoming = space[:levels], space[levels : 2 * levels]
-    left, parents = space[2 * levels : 3 * levels], space[3 * levels : 4 * levels]
-    reals = space[4 * levels :].view(np.float64)
-    sums, costs, shares = reals[:levels], reals[levels:][:features], reals[levels + features :]
-    for place in range(len(reals)):
-        reals[place] = _NOT_YET if levels <= place < levels + features else 0.0
-    for level in range(levels):
-        feature = own[level] = look_up(slots, order[level], keys[order[level]])
-        if feature != UNKNOWN:
-            costs[feature] = 0.0
-            for place in range(starts[feature], starts[feature + 1]):
-                shares[level * choices + profile_choices[place]] = profile_shares[place]
-    for rank in range(len(nearest)):
-        nearest[rank] = 1e300
-
-    count, level, node, total, bound = 0, -1, 0, 0.0, 1e300
-    while True:
-        # The node is within the bound: list it, or go down to its children.
-        if level == levels - 1:
-            found[count], distances[count] = node - (len(children) - 1), total
-            count += 1
-            _rank(nearest, total)
-            bound = nearest[len(nearest) - 1] + SAME
-        else:
-            level += 1
-            low, high = np.int64(children[node]), np.int64(children[node + 1]) - 1
-            parents[level], left[level], sums[level] = node, high - low + 1, total
-            # Starting at the child that matches, and going round, tightens the bound early.
-            while low < high:
-                middle = (low + high) >> 1
-                low, high = (middle + 1, high) if values[middle] < own[level] else (low, middle)
-            upcoming[level] = low
-        total = np.inf
-        while level >= 0 and total > bound:
-            first, end = int(children[parents[level]]), int(children[parents[level] + 1])
-            node, remaining, before = upcoming[level] - 1, left[level], sums[level]
-            while remaining > 0 and total > bound:
-                node = node + 1 if node + 1 < end else first
-                remaining -= 1
-                value = values[np.uint64(node)]
-                if costs[value] == _NOT_YET:
-                    difference = _difference(table, value, shares, level * choices)
-                    costs[value] = weights[level] * difference
-                total = before + costs[value]
-            upcoming[level], left[level] = node + 1, remaining
-            if total > bound:
-                level -= 1
-        if level < 0:
-            give_back(space)
-            return count
+def _holders(columns: IntRows, lacks_profile: NDArray[np.bool_]) -> tuple[Longs, Longs]:
+    """The leaves that have each rare feature, and where those of each begin."""
+    counts = np.bincount(columns.ravel(), minlength=len(lacks_profile))
+    counts *= lacks_profile & (counts <= _MOST_HOLDERS)
+    levels, leaves = np.nonzero((counts > 0)[columns])
+    order = np.argsort(columns[levels, leaves], kind="stable")
+    return np.append(0, np.cumsum(counts)), leaves[order]

@@ -10,6 +10,7 @@ import numpy as np
 
 from treeshift.classifiers import instances
 from treeshift.classifiers.contract import UNSEEN, Arrays, CompiledClassifier, Question
+from treeshift.classifiers.nearest import SAME, Found, search
 from treeshift.classifiers.onehot import Features, number_features
 from treeshift.errors import UsageError
 from treeshift.native import inline_kernel, kernel
@@ -19,7 +20,7 @@ from treeshift.native.types import Bytes, Doubles, Floats, Ints, LongRows, Longs
 from treeshift.options import option
 from treeshift.stored import require, require_indices, stored_array
 
-SETTINGS, ANSWERS, PRIOR, PRECEDENCE = range(instances.SECTIONS, instances.SECTIONS + 4)
+SETTINGS, ANSWERS, PRECEDENCE = range(instances.SECTIONS, instances.SECTIONS + 3)
 K, BY_DISTANCE = range(2)
 
 EPSILON = float(np.finfo(np.float64).eps)
@@ -49,12 +50,12 @@ def _vote(table: Bytes, keys: Longs, k: int, votes: Doubles) -> Any:
     found, counts = space[: len(rows)], space[len(rows) :][: len(votes)]
     reals = space[len(rows) + len(votes) :].view(np.float64)
     nearest, distances = reals[:k], reals[k:]
-    count = instances.search(table, keys, len(votes), nearest, found, distances)
+    count = search(table, keys, len(votes), Found(nearest, found, distances))
     for choice in range(len(votes)):
         votes[choice], counts[choice] = 0.0, 0
     for distance in nearest:
         for index in range(count):
-            if abs(distances[index] - distance) <= instances.SAME:
+            if abs(distances[index] - distance) <= SAME:
                 for row in range(rows[found[index]], rows[found[index] + 1]):
                     counts[answers[row]] += 1
         for choice in range(len(votes)):
@@ -87,7 +88,7 @@ class Memory(CompiledClassifier):
     @kernel
     def score(table: Bytes, keys: Longs, scores: Floats) -> None:
         k = section(table, SETTINGS).view(np.int64)[K]
-        prior = section(table, PRIOR).view(np.float64)
+        prior = section(table, instances.PRIOR).view(np.float64)
         space = borrow(2 * len(scores))
         votes, wider = space[: len(scores)].view(np.float64), space[len(scores) :].view(np.float64)
         winner, tied = _vote(table, keys, k, votes)
@@ -111,7 +112,7 @@ class Memory(CompiledClassifier):
         self._features, numbers = number_features(keys)
         profiles = instances.Profiles.counted(numbers, answers, question.choices)
         gains, spreads = _information(self._features, profiles, answers, keys.shape[1])
-        ratios = gains / np.maximum(spreads, instances.SAME)
+        ratios = gains / np.maximum(spreads, SAME)
         self._weights = {"information-gain": gains, "gain-ratio": ratios}.get(
             self.weighting, np.ones(len(gains))
         )
@@ -127,10 +128,11 @@ class Memory(CompiledClassifier):
         rows = unpack(self._table, instances.LEAVES).view(np.int64)
         nearest, distances = np.empty(self.k), np.empty(len(rows))
         found, row = np.empty(len(rows), np.int64), np.array(keys, np.int64)
-        count = instances.search(self._table, row, self.question.choices, nearest, found, distances)
+        listed = Found(nearest, found, distances)
+        count = search(self._table, row, self.question.choices, listed)
         neighbours = []
         for index in np.argsort(distances[:count], kind="stable"):
-            if (distance := float(distances[index])) <= nearest[-1] + instances.SAME:
+            if (distance := float(distances[index])) <= nearest[-1] + SAME:
                 alike = slice(rows[found[index]], rows[found[index] + 1])
                 stored = tuple(self._features.keys[self._numbers[alike.start]].tolist())
                 answers = dict(Counter(self._answers[alike].tolist()))
@@ -145,14 +147,14 @@ class Memory(CompiledClassifier):
         counts = np.bincount(self._answers, minlength=choices)
         debuts = np.full(choices, len(self._answers), np.int32)
         np.minimum.at(debuts, self._answers, self._decisions)
+        prior = counts / max(len(self._answers), 1)
         sections = instances.sections(
-            self._features, self._numbers, self._order, self._weights, profiles, threshold
+            self._features, self._numbers, self._order, self._weights, profiles, threshold, prior
         )
         settings = np.array([self.k, self.votes == "inverse-distance"], np.int64)
-        prior = counts / max(len(self._answers), 1)
         # A tie that lasts goes to the commonest choice, then to the earliest.
         precedence = np.lexsort(np.stack([debuts, -counts]))
-        return pack([*sections, settings, self._answers, prior, precedence])
+        return pack([*sections, settings, self._answers, precedence])
 
     def arrays(self) -> Arrays:
         return {
@@ -194,4 +196,4 @@ def _information(
     joint = np.bincount(features.columns[profiles.features], surprises(profiles.counts), templates)
     own = np.bincount(features.columns, surprises(profiles.totals(len(features.keys))), templates)
     gains = surprises(np.unique(answers, return_counts=True)[1]).sum() + own - joint
-    return np.where(gains > instances.SAME, gains, 0.0), own.astype(np.float64)
+    return np.where(gains > SAME, gains, 0.0), own.astype(np.float64)
