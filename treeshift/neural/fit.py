@@ -14,11 +14,11 @@ import torch
 
 from treeshift.batches.batch import Batch
 from treeshift.decoding.predictor import Predictor
-from treeshift.errors import UsageError
 from treeshift.learning.trainer import Trainer
 from treeshift.learning.training_set import due_in
 from treeshift.native.types import Longs
 from treeshift.neural.checkpoint import Checkpoint, Tensors
+from treeshift.neural.devices import mixed_precision, usable_device
 from treeshift.neural.frozen import FrozenEncoder
 from treeshift.neural.graph import Graph
 from treeshift.neural.heads import Head
@@ -58,7 +58,7 @@ class JointTrainer:
         jobs: int,
     ) -> None:
         self._settings, self._folder, self._seed = settings, checkpoint, seed
-        self._device = _usable_device(device)
+        self._device = usable_device(device)
         if jobs > 1:
             torch.set_num_threads(jobs)
         self.encoder: FrozenEncoder | PretrainedEncoder
@@ -160,10 +160,11 @@ class JointTrainer:
         torch.manual_seed(seed)
         self._network.train()
         windows = self.encoder.vocabulary.windows(self._forms[each] for each in sentences)
-        vectors = self.encoder.word_vectors(windows)
         words = np.concatenate([np.arange(*self._starts[each : each + 2]) for each in sentences])
         self._row_of[words + 1] = np.arange(len(words)) + 1
-        losses = [head.loss(vectors, sentences, self._row_of, seed) for head in self._heads]
+        with mixed_precision(self._device):
+            vectors = self.encoder.word_vectors(windows)
+            losses = [head.loss(vectors, sentences, self._row_of, seed) for head in self._heads]
         loss = torch.stack(losses).sum() / len(words)
         if loss.requires_grad:  # Not where every decision had one legal choice.
             torch.autograd.backward(loss)
@@ -196,13 +197,3 @@ class JointTrainer:
         self._optimiser.load_state_dict(self._optimiser.state_dict() | {"state": state})
         log.info("resuming after update %s", f"{progress.step:,}")
         return progress, within("best", tensors)
-
-
-def _usable_device(name: str | None) -> torch.device:
-    try:
-        device = torch.device(name or ("cuda" if torch.cuda.is_available() else "cpu"))
-        torch.zeros(1, device=device).cpu()
-    except Exception as error:  # Each backend fails in a way of its own.
-        reason = str(error).strip().partition("\n")[0]
-        raise UsageError(f"cannot train on the device {name!r}; try cpu. {reason}") from None
-    return device

@@ -127,7 +127,7 @@ class Head(torch.nn.Module):
             self.scorers, self.trainer.explore(sentences, seed), strict=True
         ):
             if len(keys):
-                scores = scorer(vectors, keys, row_of, dropout)
+                scores = scorer(vectors, keys, row_of, dropout).float()
                 verdicts = torch.as_tensor(marks, device=scores.device)
                 legal = scores.masked_fill(verdicts == ILLEGAL_CHOICE, -torch.inf).logsumexp(1)
                 right = scores.masked_fill(verdicts != RIGHT, -torch.inf).logsumexp(1)

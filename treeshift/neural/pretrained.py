@@ -12,6 +12,7 @@ import transformers
 
 from treeshift.errors import InputError, UsageError
 from treeshift.native.types import Longs
+from treeshift.neural.devices import mixed_precision
 from treeshift.neural.export import export
 from treeshift.neural.graph import Graph
 from treeshift.neural.pieces import CASINGS, LONGEST_WINDOW, Vocabulary, Windows
@@ -64,8 +65,8 @@ class PretrainedEncoder(torch.nn.Module):
 
     def run(self, pieces: Longs, casings: Longs) -> np.typing.NDArray[np.float32]:
         """As its `Graph` will, but before it is quantised."""
-        with torch.no_grad():
-            return self(self._tensor(pieces), self._tensor(casings)).cpu().numpy()
+        with torch.no_grad(), mixed_precision(self.casings.weight.device):
+            return self(self._tensor(pieces), self._tensor(casings)).float().cpu().numpy()
 
     def tuned_weights(self) -> list[torch.nn.Parameter]:
         return [each for each in self.transformer.parameters() if each.requires_grad]

@@ -1,0 +1,27 @@
+"""Where PyTorch trains, and in what precision."""
+
+import contextlib
+from typing import Any
+
+import torch
+
+from treeshift.errors import UsageError
+
+
+def usable_device(name: str | None) -> torch.device:
+    try:
+        device = torch.device(name or ("cuda" if torch.cuda.is_available() else "cpu"))
+        torch.zeros(1, device=device).cpu()
+    except Exception as error:  # Each backend fails in a way of its own.
+        reason = str(error).strip().partition("\n")[0]
+        raise UsageError(f"cannot train on the device {name!r}; try cpu. {reason}") from None
+    return device
+
+
+def mixed_precision(device: torch.device) -> contextlib.AbstractContextManager[Any]:
+    """Matrices are multiplied in 16 bits where the hardware does that, which is much faster."""
+    if device.type == "cuda":
+        is_native = torch.cuda.is_bf16_supported(including_emulation=False)
+    else:
+        is_native = device.type == "cpu" and torch.cpu._is_avx512_bf16_supported()
+    return torch.autocast(device.type, torch.bfloat16) if is_native else contextlib.nullcontext()
