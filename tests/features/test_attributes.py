@@ -6,8 +6,7 @@ import random
 import pytest
 
 from treeshift import Sentence, Word
-from treeshift.batches.batch import FEATS, FORM, LEMMA, Batch
-from treeshift.batches.repeats import without_repeats
+from treeshift.batches.batch import FEATS, FORM, LEMMA, UPOS, Batch
 from treeshift.features.attributes import Attribute, View, measure
 from treeshift.features.lexicon import FIRST_ATTRIBUTE, UNKNOWN, Lexicon, word_rows
 
@@ -59,7 +58,7 @@ def test_unseen_values_are_all_unknown():
 
 
 @pytest.mark.parametrize("columns", [[FORM], [FORM, LEMMA]])
-def test_words_that_stand_for_others_are_spelt_as_they_are(columns):
+def test_words_have_one_number_just_if_they_are_spelt_alike(columns):
     chance = random.Random(0)
     # These differ only near the eighth byte, or in where one column ends and the next begins.
     spellings = [
@@ -67,11 +66,10 @@ def test_words_that_stand_for_others_are_spelt_as_they_are(columns):
     ]
     words = [Word(chance.choice(spellings), lemma=chance.choice(spellings)) for _ in range(3000)]
     batch = Batch.of([Sentence(words)])
-    some, alike = without_repeats(batch, columns)
-    assert len(some.cells) < len(words) / 4
-    for column in columns:
-        spelt = some.strings(column)
-        assert [spelt[index] for index in alike] == batch.strings(column)
+    attributes = [tuple(map(Attribute, columns))]
+    numbers = Lexicon.learn(attributes, batch, UPOS).encode(batch)[1:, -1].tolist()
+    spelt = list(zip(*map(batch.strings, columns), strict=True))
+    assert len(set(zip(numbers, spelt, strict=True))) == len(set(numbers)) == len(set(spelt))
 
 
 def test_counts_differ_between_words_that_are_spelt_alike():

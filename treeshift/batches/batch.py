@@ -112,7 +112,7 @@ class Batch:
 
     @property
     def lengths(self) -> Ints:
-        return np.diff(self.starts)
+        return self.starts[1:] - self.starts[:-1]
 
     @property
     def positions(self) -> Ints:
@@ -120,11 +120,15 @@ class Batch:
         first = np.repeat(self.starts[:-1], self.lengths)
         return np.arange(1, len(self.cells) + 1, dtype=np.int32) - first
 
-    @cached_property
+    @property
     def composed(self) -> Batch:
         """The same words in NFC, so that an accent counts the same however it was typed."""
+        return self if self.is_composed else self._composed
+
+    @cached_property
+    def _composed(self) -> Batch:
         batch = self
-        for column in () if self.is_composed else COLUMN_NAMES.values():
+        for column in COLUMN_NAMES.values():
             batch = batch.with_lines(column, characters.composed(self.column_text(column)))
         return replace(batch, is_composed=True)
 
@@ -172,7 +176,7 @@ class Batch:
         cells = self.cells.copy()
         cells[slice(None) if where is None else where, column] = spans + len(self.data)
         is_composed = characters.study(data) and self.is_composed
-        return replace(self, data=self.data + data, cells=cells, is_composed=is_composed)
+        return Batch(self.data + data, cells, self.starts, self.tail, is_composed, self.vectors)
 
     def without(self, *columns: int) -> Batch:
         """Blank some columns."""
@@ -186,7 +190,8 @@ class Batch:
 
     def select_words(self, words: Mask) -> Batch:
         """A sentence that is left with no words is dropped."""
-        starts = np.unique(np.append(0, np.cumsum(words))[self.starts]).astype(np.int32)
+        starts = np.concatenate([[0], words.cumsum()]).astype(np.int32)[self.starts]
+        starts = starts[np.concatenate([[True], starts[1:] > starts[:-1]])]
         vectors = None if self.vectors is None else self.vectors[words]
         return replace(self, cells=self.cells[words], starts=starts, vectors=vectors)
 

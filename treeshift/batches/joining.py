@@ -1,6 +1,7 @@
 """Putting pieces of text together."""
 
 import functools
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,8 +17,8 @@ class Strings:
     def __init__(self, strings: Sequence[str]) -> None:
         encoded = [string.encode() for string in strings]
         self.data = b"".join(encoded)
-        edges = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-        self.spans: IntRows = np.column_stack([edges[:-1], edges[1:]])
+        edges = np.fromiter(itertools.accumulate(map(len, encoded), initial=0), np.int32)
+        self.spans: IntRows = edges.repeat(2)[1:-1].reshape(-1, 2)
 
 
 def numerals(largest: int) -> Strings:

@@ -101,10 +101,8 @@ class Perceptron(OnlineClassifier):
         return pack([header, np.zeros(size, np.int8), np.zeros(size, np.int64)])
 
     def resumed_table(self, question: Question) -> Bytes:
-        weights = np.zeros(_size(self._places, question), np.int8)
-        weights[self._used] = self._weights
-        header = np.array([self._places, RESOLUTION], np.int64)
-        return pack([header, weights, np.zeros(len(weights), np.int64)])
+        size = _size(self._places, question)
+        return self._filled_table(size, np.zeros(size, np.int64))
 
     def settle(self, question: Question, table: Bytes, time: int) -> None:
         # The mean of a weight over time is its last value, less each update's share of the
@@ -116,8 +114,12 @@ class Perceptron(OnlineClassifier):
         means = (weights[touched] - timed_updates[touched] / max(time, 1)) / unit
         means[np.abs(means) < self.least_weight] = 0
         means = np.rint(means * RESOLUTION).clip(-LARGEST, LARGEST)
-        self.question, self._places = question, places
-        self._used, self._weights = touched[means != 0], means[means != 0].astype(np.int8)
+        averaged = np.zeros(len(weights), np.int8)
+        averaged[touched] = means
+        is_kept = averaged != 0
+        is_kept[::LONGEST_GAP] = True
+        self.question, self._places, self._weights = question, places, averaged[is_kept]
+        self._gaps = np.diff(np.flatnonzero(is_kept), prepend=0).astype(np.uint8)
 
     def fit(self, question: Question, keys: LongRows, answers: Ints, seed: int) -> None:
         """Learn from single decisions, as a member of an ensemble does."""
@@ -129,34 +131,38 @@ class Perceptron(OnlineClassifier):
         self.settle(question, table, len(order) + 1)
 
     def table(self) -> Bytes:
-        header = np.array([self._places, RESOLUTION], np.int64)
-        weights = np.zeros(_size(self._places, self.question), np.int8)
-        weights[self._used] = self._weights
-        return pack([header, weights])
+        return self._filled_table(_size(self._places, self.question))
+
+    def _filled_table(self, size: int, *more: Longs) -> Bytes:
+        table = pack([np.array([self._places, RESOLUTION], np.int64), size, *more])
+        _spread(self._gaps, self._weights.view(np.uint8), unpack(table, WEIGHTS))
+        return table
 
     def arrays(self) -> Arrays:
         """The weights that are not zero, each with its distance from the one before."""
-        weights = unpack(self.table(), WEIGHTS).view(np.int8)
-        is_kept = weights != 0
-        is_kept[::LONGEST_GAP] = True
-        bounded, weights = np.flatnonzero(is_kept), weights[is_kept]
-        gaps = np.diff(bounded, prepend=0).astype(np.uint8)
-        return {"places": np.array([self._places], np.int64), "gaps": gaps, "weights": weights}
+        places = np.array([self._places], np.int64)
+        return {"places": places, "gaps": self._gaps, "weights": self._weights}
 
     def restore(self, question: Question, arrays: Arrays) -> None:
-        gaps = stored_array(arrays, "gaps", np.uint8, None)
-        self.question = question
+        self.question, self._gaps = question, stored_array(arrays, "gaps", np.uint8, None)
         self._places = int(stored_array(arrays, "places", np.int64, 1)[0])
-        self._weights = stored_array(arrays, "weights", np.int8, len(gaps))
-        self._used = np.cumsum(gaps, dtype=np.int64)
-        require(0 < self._places <= MOST_PLACES and len(gaps), "the weights have no size")
-        spare = _size(self._places, question) - self._used[-1]
+        self._weights = stored_array(arrays, "weights", np.int8, len(self._gaps))
+        require(0 < self._places <= MOST_PLACES and len(self._gaps), "the weights have no size")
+        spare = _size(self._places, question) - int(self._gaps.sum(dtype=np.int64))
         require(0 < spare <= LONGEST_GAP, "the weights do not fill their array")
 
 
 def _size(places: int, question: Question) -> int:
     """The last row must fit too, and the rest of the vector that reads it."""
     return places + question.choices + WIDE
+
+
+@entry
+def _spread(gaps: Bytes, weights: Bytes, spread: Bytes) -> None:
+    place = np.uint64(0)
+    for index in range(len(gaps)):
+        place += gaps[index]
+        spread[place] = weights[index]
 
 
 @entry

@@ -91,7 +91,7 @@ def run_in_parts(
     It returns how it ended and the first sentence that it has not done, and is given a larger
     workspace when it runs out.
     """
-    work, done = workspace(machine, 2**14), 0
+    work, done = workspace(machine, 2**12), 0
     while done < count:
         began, end = time.perf_counter(), min(done + stride, count)
         with within_bounds():
@@ -107,7 +107,7 @@ def run_in_parts(
 
 
 def check_size(sentences: EncodedBatch, width: int) -> None:
-    longest = int(np.diff(sentences.starts).max(initial=1)) - 1
+    longest = int((sentences.starts[1:] - sentences.starts[:-1]).max(initial=1)) - 1
     if longest * width > limits.BEAM_WORDS:
         raise UsageError(
             f"a sentence of {longest:,} words needs a beam narrower than {width}: "
@@ -118,7 +118,8 @@ def check_size(sentences: EncodedBatch, width: int) -> None:
 def decode(
     machine: Machine, sentences: EncodedBatch, how: Search, best: int = 1, seed: int = 0
 ) -> Derivations:
-    check_size(sentences, how.width)
+    if len(sentences.words) * how.width > limits.BEAM_WORDS:
+        check_size(sentences, how.width)
     count = len(sentences.starts) - 1
     steps = np.empty((4 * best * len(sentences.words), STEP_WIDTH), np.int32)
     found = Derivations(steps, np.zeros(count * best + 1, np.int32), np.zeros(count * best))

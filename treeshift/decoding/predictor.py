@@ -153,7 +153,10 @@ class Predictor:
         self, batch: Batch, given: Constraints | None
     ) -> Iterator[tuple[Machine, EncodedBatch]]:
         cost, gold = given or (no_cost, NO_GOLD)
-        machine, encode = self._machine._replace(cost=cost), self.architecture.encode
+        machine, encode = (
+            self._machine._replace(cost=cost) if given else self._machine,
+            self.architecture.encode,
+        )
         if not (self.reads_vectors and len(batch.cells)):
             yield machine, encode(batch, gold)
             return

@@ -2,19 +2,19 @@
 
 import collections
 import functools
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from treeshift.batches.batch import FORM, LEMMA, UPOS, XPOS, Batch
 from treeshift.batches.characters import CHARACTERS
 from treeshift.batches.joining import as_array
-from treeshift.batches.repeats import without_repeats
+from treeshift.batches.repeats import STRIDE, find_repeats
 from treeshift.classifiers.contract import Arrays
 from treeshift.features.attributes import TAG, Attribute, View, for_kernel, measure, measure_word
-from treeshift.native import entry
-from treeshift.native.dictionary import dictionary, look_up
+from treeshift.native import entry, inline_kernel
+from treeshift.native.dictionary import ABSENT, dictionary, look_up
 from treeshift.native.types import Bytes, IntPairRows, IntRows, Ints, Longs
 from treeshift.stored import require, stored_array
 
@@ -30,32 +30,48 @@ COUNTED = (View.COUNT, View.ODD, View.VECTOR)
 """Views whose values are numbers already, and depend on a word's place."""
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15).astype(np.int64)
-_FEW_WORDS = 100
-"""Finding the repeats among fewer would cost more than it saves."""
-
 _RARE_TAG_SHARE = 0.02
 _LEAST_SILVER_COUNT = 5
 
 
 class _Plan(NamedTuple):
-    """Some attributes as a kernel reads them. The `a`th has `parts[bounds[a]:bounds[a + 1]]`.
+    """Attributes as a kernel reads them. The `a`th has `parts[bounds[a]:bounds[a + 1]]`.
 
     A part is a column, a view, a cut, and the start and end of its argument in `arguments`.
+    Attributes that read the same columns make a group. It is a row of `groups`, with their start
+    and end in `indices`, and the start and end of those columns in `arguments`.
     """
 
     indices: Ints
     bounds: Ints
     parts: IntRows
+    groups: IntRows
     arguments: Ints
 
     @classmethod
-    def of(cls, attributes: Sequence[Joined], indices: Sequence[int]) -> "_Plan":
-        parts, arguments = [], list[int]()
+    def of(cls, attributes: Sequence[Joined], wanted: Iterable[int]) -> "_Plan":
+        alike = collections.defaultdict(list)
+        for index in wanted:
+            alike[frozenset(attribute.column for attribute in attributes[index])].append(index)
+        indices, parts, groups, arguments = list[int](), [], [], list[int]()
+        for columns, some in alike.items():
+            groups.append([len(indices), len(indices) + len(some), *_added(arguments, columns)])
+            indices += some
         for *part, codes in (for_kernel(each) for index in indices for each in attributes[index]):
-            parts.append([*part, len(arguments), len(arguments) + len(codes)])
-            arguments += codes.tolist()
-        bounds = np.cumsum([0, *(len(attributes[index]) for index in indices)])
-        return cls(*(np.array(each, np.int32) for each in (indices, bounds, parts, arguments)))
+            parts.append([*part, *_added(arguments, codes.tolist())])
+        bounds = np.cumsum([0, *(len(attributes[index]) for index in indices)], dtype=np.int32)
+        return cls(
+            np.array(indices, np.int32),
+            bounds,
+            np.array(parts, np.int32).reshape(-1, 5),
+            np.array(groups, np.int32).reshape(-1, 4),
+            np.array(arguments, np.int32),
+        )
+
+
+def _added(numbers: list[int], more: Collection[int]) -> tuple[int, int]:
+    numbers += more
+    return len(numbers) - len(more), len(numbers)
 
 
 class Lexicon:
@@ -74,16 +90,15 @@ class Lexicon:
             stored_array(arrays, f"numbers{n}", np.int32, len(k)) for n, k in enumerate(keys)
         ]
         owners = np.repeat(np.arange(len(keys), dtype=np.int32), list(map(len, keys)))
-        self._slots = dictionary(owners, np.concatenate([np.zeros(0, np.int64), *keys]))
-        self._numbers = np.concatenate([*numbers, np.array([UNKNOWN], np.int32)])
-        """By place in the dictionary. The last is for `ABSENT`."""
-        self._counted, alike = [], collections.defaultdict(list)
-        for index, joined in enumerate(self.attributes):
-            if any(attribute.view in COUNTED for attribute in joined):
-                self._counted.append(index)
-            else:
-                alike[frozenset(attribute.column for attribute in joined)].append(index)
-        self._plans = {read: _Plan.of(self.attributes, some) for read, some in alike.items()}
+        every = np.concatenate([np.zeros(0, np.int32), *numbers])
+        require(every.min(initial=0) >= 0, "its lexicon is not valid")
+        self._slots = dictionary(owners, np.concatenate([np.zeros(0, np.int64), *keys]), every)
+        self._counted = [
+            index
+            for index, joined in enumerate(self.attributes)
+            if any(attribute.view in COUNTED for attribute in joined)
+        ]
+        self._plan = _Plan.of(self.attributes, sorted({*range(len(keys))} - {*self._counted}))
 
     @classmethod
     def learn(
@@ -121,25 +136,18 @@ class Lexicon:
 
     def encode(self, batch: Batch) -> IntRows:
         batch = batch.composed
-        rows = word_rows(batch)
+        count = len(batch.cells)
         words = np.zeros(
-            (len(rows) + len(batch.lengths), FIRST_ATTRIBUTE + len(self.attributes)), np.int32
+            (count + len(batch.starts) - 1, FIRST_ATTRIBUTE + len(self.attributes)), np.int32
         )
-        _number_words(batch.starts, words)
-        every = np.arange(len(rows), dtype=np.int32)
-        for columns, plan in self._plans.items():
-            some, alike = (
-                without_repeats(batch, columns) if len(rows) > _FEW_WORDS else (batch, every)
-            )
-            found = np.empty((len(some.cells), len(plan.indices)), np.int32)
-            data = as_array(some.data)
-            _look_up(data, some.cells, CHARACTERS, plan, self._slots, self._numbers, found)
-            _spread(found, plan.indices, alike, rows, words)
+        data, room = as_array(batch.data + bytes(STRIDE)), np.empty((5, count), np.int32)
+        given = data, batch.cells, batch.starts, CHARACTERS
+        _encode(*given, self._plan, self._slots, room, np.empty(count, np.int64), words)
         for index in self._counted:  # A count depends on the words before, so no two are alike.
             values = _joined(measure(batch, attribute) for attribute in self.attributes[index])
             if len(self.attributes[index]) > 1:
-                _look_up_values(self._slots, self._numbers, index, values)
-            words[rows, FIRST_ATTRIBUTE + index] = values
+                _look_up_values(self._slots, index, values)
+            words[word_rows(batch), FIRST_ATTRIBUTE + index] = values
         return words
 
     def columns_read(self) -> set[int]:
@@ -185,49 +193,72 @@ def _tag_sets(words: Longs, tags: Longs, count: int) -> Longs:
     return np.where(frequency > 1, np.unique(sets, return_inverse=True)[1], -1)
 
 
+@inline_kernel
+def _number_of(slots: Longs, attribute: int, value: Any) -> int:
+    number = look_up(slots, attribute, value)
+    return UNKNOWN if number == ABSENT else number
+
+
 @entry
-def _look_up(
+def _look_up_values(slots: Longs, attribute: int, values: Longs) -> None:
+    for index in range(len(values)):
+        values[index] = _number_of(slots, attribute, values[index])
+
+
+@inline_kernel
+def _number_words(starts: Ints, rows: Ints, words: IntRows) -> None:
+    for sentence in range(len(starts) - 1):
+        length = starts[sentence + 1] - starts[sentence]
+        for position in range(1, length + 1):
+            row = rows[starts[sentence] + position - 1] = starts[sentence] + sentence + position
+            words[row, POSITION] = position
+            words[row, PREVIOUS] = position - 1
+            words[row, NEXT] = position + 1 if position < length else 0
+
+
+@inline_kernel
+def _measure(
     data: Bytes,
     cells: IntPairRows,
     characters: Ints,
     plan: _Plan,
-    slots: Longs,
-    numbers: Ints,
-    found: IntRows,
+    attribute: int,
+    chosen: Ints,
+    values: Longs,
 ) -> None:
-    for attribute in range(len(plan.indices)):
-        for word in range(len(cells)):
-            value = np.int64(0)
-            for row in range(plan.bounds[attribute], plan.bounds[attribute + 1]):
-                part = plan.parts[row]
-                argument = plan.arguments[part[3] : part[4]]
-                own = measure_word(
-                    data, cells, characters, word, part[0], part[1], part[2], argument
-                )
-                value = value * _MIXER + own
-            found[word, attribute] = numbers[look_up(slots, plan.indices[attribute], value)]
+    for index in range(len(chosen)):
+        values[index] = 0
+    for row in range(plan.bounds[attribute], plan.bounds[attribute + 1]):
+        column, view, cut, start, end = plan.parts[row]
+        argument = plan.arguments[start:end]
+        for index in range(len(chosen)):
+            own = measure_word(data, cells, characters, chosen[index], column, view, cut, argument)
+            values[index] = values[index] * _MIXER + own
 
 
 @entry
-def _look_up_values(slots: Longs, numbers: Ints, attribute: int, values: Longs) -> None:
-    for index in range(len(values)):
-        values[index] = numbers[look_up(slots, attribute, values[index])]
-
-
-@entry
-def _spread(found: IntRows, indices: Ints, alike: Ints, rows: Ints, words: IntRows) -> None:
-    for word in range(len(rows)):
-        source, target = found[np.uint64(alike[word])], words[np.uint64(rows[word])]
-        for attribute in range(len(indices)):
-            target[np.uint64(FIRST_ATTRIBUTE + indices[attribute])] = source[attribute]
-
-
-@entry
-def _number_words(starts: Ints, words: IntRows) -> None:
-    for sentence in range(len(starts) - 1):
-        length = starts[sentence + 1] - starts[sentence]
-        for position in range(1, length + 1):
-            row = starts[sentence] + sentence + position
-            words[row, POSITION] = position
-            words[row, PREVIOUS] = position - 1
-            words[row, NEXT] = position + 1 if position < length else 0
+def _encode(
+    data: Bytes,
+    cells: IntPairRows,
+    starts: Ints,
+    characters: Ints,
+    plan: _Plan,
+    slots: Longs,
+    room: IntRows,
+    values: Longs,
+    words: IntRows,
+) -> None:
+    """Values are looked up in a loop of their own, so that reads from memory can overlap."""
+    rows, seen, firsts, alike, numbers = room[0], room[1], room[2], room[3], room[4]
+    _number_words(starts, rows, words)
+    for group in range(len(plan.groups)):
+        first, end, columns_start, columns_end = plan.groups[group]
+        columns = plan.arguments[columns_start:columns_end]
+        count = find_repeats(data, cells, columns, values, seen, firsts, alike)
+        for attribute in range(first, end):
+            _measure(data, cells, characters, plan, attribute, firsts[:count], values)
+            for index in range(count):
+                numbers[index] = _number_of(slots, plan.indices[attribute], values[index])
+            column = np.uint64(FIRST_ATTRIBUTE + plan.indices[attribute])
+            for word in range(len(rows)):
+                words[np.uint64(rows[word]), column] = numbers[np.uint64(alike[word])]

@@ -23,9 +23,11 @@ _MIXER = np.uint64(0xFF51AFD7ED558CCD)
 _HALF = np.uint64(32)
 
 
-def dictionary(columns: Ints, keys: Longs) -> Longs:
+def dictionary(columns: Ints, keys: Longs, numbers: Ints | None = None) -> Longs:
+    """`numbers`, if given, are found in the stead of places. None may be negative."""
     slots = np.full(2 * (2 * len(keys) + 1), _EMPTY, np.int64)
-    require(_fill(slots, columns, keys), "its keys collide")
+    found = np.arange(len(keys), dtype=np.int32) if numbers is None else numbers
+    require(_fill(slots, columns, keys, found), "its keys collide")
     return slots
 
 
@@ -59,13 +61,13 @@ def _slot(slots: Longs, column: Any, key: Any) -> Any:
 
 
 @entry
-def _fill(slots: Longs, columns: Ints, keys: Longs) -> bool:
+def _fill(slots: Longs, columns: Ints, keys: Longs, numbers: Ints) -> bool:
     for place in range(len(keys)):
         slot = _slot(slots, columns[place], keys[place])
         if (slot - _home(slots, columns[place], keys[place])) % len(slots) > 2 * _LONGEST_SEARCH:
             return False
         slots[slot] = keys[place]
-        slots[slot + 1] = np.int64(columns[place]) << 32 | place
+        slots[slot + 1] = np.int64(columns[place]) << 32 | numbers[place] & 0xFFFFFFFF
     return True
 
 

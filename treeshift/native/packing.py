@@ -12,18 +12,22 @@ from treeshift.native.types import Bytes
 _ALIGNMENT = 64
 
 
-def pack(arrays: Sequence[NDArray[Any]]) -> Bytes:
-    """A header of each array's start and end, followed by the arrays, flattened."""
+def pack(arrays: Sequence[NDArray[Any] | int]) -> Bytes:
+    """A header of each array's start and end, followed by the arrays, flattened.
+
+    A number stands for so many bytes of zeros, which take no time to copy.
+    """
     bounds = np.zeros((len(arrays), 2), np.int64)
     end = bounds.nbytes
     for index, array in enumerate(arrays):
         start = end + -end % _ALIGNMENT
-        end = start + array.nbytes
+        end = start + (array if isinstance(array, int) else array.nbytes)
         bounds[index] = start, end
     packed = np.zeros(end + -end % _ALIGNMENT, np.uint8)
     packed[: bounds.nbytes] = bounds.reshape(-1).view(np.uint8)
     for (start, end), array in zip(bounds, arrays, strict=True):
-        packed[start:end] = np.ascontiguousarray(array).reshape(-1).view(np.uint8)
+        if not isinstance(array, int):
+            packed[start:end] = np.ascontiguousarray(array).reshape(-1).view(np.uint8)
     return packed
 
 

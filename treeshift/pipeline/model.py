@@ -83,14 +83,14 @@ class Model:
         read = {column: name for each in parsers for column, name in each.columns_read.items()}
         return [read[column] for column in (UPOS, XPOS) if column in read]
 
-    def to_bytes(self) -> bytes:
+    def to_bytes(self, compress: bool = True) -> bytes:
         arrays: dict[str, Any] = {}
         records: dict[str, Any] = {}
         for stage in self.stages:
             key = f"{stage.name}2" if stage.name in records else stage.name
             records[key] = stage.record()
             arrays |= nested(key, stage.arrays())
-        return model_file.to_bytes({"about": self.about, "stages": records}, arrays)
+        return model_file.to_bytes({"about": self.about, "stages": records}, arrays, compress)
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Model:

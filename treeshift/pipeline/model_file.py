@@ -25,9 +25,10 @@ _NUMBERS |= {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64
 _DEEPEST_RECORD, _MOST_DIMENSIONS = 32, 32
 
 
-def to_bytes(record: dict[str, Any], arrays: Arrays) -> bytes:
-    """The same model always gives the same bytes."""
+def to_bytes(record: dict[str, Any], arrays: Arrays, compress: bool = True) -> bytes:
+    """The same model always gives the same bytes. Left uncompressed, it loads faster."""
     buffer, layout = io.BytesIO(), {}
+    packing = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, array in arrays.items():
             if array.dtype.name not in _NUMBERS:
@@ -36,7 +37,7 @@ def to_bytes(record: dict[str, Any], arrays: Arrays) -> bytes:
             layout[name] = {"type": stored.dtype.name, "shape": stored.shape}
             # The high bytes of numbers are much alike, and pack better side by side.
             planes = stored.reshape(-1).view(np.uint8).reshape(-1, stored.itemsize).T
-            archive.writestr(zipfile.ZipInfo(name), planes.tobytes(), zipfile.ZIP_DEFLATED)
+            archive.writestr(zipfile.ZipInfo(name), planes.tobytes(), packing)
         header = {"format": FORMAT, "version": VERSION, "written_by": __version__}
         try:
             text = json.dumps(header | record | {"arrays": layout}, allow_nan=False)
@@ -127,5 +128,6 @@ def _array(archive: zipfile.ZipFile, name: str, entry: object) -> np.typing.NDAr
     dtype, data = np.dtype(kind), _member(archive, name)
     require(math.prod(shape) * dtype.itemsize == len(data), f"{name!r} is cut short")
     planes = np.frombuffer(data, np.uint8).reshape(dtype.itemsize, -1)
-    numbers = np.stack(list(planes), axis=1).view(dtype.newbyteorder("<"))
+    numbers = planes[0].copy() if len(planes) == 1 else np.stack(list(planes), axis=1)
+    numbers = numbers.view(dtype.newbyteorder("<"))
     return numbers.astype(dtype, copy=False).reshape(shape)

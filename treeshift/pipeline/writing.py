@@ -26,7 +26,29 @@ def ranked_trees(document: Document) -> list[list[Sentence]]:
     """For each sentence, its best distinct trees."""
     if not document.parses:
         return [[sentence] for sentence in document.tagged_sentences()]
-    (parses, *others), best = document.parses, document.options.best or 1
+    parses, *others = document.parses
+    results = (_ranked if document.options.best or document.options.keep_arcs else _best)(
+        document, parses
+    )
+    if parses.samples:
+        _add_confidence(document, parses, results)
+    for other in others:
+        _add_constituents(document, other, results)
+    heads = (word.head for trees in results for word in trees[0].words)
+    warn_of_stale_deps(document.given, heads, document.source)
+    return results
+
+
+def _best(document: Document, parses: Parses) -> list[list[Sentence]]:
+    sentences, parser = document.tagged_sentences(), parses.parser
+    parser.task.build_all(sentences, document.batch, parses.found, parser.labels)
+    for sentence, score in zip(sentences, parses.found.scores.tolist(), strict=True):
+        sentence.score = score
+    return [[sentence] for sentence in sentences]
+
+
+def _ranked(document: Document, parses: Parses) -> list[list[Sentence]]:
+    best = document.options.best or 1
     ranks, task, results = parses.ranks, parses.parser.task, []
     derivations = list(zip(parses.found.split(), parses.found.scores.tolist(), strict=True))
     if ranks > 1 and not document.options.keep_arcs:
@@ -43,12 +65,6 @@ def ranked_trees(document: Document) -> list[list[Sentence]]:
         results.append(list(trees.values()))
         if document.options.best:
             _name_apart(results[-1])
-    if parses.samples:
-        _add_confidence(document, parses, results)
-    for other in others:
-        _add_constituents(document, other, results)
-    heads = (word.head for trees in results for word in trees[0].words)
-    warn_of_stale_deps(document.given, heads, document.source)
     return results
 
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
-from treeshift.batches.batch import COLUMN_NAMES, DEPREL, FORM, LEMMA, Batch, Mask
+from treeshift.batches.batch import COLUMN_NAMES, FORM, LEMMA, Batch, Mask
+from treeshift.batches.objects import unparsed_sentences
 from treeshift.formats import conll
 from treeshift.formats.blocks import UNTOKENISED, Block
 from treeshift.trees.sentence import Sentence
@@ -78,8 +79,8 @@ class Document:
     def tagged_sentences(self) -> list[Sentence]:
         """New objects with all that was predicted for their words, but no trees."""
         batch, keeps_arcs = self.as_typed(), self.options.until is not None
-        if self._sentences is None:  # Reading once is faster than reading and copying.
-            return self._objects_of(batch if keeps_arcs else batch.without(DEPREL))
+        if self._sentences is None:  # Making them once is faster than making and copying.
+            return self._objects_of(batch)
         sentences = [sentence.unparsed() for sentence in self._sentences]
         words = [word for sentence in sentences for word in sentence.words]
         for name, column in COLUMN_NAMES.items():
@@ -93,8 +94,7 @@ class Document:
 
     def _objects_of(self, batch: Batch) -> list[Sentence]:
         assert self.block is not None
-        text, block, with_arcs = batch.render().decode(), self.block, self.options.until is not None
-        sentences = list(conll.read(text, block.source, block.line, with_arcs, None))
-        if self.split is not None:
-            self.split.add_offsets(sentences, block.offset)
-        return sentences
+        block, offsets = self.block, self.split.offsets(self.block.offset) if self.split else None
+        if self.options.until is not None and not self.split:  # The arcs of the input are kept.
+            return list(conll.read(batch.render().decode(), block.source, block.line, True, None))
+        return unparsed_sentences(batch, block.source, None if self.split else block.line, offsets)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,14 +14,14 @@ import numpy as np
 from treeshift.batches.batch import FORM, LEMMA, UPOS, USUAL_CASE, Batch, Mask
 from treeshift.batches.joining import Strings
 from treeshift.classifiers.contract import Arrays
-from treeshift.features.attributes import Attribute, View, measure
+from treeshift.features.attributes import Attribute, View, hash_text, measure
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.native.dictionary import ABSENT
 from treeshift.native.types import Ints, Longs
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.edits import ACRONYM, LOWERED, NAME, UNCHANGED, Edit
-from treeshift.stages.labeller import Labeller, MapJobs
+from treeshift.stages.labeller import LabelConstraints, Labeller, MapJobs
 from treeshift.stages.letter_edits import LetterEdits, are_short
 from treeshift.stages.tagger import lacking
 from treeshift.stages.word_table import EMPTY, WordTable, hashes_of
@@ -30,7 +31,10 @@ from treeshift.trees.word import BLANK
 Entry = tuple[str, str, str]
 """A form, its tag and its lemma."""
 
-_MARK_TAGS = ("PUNCT", "SYM")
+_MARK_TAGS = np.array([hash_text(tag) for tag in ("PUNCT", "SYM", BLANK)])
+_CONTEXT = 2
+"""The words on each side that the labeller can read."""
+
 _LONE_SHARE, _FEWEST_LONE = 0.05, 500
 """Where more words than this have an edit that no other has, edits of letters serve better."""
 
@@ -118,6 +122,11 @@ class Lemmatiser(Stage):
         return np.array([(e == LOWERED, e != UNCHANGED, e.changes_letters) for e in self._edits]).T
 
     @functools.cached_property
+    def _lowers(self) -> Mask:
+        """For each edit, and last for `ABSENT`."""
+        return np.array([edit.case == "lower" for edit in self._edits] + [False])
+
+    @functools.cached_property
     def _by_ending(self) -> dict[str, list[int]]:
         found = defaultdict(list)
         for number, edit in enumerate(self._edits[1 : len(self.labeller.labels)], 1):
@@ -144,17 +153,33 @@ class Lemmatiser(Stage):
             self.known.look_up(_keys(measure(batch, Attribute(FORM, view)), tags))
             for view in (View.EXACT, View.LOWER)
         )
-        guessed = self.labeller.label(batch)
+        guessed = self._guess(batch, wanted & (exact == ABSENT))
         # With a capital, the form's usual edit is borrowed only if both would lower it.
-        is_lowered = np.array([edit.case == "lower" for edit in self._edits] + [False])
+        is_lowered = self._lowers
         known = np.where((exact == ABSENT) & is_lowered[lower] & is_lowered[guessed], lower, exact)
         is_new, chosen = wanted & (known == ABSENT), np.where(known == ABSENT, guessed, known)
         if not self.letters:
             chosen = self._corrected(batch, chosen, is_new & self._kinds[2][guessed])
         return chosen, is_new
 
+    def _guess(
+        self, batch: Batch, wanted: Mask, constraints: LabelConstraints | None = None
+    ) -> Ints:
+        """Most words are known, so only the `wanted` ones are labelled, with their neighbours."""
+        guessed, is_near = np.zeros(len(wanted), np.int32), wanted.copy()
+        if wanted.any():
+            for distance in range(1, _CONTEXT + 1):
+                is_within = batch.positions[distance:] > distance
+                is_near[distance:] |= wanted[:-distance] & is_within
+                is_near[:-distance] |= wanted[distance:] & is_within
+            own = constraints and (constraints[0], constraints[1][is_near])
+            guessed[is_near] = self.labeller.label(batch.select_words(is_near), own)
+        return guessed
+
     def _corrected(self, batch: Batch, chosen: Ints, doubtful: Mask) -> Ints:
         """Choose again where an edit does not fit, or makes no word though another would."""
+        if not doubtful.any():
+            return chosen
         places, forms = np.flatnonzero(doubtful), batch.strings(FORM, doubtful)
         edits = [self._edits[number] for number in chosen[places].tolist()]
         is_right = fits = np.array(list(map(Edit.fits, edits, forms)), bool)
@@ -164,8 +189,7 @@ class Lemmatiser(Stage):
         options = [
             (row, number)
             for row, at in enumerate(wrong, 1)
-            for number in self._fitting(forms[at])
-            if self._edits[number].case == edits[at].case or not fits[at]
+            for number in self._fitting(forms[at], edits[at].case if fits[at] else None)
         ]
         if not options:
             return chosen
@@ -178,18 +202,16 @@ class Lemmatiser(Stage):
         row_of = np.zeros(len(chosen), np.int32)
         row_of[places[wrong]] = np.arange(1, len(wrong) + 1)
         row_of[places[wrong][fits[wrong] & ~sensible[1:].any(axis=1)]] = 0
-        sentences = np.logical_or.reduceat(row_of > 0, batch.starts[:-1])
-        words = np.repeat(sentences, batch.lengths)
-        again = self.labeller.label(batch.select(sentences), (permitted, row_of[words]))
+        again = self._guess(batch, row_of > 0, (permitted, row_of))[row_of > 0]
         rows = row_of[row_of > 0]
-        again = again[row_of[words] > 0]
         chosen[row_of > 0] = again * permitted[rows, again]
         return chosen
 
-    def _fitting(self, form: str) -> list[int]:
+    def _fitting(self, form: str, case: str | None) -> list[int]:
         endings = (form.lower()[start:] for start in range(max(len(form) - 30, 0), len(form) + 1))
         numbers = (number for ending in endings for number in self._by_ending.get(ending, ()))
-        return [number for number in numbers if self._edits[number].fits(form)]
+        edits = self._edits
+        return [n for n in numbers if case in (None, edits[n].case) and edits[n].fits(form)]
 
     def _are_words(self, lemmas: Sequence[str]) -> Mask:
         """That `Tim` is a name does not make `tim` a word."""
@@ -203,7 +225,8 @@ class Lemmatiser(Stage):
         edited = lacks & ~lowered & self._kinds[1][chosen]
         composed, edits = batch.composed, self._edits
         forms = zip(composed.strings(FORM, edited), chosen[edited].tolist(), strict=True)
-        lemmas = "".join([edits[edit].apply(form) + "\n" for form, edit in forms])
+        lemma_of = functools.cache(lambda form, edit: edits[edit].apply(form) + "\n")
+        lemmas = "".join(itertools.starmap(lemma_of, forms))
         batch = batch.with_cells_of(batch, LEMMA, FORM, lacks).with_lines(LEMMA, lemmas, edited)
         return batch.with_lines(LEMMA, composed.column_text(FORM, lowered).lower(), lowered)
 
@@ -247,5 +270,5 @@ def _keys(forms: Longs, tags: Longs) -> Longs:
 def _are_marks(batch: Batch) -> Mask:
     """Punctuation and symbols, which are their own lemmas. A possessive `'` is neither."""
     tags = measure(batch, Attribute(UPOS))
-    is_tagged_so = np.isin(tags, hashes_of([*_MARK_TAGS, BLANK]))
+    is_tagged_so = (tags == _MARK_TAGS[:, None]).any(axis=0)
     return is_tagged_so & (measure(batch, Attribute(FORM, View.LETTERS)) == 0)

@@ -11,7 +11,7 @@ import numpy as np
 from treeshift.batches.batch import FORM, Batch
 from treeshift.classifiers.contract import Arrays
 from treeshift.features.attributes import Attribute, measure
-from treeshift.native.dictionary import ABSENT, dictionary, look_up_rows
+from treeshift.native.dictionary import dictionary, look_up_rows
 from treeshift.native.types import Ints, Longs
 from treeshift.stored import require_indices, stored_array
 
@@ -30,14 +30,12 @@ class WordTable:
         return cls(hashes_of(list(numbers)), np.array(list(numbers.values()), np.int32))
 
     @cached_property
-    def _slots(self) -> tuple[Longs, Ints]:
-        slots = dictionary(np.zeros(len(self.hashes), np.int32), self.hashes)
-        return slots, np.append(self.numbers, np.int32(ABSENT))
+    def _slots(self) -> Longs:
+        return dictionary(np.zeros(len(self.hashes), np.int32), self.hashes, self.numbers)
 
     def look_up(self, hashes: Longs) -> Ints:
         """The number of each, or `ABSENT`."""
-        slots, numbers = self._slots
-        return numbers[look_up_rows(slots, hashes[:, None])[:, 0]]
+        return look_up_rows(self._slots, hashes[:, None])[:, 0]
 
     def updated(self, hashes: Longs, numbers: Ints) -> WordTable:
         stays = ~np.isin(self.hashes, hashes)

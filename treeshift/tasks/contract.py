@@ -46,6 +46,13 @@ class TreeTask(ABC):
     def build(self, sentence: Sentence, steps: Steps, labels: Sequence[str]) -> None:
         """Give a sentence, in place, the tree that a derivation recorded."""
 
+    def build_all(
+        self, sentences: Sequence[Sentence], batch: Batch, found: Derivations, labels: Sequence[str]
+    ) -> None:
+        """`build` for the sentences of a batch, each with one derivation."""
+        for sentence, steps in zip(sentences, found.split(), strict=True):
+            self.build(sentence, steps, labels)
+
     @abstractmethod
     def render(
         self, batch: Batch, found: Derivations, labels: Sequence[str], source: str | None

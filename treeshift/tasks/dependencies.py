@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -75,18 +76,18 @@ class Dependencies(TreeTask):
         for word, head, relation in zip(sentence.words, heads, relations, strict=True):
             word.head, word.deprel = head, relation
 
+    def build_all(
+        self, sentences: Sequence[Sentence], batch: Batch, found: Derivations, labels: Sequence[str]
+    ) -> None:
+        heads, relations, plain = _lowered_arcs(batch, found, labels)
+        words = itertools.chain.from_iterable(sentence.words for sentence in sentences)
+        for word, head, relation in zip(words, heads.tolist(), relations.tolist(), strict=True):
+            word.head, word.deprel = head, plain[relation]
+
     def render(
         self, batch: Batch, found: Derivations, labels: Sequence[str], source: str | None
     ) -> bytes:
-        heads, relations = _arcs(batch, found, len(labels))
-        plain = [label.partition(projectivity.SEPARATOR)[0] for label in labels]
-        is_marked = np.array(list(map(projectivity.is_marked, labels)))
-        marked = np.searchsorted(batch.starts, np.flatnonzero(is_marked[relations]), "right") - 1
-        for sentence in set(marked.tolist()):
-            words = slice(batch.starts[sentence], batch.starts[sentence + 1])
-            lowered = heads[words].tolist()
-            projectivity.decode(lowered, [labels[label] for label in relations[words]])
-            heads[words] = lowered
+        heads, relations, plain = _lowered_arcs(batch, found, labels)
         warn_of_stale_deps(batch, heads, source)
         batch = batch.with_column(HEAD, numerals(int(heads.max(initial=0))), heads)
         return batch.with_column(DEPREL, Strings(plain), relations).render()
@@ -120,6 +121,23 @@ def warn_of_stale_deps(given: Batch, heads: Iterable[int | None], source: str | 
         if head is not None and deps != BLANK and str(head) not in known:
             warn("DEPS is kept from the input, and no longer fits the new trees", source)
             return
+
+
+def _lowered_arcs(
+    batch: Batch, found: Derivations, labels: Sequence[str]
+) -> tuple[Ints, Ints, Sequence[str]]:
+    """`_arcs`, with those lowered that were marked as lifted, and the labels without marks."""
+    heads, relations = _arcs(batch, found, len(labels))
+    if projectivity.SEPARATOR not in "".join(labels):
+        return heads, relations, labels
+    is_marked = np.array(list(map(projectivity.is_marked, labels)))
+    marked = np.searchsorted(batch.starts, np.flatnonzero(is_marked[relations]), "right") - 1
+    for sentence in set(marked.tolist()):
+        words = slice(batch.starts[sentence], batch.starts[sentence + 1])
+        lowered = heads[words].tolist()
+        projectivity.decode(lowered, [labels[label] for label in relations[words]])
+        heads[words] = lowered
+    return heads, relations, [label.partition(projectivity.SEPARATOR)[0] for label in labels]
 
 
 def _arcs(batch: Batch, found: Derivations, label_count: int) -> tuple[Ints, Ints]:

@@ -9,7 +9,6 @@ from treeshift.batches.batch import Batch, Mask
 from treeshift.batches.joining import Strings, as_array, join, numerals
 from treeshift.batches.scanning import END, START
 from treeshift.native.types import IntRows, Ints
-from treeshift.trees.sentence import Sentence
 
 LONGEST_SENTENCE = 1000
 """Tokens after which a sentence is ended, whatever the model says."""
@@ -36,14 +35,9 @@ class Split(NamedTuple):
     spelt: dict[int, str]
     is_sentence_a_line: bool = False
 
-    def add_offsets(self, sentences: list[Sentence], before: int) -> None:
-        """Place each word in characters. These sentences were never lines of a file."""
-        spans = np.append(0, np.cumsum(as_array(self.text) & 0xC0 != 0x80))[self.words] + before
-        words = (word for sentence in sentences for word in sentence.words)
-        for word, (start, end) in zip(words, spans.tolist(), strict=True):
-            word.offsets = start, end
-        for sentence in sentences:
-            sentence.line = None
+    def offsets(self, before: int) -> IntRows:
+        """The place of each word in characters."""
+        return np.append(0, np.cumsum(as_array(self.text) & 0xC0 != 0x80))[self.words] + before
 
 
 def lay_out(split: Split) -> Batch:

@@ -52,8 +52,11 @@ from treeshift.trees.sentence import Sentence
 JOIN, NEW_TOKEN, NEW_WORD = "join", "token", "word"
 
 _VARIED_SHARE = 0.5
-_UNSPACED_SHARE = 0.1
-"""With more joints inside words than this, for each token, spaces say little of where words end."""
+_UNSPACED_SHARE = 0.15
+"""With more joints inside words than this, for each token, spaces say little of where words end.
+
+Those before a possible ending do not count, since English has one in most words.
+"""
 
 _INNER_SPACES = {"digits": (r"\d \d", 1e-4), "letters": (r"[^\W\d] [^\W\d]", 5e-3)}
 """Each kind of space inside a word, and the share of tokens that must have one."""
@@ -95,7 +98,8 @@ class Tokenizer(Stage):
         atoms = with_inner_spaces(text.data, find_atoms(text.data, endings), inner_spaces)
         gold = [labels.get(place, JOIN) for place in atoms.rows[atoms.is_joint, START].tolist()]
         batch = joints(text.data, atoms)
-        if gold.count(JOIN) > _UNSPACED_SHARE * len(tokens):
+        is_inner = (np.array(gold) == JOIN) & (atoms.rows[atoms.is_joint, ENDING] == 0)
+        if is_inner.sum() > _UNSPACED_SHARE * len(tokens):
             word_list = WordList.learn(w for each in sentences for t in each for w in t.words)
             batch = word_list.describe(
                 batch, text.data, atoms, np.isin(atoms.rows[:, START], list(labels))
