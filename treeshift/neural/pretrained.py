@@ -30,6 +30,9 @@ class PretrainedEncoder(torch.nn.Module):
         self.transformer, tokenizer = _fetch(settings)
         positions = getattr(self.transformer.config, "max_position_embeddings", LONGEST_WINDOW)
         self.vocabulary = _vocabulary(tokenizer, positions - _RESERVED_POSITIONS)
+        for module in () if settings.dropout else self.transformer.modules():
+            if isinstance(module, torch.nn.Dropout):
+                module.p = 0.0
         table = self.transformer.get_input_embeddings()
         self.casings = torch.nn.Embedding(CASINGS, table.weight.shape[1])
         torch.nn.init.zeros_(self.casings.weight)

@@ -12,6 +12,7 @@ class EncoderSettings:
     name: str = "sentence-transformers/all-MiniLM-L6-v2"
     layers: int = option(0, least=0, most=1000)
     frozen_layers: int = option(0, least=0, most=1000)
+    dropout: bool = True
     learning_rate: float = option(3e-4, least=0, most=1)
     scorer_learning_rate: float = option(2e-3, least=0, most=1)
     batch_pieces: int = option(450, least=1, most=1_000_000)
