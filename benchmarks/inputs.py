@@ -8,6 +8,7 @@ import treeshift
 from benchmarks import models
 from benchmarks.measure import TREESHIFT, measure, treebank, work
 from benchmarks.store import made
+from treeshift.stages.tokenizer.gold_text import running_text
 
 EWT_DEV, MASC_DEV = "en_ewt-dev.conllu", "masc-dev.mrg"
 UNREPEATED = ("masc-train.mrg", "masc-dev.mrg", "craft-train.mrg", "craft-dev.mrg")
@@ -24,8 +25,8 @@ class Input:
     words: int
 
     def repeated(self, copies):
-        """The file so many times over. The next call overwrites it."""
-        path = work(f"inputs/repeated.{self.format}")
+        """The file so many times over."""
+        path = work(f"inputs/{self.path.stem}-{copies}-times.{self.format}")
         path.write_bytes(self.path.read_bytes() * copies)
         return Input(path, self.format, self.words * copies)
 
@@ -57,11 +58,8 @@ def ewt_text(paragraphs=True):
     """The dev split's text, with a blank line at each `newpar` or `newdoc`, or with none."""
 
     def write(path):
-        parts = []
-        for sentence in treeshift.read(treebank(EWT_DEV)):
-            begins = any(key.startswith(("newpar", "newdoc")) for key in sentence.metadata)
-            parts += ["\n\n" if begins and paragraphs else " ", sentence.text]
-        path.write_text("".join(parts[1:]) + "\n\n", "utf-8")
+        text = running_text(treeshift.read(treebank(EWT_DEV))).strip()
+        path.write_text((text if paragraphs else text.replace("\n\n", " ")) + "\n\n", "utf-8")
 
     name = "paragraphs" if paragraphs else "one-paragraph"
     return Input(made(f"inputs/ewt-dev-{name}.txt", write), "text", ewt_dev().words)

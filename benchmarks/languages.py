@@ -7,7 +7,7 @@ import sys
 
 import treeshift
 from benchmarks.measure import treebank
-from treeshift.training.get import running_text
+from treeshift.stages.tokenizer.gold_text import running_text
 
 FROM_TEXT = (
     "pt_bosque",

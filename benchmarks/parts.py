@@ -3,24 +3,30 @@
 import sys
 import tempfile
 import tomllib
+from functools import partial
 from importlib.util import find_spec
 
 import treeshift
 from benchmarks import inputs, models, peers, runs, store
-from benchmarks.measure import ROOT, Unavailable, treebank, work
+from benchmarks.measure import ROOT, TREESHIFT, Unavailable, measure, treebank, work
 
 UD_METRICS = ("Words", "Sentences", "UPOS", "XPOS", "UFeats", "Lemmas", "UAS", "LAS")
 
 
 def dependencies(table):
     """Dependencies with gold tags: the dev split of English EWT, forty times over"""
+    million, timers = inputs.ewt_million(), {}
     with table.row("MaltParser") as row:
-        row |= runs.maltparser_on_a_million()
+        runs.maltparser(inputs.ewt_dev().path)
+        row |= runs.attachment_scores()
+        timers["MaltParser"] = partial(runs.maltparser, million.path), million
     for recipe in models.RECIPES:
         with table.row(recipe) as row:
             model = models.model(f"ewt-{recipe}")
             runs.timed(model, inputs.ewt_dev())
-            row |= runs.attachment_scores() | runs.timed(model, inputs.ewt_million())
+            row |= runs.attachment_scores()
+            timers[recipe] = runs.timer(model, million)
+    runs.time_in_rounds(table, timers)
     table.compare_with("MaltParser")
 
 
@@ -58,25 +64,29 @@ def text(table):
 
 def pipelines(table):
     """The bundled models beside spaCy, from raw text: the dev split of English EWT"""
-    with table.row("spaCy") as row:
+    timers = {}
+    with table.row("spaCy"):
         source = inputs.ewt_text().repeated(4)
-        row |= runs.speed(runs.piped(peers.spacy(), source.path), source)
-    for name, copies in (("dependencies", 40), ("neural", 2)):
-        with table.row(name) as row:
-            row |= _timed_once(models.bundled(name), inputs.ewt_text().repeated(copies))
+        timers["spaCy"] = partial(runs.piped, peers.spacy(), source.path), source
+    for name, copies in (("dependencies", 40), ("neural", 3)):
+        with table.row(name):
+            timers[name] = runs.timer(models.bundled(name), inputs.ewt_text().repeated(copies))
+    runs.time_in_rounds(table, timers)
     table.compare_with("spaCy")
 
 
 def library(table):
     """The library beside the command, with the bundled model: the text of EWT dev"""
-    source = inputs.ewt_text().repeated(10)
-    with table.row("command", "call") as row:
-        row |= _timed_once(models.bundled(), source)
+    source, script = inputs.ewt_text().repeated(10), ROOT / "benchmarks" / "library_command.py"
+    with table.row("command"):
+        timers = {"command": runs.timer(models.bundled(), source)}
     for way in ("parse", "pipe", "paragraphs"):
-        with table.row(way, "call") as row:
-            command = [sys.executable, ROOT / "benchmarks" / "library_command.py", way]
-            row |= runs.speed(runs.piped(command, source.path), source)
+        with table.row(way):
+            given = inputs.ewt_text().repeated(2) if way == "paragraphs" else source
+            timers[way] = partial(runs.piped, [sys.executable, script, way], given.path), given
+    runs.time_in_rounds(table, timers)
     table.compare_with("command")
+    table.compare_with("parse")
 
 
 def scores(table):
@@ -115,8 +125,23 @@ def unrepeated(table):
 
 
 def _timed_once(model, source):
-    runs.ours(model, source.first_sentence(), source.format)  # Fills the caches.
-    return runs.timed(model, source)
+    run, _ = runs.timer(model, source)
+    return runs.speed(run(), source)
+
+
+def release(table):
+    """The bundled dependency model beside that of an earlier release, from raw text"""
+    sentence = inputs.Input(work("inputs/sentence.txt"), "text", 5)
+    sentence.path.write_text("Owls hunt at night.\n")
+    for name, source in (("one sentence", sentence), ("text", inputs.ewt_text().repeated(10))):
+        timers = {}
+        for version in ("earlier", "this"):
+            with table.row(f"{name}, {version}"):
+                folder = peers.earlier_release() if version == "earlier" else ROOT
+                run = partial(measure, [*TREESHIFT, "parse", source.path], cwd=folder)
+                run()  # Fills the caches.
+                timers[f"{name}, {version}"] = run, source
+        runs.time_in_rounds(table, timers)
 
 
 def startup(table):
@@ -169,6 +194,7 @@ PARTS = {
         scores,
         unrepeated,
         startup,
+        release,
         systems,
         training,
     )

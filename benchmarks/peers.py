@@ -100,6 +100,14 @@ def spacy():
     return [python, Path(__file__).with_name("spacy_command.py")]
 
 
+def earlier_release():
+    """A folder with the package of an earlier release, which `TREESHIFT_EARLIER` names."""
+    folder = Path(os.environ.get("TREESHIFT_EARLIER", ""))
+    if not (folder.name and (folder / "treeshift").is_dir()):
+        raise Unavailable("TREESHIFT_EARLIER does not name a checkout of an earlier release")
+    return folder
+
+
 def _write_part(path):
     """Sentences from all over the treebank, so that every genre's tags and words are there."""
     sentences = treeshift.read(treebank("en_ewt-train.conllu"))

@@ -11,6 +11,7 @@ from benchmarks.store import note
 SECONDS = 10
 """How long a run on repeated input should last, so that start-up is a small share of it."""
 BUSY = 1.1
+ROUNDS = 3
 
 
 def output():
@@ -46,6 +47,21 @@ def speed(cost, source):
 
 def timed(model, source):
     return speed(ours(model, source.path, source.format), source)
+
+
+def timer(model, source):
+    """For `time_in_rounds`."""
+    ours(model, source.first_sentence(), source.format)  # Fills the caches.
+    return functools.partial(ours, model, source.path, source.format), source
+
+
+def time_in_rounds(table, timers):
+    """Give each row the median of its runs. `timers` has a function and its input for a row."""
+    rounds = [{name: run() for name, (run, _) in timers.items()} for _ in range(ROUNDS)]
+    for row in table.rows:
+        if (name := row["parser"]) in timers:
+            costs = sorted((each[name] for each in rounds), key=lambda cost: cost.seconds)
+            row |= speed(costs[ROUNDS // 2], timers[name][1])
 
 
 def timed_on_repeats(model, source, score=dict):

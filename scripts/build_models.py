@@ -18,6 +18,7 @@ from treeshift.pipeline.model import BUNDLED, Model
 from treeshift.stages.lemmatiser import Lemmatiser
 from treeshift.stages.tokenizer.tokenizer import Tokenizer
 
+TEACHER = "teacher"
 RECIPES = Path(__file__).parent / "bundled"
 TREEBANKS = {"dependencies": "en_ewt-{}.conllu", "constituents": "masc-{}.mrg"}
 SILVER_WORDS, SENTENCES_A_PART, VARIATIONS = 1_340_000, 5000, 12_000
@@ -41,12 +42,11 @@ class Build:
 
     def model(self, name: str) -> treeshift.Parser:
         if not (path := self.work / f"{name}.model").exists():
-            is_teacher = name == "neural"
             treeshift.train(
                 self._splits("train", name),
-                silver=None if is_teacher else self.silver(),
-                recipe=RECIPES / f"{name}.toml",
-                checkpoint=self.work / "checkpoint" if is_teacher else None,
+                silver=None if name == TEACHER else self.silver(),
+                recipe="neural-large" if name == TEACHER else RECIPES / f"{name}.toml",
+                checkpoint=None if name in TREEBANKS else self.work / f"{name}-checkpoint",
                 jobs=self.jobs,
             ).save(path)
         model, words = Model.load(path), self.words()
@@ -56,20 +56,23 @@ class Build:
         settings = model.about["settings"]
         settings |= {t: words.about["settings"][t] for t in tables if t in settings}
         settings["language"]["text"] = "text"
-        card = tomllib.loads((RECIPES / "cards.toml").read_text())[name]
+        card = tomllib.loads((RECIPES / "cards.toml").read_text()).get(name, {})
         return treeshift.Parser(Model(model.about | card, stages))
 
-    def silver(self) -> list[Path]:
-        plain, parsed = self.work / "chosen", self.work / "silver"
-        if not plain.exists():
+    def chosen(self) -> list[Path]:
+        """The text for the teacher, in parts, so that labelling can resume."""
+        if not (plain := self.work / "chosen").exists():
             sentences = silver_text.choose(self.text, SILVER_WORDS)
             (partial := self.work / "choosing").mkdir(exist_ok=True)
             for first in range(0, len(sentences), SENTENCES_A_PART):
                 part = "\n\n".join(sentences[first : first + SENTENCES_A_PART])
                 (partial / f"{first:08}.txt").write_text(part + "\n", encoding="utf-8")
             partial.rename(plain)
-        parts, teacher = sorted(plain.iterdir()), self.model("neural")
-        treeshift.parse(parts, f"{parsed}/", model=teacher, both=True, jobs=self.jobs)
+        return sorted(plain.iterdir())
+
+    def silver(self) -> list[Path]:
+        parsed, teacher = self.work / "silver", self.model(TEACHER)
+        treeshift.parse(self.chosen(), f"{parsed}/", model=teacher, both=True, jobs=self.jobs)
         if not (varied := self.work / "varied.conllu").exists():
             treeshift.write(rare_verbs.variations(treeshift.read(parsed), VARIATIONS), varied)
         return [parsed, varied]
@@ -88,7 +91,9 @@ class Build:
             )
             scores[score] = getattr(found, score)
         about = parser._model.about | {"dev": scores, "recipe": f"bundled {name}"}
-        treeshift.Parser(Model(about, parser._model.stages)).save(BUNDLED[name])
+        # The wheel is compressed anyway, and unpacking a linear model would slow every start.
+        data = Model(about, parser._model.stages).to_bytes(compress=name not in TREEBANKS)
+        BUNDLED[name].write_bytes(data)
 
     def _splits(self, split: str, name: str = "neural") -> list[Path]:
         tasks = [name] if name in TREEBANKS else TREEBANKS

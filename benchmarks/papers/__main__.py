@@ -5,7 +5,6 @@ Finished models and parses are kept in the work folder, so a run can resume.
 
 import argparse
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import treeshift
@@ -20,8 +19,7 @@ def corpus_for(paper, arguments):
         folder, licensed, stand_in = arguments.ctb, corpora.chinese_treebank, corpora.sinica
     else:
         folder, licensed, stand_in = arguments.wsj, corpora.wall_street_journal, corpora.masc
-    corpus = licensed(folder, arguments.encoding) if folder else stand_in()
-    return replace(corpus, is_sampled=False) if arguments.full else corpus
+    return licensed(folder, arguments.encoding) if folder else stand_in()
 
 
 def main(words=None):
@@ -31,7 +29,6 @@ def main(words=None):
     add("--wsj", type=Path, metavar="FOLDER", help="holds the Penn Treebank's wsj_*.mrg")
     add("--ctb", type=Path, metavar="FOLDER", help="holds the Chinese Treebank's bracketed chtb_*")
     add("--encoding", metavar="NAME", help="of those files, if it is not Unicode")
-    add("--full", action="store_true", help="use all the open data, not samples of it")
     arguments = parser.parse_args(words)
     if unknown := set(arguments.papers) - set(PAPERS):
         parser.error(f"unknown paper {min(unknown)!r}; choose from {', '.join(PAPERS)}")

@@ -18,29 +18,16 @@ class Corpus:
     train: Path
     dev: Path
     test: Path
-    is_sampled: bool = False
-
-    def sample(self, path, size):
-        """So many evenly spaced trees of a split, or all of them if the corpus is not sampled."""
-        if not self.is_sampled:
-            return path
-
-        def write(target):
-            trees = list(treeshift.read(path))
-            count = min(size, len(trees))
-            treeshift.write((trees[i * len(trees) // count] for i in range(count)), target)
-
-        return made(f"papers/{path.stem}-{size}.mrg", write)
 
 
 def masc():
     dev = treebank("masc-dev.mrg")
-    return Corpus("MASC", treebank("masc-train.mrg"), dev, dev, is_sampled=True)
+    return Corpus("MASC", treebank("masc-train.mrg"), dev, dev)
 
 
 def sinica():
     dev = treebank("sinica-dev.mrg")
-    return Corpus("Sinica", treebank("sinica-train.mrg"), dev, dev, is_sampled=True)
+    return Corpus("Sinica", treebank("sinica-train.mrg"), dev, dev)
 
 
 def wall_street_journal(folder, encoding):

@@ -5,7 +5,6 @@ from benchmarks.papers.runs import p_value, parsed, size_of, table, tagged, trai
 from benchmarks.store import made
 
 RECIPES = {"Model 1": "nivre-scholz-2004-model-1", "Model 2": "nivre-scholz-2004"}
-TEST_SAMPLE = 800
 
 # Each column of their table 1: the labels that are learnt, and those that are scored.
 COLUMNS = {"G": ("G", "G"), "B": ("B", "B"), "BG": ("B", "G")}
@@ -32,7 +31,7 @@ def counting(column):
 
 
 def report(corpus):
-    test = corpus.sample(corpus.test, TEST_SAMPLE)
+    test = corpus.test
     given = tagged("nivre-scholz-2004", corpus.train, test, folds=1)
     gold = converted(test, "B")
     parses = {

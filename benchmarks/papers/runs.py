@@ -1,5 +1,6 @@
 """Training and parsing, each done once. A file is named after all that went into it."""
 
+import os
 import re
 import time
 import warnings
@@ -10,6 +11,7 @@ import treeshift
 from benchmarks.measure import TREESHIFT, measure
 from benchmarks.store import made, note, save, saved
 
+CORES = os.cpu_count() or 1
 _FAILURES = re.compile(r"([\d,]+) of [\d,]+ parses failed")
 
 
@@ -67,7 +69,7 @@ def parsed(model, test, retag=False):
             list(parser.parse(given[:1], retag=retag))  # Loads the kernels.
             caught.clear()
             start = time.process_time()
-            trees = list(parser.parse(given, retag=retag))
+            trees = list(parser.parse(given, retag=retag, jobs=CORES))
             seconds = time.process_time() - start
         counts = (_FAILURES.search(str(warning.message)) for warning in caught)
         failed = sum(int(count[1].replace(",", "")) for count in counts if count)

@@ -1,10 +1,9 @@
 """Sagae and Lavie (2005): an SVM against memory-based learning, for phrase structure."""
 
 import treeshift
-from benchmarks.papers.runs import parsed, size_of, table, tagged, trained, training_cost
+from benchmarks.papers.runs import p_value, parsed, size_of, table, tagged, trained, training_cost
 
 RECIPES = {"SVMpar": "sagae-lavie-2005", "MBLpar": "sagae-lavie-2005-memory"}
-MEMORY_SAMPLE = 200
 
 
 def report(corpus):
@@ -17,12 +16,11 @@ def report(corpus):
             for name, model in models.items()
         ],
     )
-    whole, sample = corpus.test, corpus.sample(corpus.test, MEMORY_SAMPLE)
+    gold = corpus.test
     # Their recipe has the same tagger as Nivre and Scholz's, so one model serves both.
-    automatic = tagged("nivre-scholz-2004", corpus.train, whole, folds=1)
-    runs = [("SVMpar", whole, whole), ("SVMpar", whole, automatic), ("SVMpar", sample, sample)]
+    automatic = tagged("nivre-scholz-2004", corpus.train, gold, folds=1)
     rows = []
-    for name, gold, given in dict.fromkeys([*runs, ("MBLpar", sample, sample)]):
+    for name, given in (("SVMpar", gold), ("SVMpar", automatic), ("MBLpar", gold)):
         parses = parsed(models[name], given)
         scores = treeshift.evaluate(gold, parses.path, head_rules="collins", punctuation=False)
         tags = "gold" if given == gold else f"{scores.tagging_accuracy:.1f}% right"
@@ -33,3 +31,7 @@ def report(corpus):
         )
     columns = ["precision", "recall", "F1", "dependency", "failed", "CPU seconds"]
     yield table("Table 1", ["parser", "sentences", "tags", *columns], rows)
+    f1 = treeshift.compare(
+        gold, *(parsed(models[name], gold).path for name in reversed(RECIPES))
+    ).scores["f1"]
+    yield f"SVMpar leads by {f1.difference:.1f} F1. By 10,000 shuffles, p is {p_value(f1.p_value)}."

@@ -1,5 +1,7 @@
 """Wang, Sagae and Mitamura (2006): four classifiers, three ensembles and a tagger."""
 
+from scipy.stats import fisher_exact
+
 import treeshift
 from benchmarks.papers.runs import p_value, parsed, size_of, table, tagged, trained
 from benchmarks.store import made
@@ -17,8 +19,8 @@ ENSEMBLES = {
     "voting": "wang-2006-voting",
     "meta": "wang-2006-meta",
 }
+CONTRASTS = [("Maxent", "SVM"), ("DTree1", "DTree2"), ("SVM, no rhythm", "SVM")]
 TESTED = ("DTree2", "Maxent", "SVM", "stacking")
-TRAINING_SAMPLE, ENSEMBLE_SAMPLE = 1500, 400
 LONGEST = 40
 BRACKETS = ("recall", "precision", "f1")
 
@@ -32,28 +34,49 @@ def up_to_longest(treebank):
 
 
 def report(corpus):
-    train, dev = corpus.sample(corpus.train, TRAINING_SAMPLE), up_to_longest(corpus.dev)
+    train, dev, test = corpus.train, up_to_longest(corpus.dev), corpus.test
     yield f"Trained on {size_of(train)}. Dev has {size_of(dev)}, of up to {LONGEST} words each."
     models = {name: trained(recipe, train, dev) for name, recipe in SINGLE.items()}
     yield _classifiers(models, dev)
+    yield _contrasts(models, dev)
     ensembles = {name: trained(recipe, train) for name, recipe in ENSEMBLES.items()}
-    dev, test = (corpus.sample(split, ENSEMBLE_SAMPLE) for split in (dev, corpus.test))
-    yield f"From here on, dev has {size_of(dev)}, and test has {size_of(test)}."
     yield _ensembles(ensembles, models["SVM"], dev)
     tested = {name: (models | ensembles)[name] for name in TESTED}
     yield _test(tested, test, tagged("wang-2006", train, test, folds=5))
 
 
 def _classifiers(models, dev):
-    rows = []
+    rows, total = [], len(list(treeshift.read(dev)))
     for name, model in models.items():
         parses = parsed(model, dev)
         scores = treeshift.evaluate(dev, parses.path).to_dict()
         decisions = treeshift.info(model).to_dict()["dev"]["decisions"]
         seconds = f"{parses.cpu_seconds:.2f}"
-        rows.append([name, decisions, *map(scores.get, BRACKETS), parses.failed, seconds])
-    columns = ["model", "decisions", "LR", "LP", "F1", "failed", "CPU seconds"]
+        counts = [parses.failed, parsed(models["SVM"], dev).failed]
+        test = fisher_exact([[count, total - count] for count in counts])
+        failures = [parses.failed, p_value(test.pvalue)]
+        rows.append([name, decisions, *map(scores.get, BRACKETS), *failures, seconds])
+    columns = [
+        "model",
+        "decisions",
+        "LR",
+        "LP",
+        "F1",
+        "failed",
+        "p, against the SVM's",
+        "CPU seconds",
+    ]
     return table("Table 2: dev, gold tags", columns, rows)
+
+
+def _contrasts(models, dev):
+    rows = []
+    for a, b in CONTRASTS:
+        f1 = treeshift.compare(dev, *(parsed(models[name], dev).path for name in (a, b))).scores[
+            "f1"
+        ]
+        rows.append([a, b, f1.difference, p_value(f1.p_value)])
+    return table("Dev, gold tags, by 10,000 shuffles", ["from", "to", "F1 gain", "p"], rows)
 
 
 def _ensembles(models, svm, dev):

@@ -58,6 +58,17 @@ def read(text: str, source: str, line: int, on_error: OnError) -> Iterator[Sente
             yield sentence
 
 
+def tree_over(sentence: Sentence, typed: str, name: str) -> Sentence:
+    """The one tree of a sentence's words, which `name` holds. Its errors have no place."""
+    try:
+        trees = list(read(typed, "", 1, None))
+    except InputError as error:
+        raise InputError(f"in {name}: {error.problem}") from None
+    if [len(each) for each in trees] != [len(sentence)]:
+        raise InputError(f"{name} is not one tree of these words")
+    return trees[0]
+
+
 def repaired_lines(data: bytes, line: int) -> list[int]:
     """Where the trees begin that reading will repair. Most data is cleared without reading it."""
     depth = counted = 0

@@ -92,13 +92,8 @@ def _other_lines(entries: Mapping[str, Any], length: int) -> list[tuple[int, str
 
 
 def _add_tree(sentence: Sentence, typed: str) -> None:
-    try:
-        trees = list(brackets.read(typed, "", 1, None))
-    except InputError as error:
-        raise InputError(f"in `tree`: {error.problem}") from None
-    if [len(each) for each in trees] != [len(sentence)] or trees[0].tree is None:
-        raise InputError("`tree` is not one tree of these words")
-    sentence.tree = trees[0].tree
+    sentence.tree = brackets.tree_over(sentence, typed, "`tree`").tree
+    assert sentence.tree is not None
     for leaf in sentence.tree.leaves():
         if leaf.span[0] < leaf.span[1]:
             leaf.head = sentence.words[leaf.span[0]]

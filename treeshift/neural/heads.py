@@ -77,7 +77,9 @@ class Scorer(torch.nn.Module):
         rows = torch.cat([projected, torch.zeros_like(self.hidden_bias)[None], self.embeddings])
         chosen = look_up_rows(self._dictionary, keys).astype(np.int64) + len(projected) + 1
         chosen[:, self._is_slot] = row_of[keys[:, self._is_slot]] * slots + np.arange(slots)
-        sums = functional.embedding_bag(torch.as_tensor(chosen, device=rows.device), rows, mode="sum")
+        sums = functional.embedding_bag(
+            torch.as_tensor(chosen, device=rows.device), rows, mode="sum"
+        )
         return self.output(functional.dropout(torch.relu(sums + self.hidden_bias), dropout))
 
     def compiled(self, blank: NeuralScorer) -> NeuralScorer:

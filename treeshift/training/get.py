@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import overload
@@ -17,6 +17,7 @@ from treeshift.formats.settings import NameOrPath
 from treeshift.pipeline.model import Model
 from treeshift.pipeline.parser import Parser
 from treeshift.progress import log
+from treeshift.stages.tokenizer.gold_text import running_text
 from treeshift.training.recipes import load_recipe
 from treeshift.training.train import train
 from treeshift.trees.sentence import Sentence
@@ -103,16 +104,6 @@ def get(
         warn(f"LAS is under {_LEAST_USEFUL_LAS}, too low to be useful: most arcs will be wrong")
     log.info("saved; parse with `treeshift parse -m %s`", entry.code)
     return parser
-
-
-def running_text(sentences: Iterable[Sentence]) -> str:
-    """The text of a treebank, with the paragraphs and the spaces that it marks."""
-    parts = [""]
-    for sentence in sentences:
-        if any(key.startswith(("newpar", "newdoc")) for key in sentence.metadata):
-            parts[-1] = "\n\n"
-        parts += [sentence.text, "" if "SpaceAfter=No" in sentence.words[-1].misc else " "]
-    return "".join(parts)
 
 
 def _encoder_for(recipe: NameOrPath) -> str | None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from treeshift.batches.batch import COLUMN_NAMES, DEPREL, DEPS, HEAD, ID, MISC, Batch
+from treeshift.errors import InputError
 from treeshift.formats import brackets
 from treeshift.learning.examples import Paths
 from treeshift.learning.training_set import SENTENCES_AT_ONCE, Silver
@@ -37,9 +38,9 @@ class SilverTreebank:
         batches, marks = [], []
         for sentences in self._parts():
             batches.append(Batch.of(sentences).without(ID, DEPS, MISC).compact())
-            marks += [[_has_tree(sentence, task) for task in tasks] for sentence in sentences]
             for sentence in sentences:
-                if not any(_has_tree(sentence, task) for task in tasks):
+                marks.append([_has_tree(sentence, task) for task in tasks])
+                if not any(marks[-1]):
                     problem = f"this silver sentence has no {' or '.join(tasks)}, as gold has"
                     raise sentence.error(problem)
         self.batch = Batch.joined(batches)
@@ -48,13 +49,13 @@ class SilverTreebank:
 
     def liken(self, gold: Batch, normaliser: Normaliser) -> None:
         """Spell the words as gold's are, and blank the columns that gold leaves blank."""
-        blank = [column for column in COLUMN_NAMES.values() if gold.is_blank(column).all()]
+        blank = _blank_columns(gold)
         parts = (p.without(*blank, HEAD, DEPREL) for p in self.batch.parts(SENTENCES_AT_ONCE))
         self.batch = Batch.joined([normaliser.respell_lemmas_too(part).compact() for part in parts])
 
-    def retag(self, stages: Sequence[Stage], unread: Sequence[int]) -> None:
+    def retag(self, stages: Sequence[Stage], gold: Batch) -> None:
         """A parser should learn from the tags that it will be given, not from its teacher's."""
-        parts = self.batch.parts(SENTENCES_AT_ONCE)
+        parts, unread = self.batch.parts(SENTENCES_AT_ONCE), _blank_columns(gold)
         self.batch = Batch.joined([retagged(p, stages).without(*unread).compact() for p in parts])
 
     def for_parser(self, prepared: Preparation, oracle: Oracle) -> Silver | None:
@@ -89,6 +90,10 @@ class SilverTreebank:
         return iter(lambda: list(itertools.islice(sentences, SENTENCES_AT_ONCE)), [])
 
 
+def _blank_columns(batch: Batch) -> list[int]:
+    return [column for column in COLUMN_NAMES.values() if batch.is_blank(column).all()]
+
+
 def _is_on_disk(item: object) -> bool:
     return isinstance(item, str | os.PathLike) and (os.path.isfile(item) or os.path.isdir(item))
 
@@ -104,7 +109,7 @@ def _with_tree(sentence: Sentence, task: str) -> Sentence:
     if task != Constituents.name or sentence.tree is not None:
         return sentence
     text = sentence.metadata[brackets.COMMENT] or ""
-    trees = list(brackets.read(text, sentence.source or "", sentence.line or 1, None))
-    if [len(tree) for tree in trees] != [len(sentence)]:
-        raise sentence.error(f"the comment `{brackets.COMMENT}` is not a tree of these words")
-    return trees[0]
+    try:
+        return brackets.tree_over(sentence, text, f"the comment `{brackets.COMMENT}`")
+    except InputError as error:
+        raise sentence.error(error.problem) from None

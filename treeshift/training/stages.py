@@ -90,9 +90,7 @@ class ModelTrainer:
         has_tagger = not gold_tags and any(isinstance(stage, Tagger) for stage in self._stages)
         if self._silver and has_tagger and self._spec.parsers.keys() - predictors:
             log.info("tagging the silver words")
-            self._silver.retag(
-                self._stages, [XPOS] * self._batches[self._first].is_blank(XPOS).all().item()
-            )
+            self._silver.retag(self._stages, self._batches[self._first])
         for task in self._spec.parsers:
             dev, batch = self._dev.get(task), self._batches[task]
             if dev:

@@ -3,7 +3,7 @@
 import itertools
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from treeshift.progress import log
@@ -101,3 +101,17 @@ def _is_wide(character: str) -> bool:
 def _printed(form: str) -> str:
     """Composed, and without the escapes of Penn treebanks."""
     return unicodedata.normalize("NFC", PRINTED.get(form, form))
+
+
+def begins_paragraph(sentence: Sentence) -> bool:
+    return any(key.startswith(("newpar", "newdoc")) for key in sentence.metadata)
+
+
+def running_text(sentences: Iterable[Sentence]) -> str:
+    """The text of a treebank, with the paragraphs and the spaces that it marks."""
+    parts = [""]
+    for sentence in sentences:
+        if begins_paragraph(sentence):
+            parts[-1] = "\n\n"
+        parts += [sentence.text, "" if "SpaceAfter=No" in sentence.words[-1].misc else " "]
+    return "".join(parts)

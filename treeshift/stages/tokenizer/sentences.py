@@ -21,7 +21,7 @@ from treeshift.stages.tokenizer import lines
 from treeshift.stages.tokenizer.abbreviations import INITIAL, LEADING
 from treeshift.stages.tokenizer.atoms import runs
 from treeshift.stages.tokenizer.augmentation import Tokens, variations
-from treeshift.stages.tokenizer.gold_text import token_tags
+from treeshift.stages.tokenizer.gold_text import begins_paragraph, token_tags
 from treeshift.stages.tokenizer.layout import LONGEST_SENTENCE
 from treeshift.stages.tokenizer.usage import MOSTLY, SELDOM, levels_of, with_levels
 from treeshift.stages.word_table import WordTable
@@ -67,10 +67,8 @@ class SentenceSplitter:
         usage: WordTable,
     ) -> SentenceSplitter:
         chance = random.Random(spec.seed)
-        breaks, tags = [], token_tags(treebank, sentences)
-        for sentence in treebank:
-            is_marked = any(key.startswith(("newpar", "newdoc")) for key in sentence.metadata)
-            breaks.append(1 if is_marked else _RARE_BREAKS)
+        breaks = [1 if begins_paragraph(sentence) else _RARE_BREAKS for sentence in treebank]
+        tags = token_tags(treebank, sentences)
         # The second copy has lost its breaks, as much text has.
         every = [*sentences, *sentences, *variations(sentences, 1, chance)]
         breaks += [_RARE_BREAKS] * len(sentences)
