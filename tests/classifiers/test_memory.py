@@ -35,15 +35,33 @@ def differences(memory, column, answers, key):
 @pytest.mark.parametrize("weighting", ["none", "information-gain", "gain-ratio"])
 def test_the_search_finds_what_a_full_scan_does(task, metric, weighting):
     memory = task.fit(Memory(k=3, metric=metric, weighting=weighting))
-    weights = [weight(memory, column, task.answers) for column in task.keys.T]
-    for row in [*task.fresh[:12], task.keys[0], np.arange(5)]:
+    check_against_scan(
+        memory, task.keys, task.answers, [*task.fresh[:12], task.keys[0], np.arange(5)]
+    )
+
+
+@pytest.mark.parametrize("metric", ["mvdm", "overlap"])
+def test_the_search_is_exact_with_a_deep_trie_and_rare_words(metric):
+    chance = np.random.default_rng(0)
+    tags, words = chance.integers(4, size=(8000, 5)), chance.zipf(1.2, (8000, 2)) % 3000
+    keys = np.column_stack([tags, words])
+    answers = ((tags.sum(axis=1) // 3 + (words[:, 0] == 1)) % 5).astype(np.int32)
+    memory = Memory(k=3, metric=metric)
+    memory.fit(Question(tuple("abcdefg"), 5), keys[20:], answers[20:], 0)
+    check_against_scan(memory, keys[20:], answers[20:], keys[14:26])
+
+
+def check_against_scan(memory, keys, answers, rows):
+    weights = [weight(memory, column, answers) for column in keys.T]
+    for row in rows:
         distances = sum(
-            scale * differences(memory, column, task.answers, key)
-            for scale, column, key in zip(weights, task.keys.T, row, strict=True)
+            scale * differences(memory, column, answers, key)
+            for scale, column, key in zip(weights, keys.T, row, strict=True)
         )
         limit = np.unique(distances.round(9))[:3][-1] + 1e-9
-        found = {i: near.distance for near in memory.neighbours(row) for i in near.decisions}
-        assert found == pytest.approx({i: d for i, d in enumerate(distances) if d <= limit})
+        found = [(i, near.distance) for near in memory.neighbours(row) for i in near.decisions]
+        assert len(found) == len(dict(found))
+        assert dict(found) == pytest.approx({i: d for i, d in enumerate(distances) if d <= limit})
 
 
 def remember(instances, **options):

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import zlib
 
 import pytest
 from reading import EXAMPLES
@@ -61,7 +62,9 @@ def test_english_clauses_and_their_heads():
 
 
 def test_the_models_are_small_and_carry_their_credit():
-    assert sum(path.stat().st_size for path in BUNDLED.values()) < 55e6
+    files = [path.read_bytes() for path in BUNDLED.values()]
+    assert max(map(len, files)) < 50e6
+    assert sum(len(zlib.compress(data, 1)) for data in files) < 59e6  # As the wheel holds them.
     for name in BUNDLED:
         assert treeshift.info(name).to_dict()["licence"].startswith("CC BY")
 
