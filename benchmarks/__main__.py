@@ -41,7 +41,8 @@ def run(name):
     """Measure a part. Its earlier figures are replaced unless nothing could be measured."""
     store.note(name)
     table = Table(PARTS[name].__doc__)
-    PARTS[name](table)
+    with table.skipping("the rest"):
+        PARTS[name](table)
     if table.rows:
         date = datetime.now().isoformat(timespec="seconds")
         store.save(f"figures/{name}", {"date": date, "machine": machine(), "table": asdict(table)})

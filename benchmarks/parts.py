@@ -78,8 +78,9 @@ def pipelines(table):
 def library(table):
     """The library beside the command, with the bundled model: the text of EWT dev"""
     source, script = inputs.ewt_text().repeated(10), ROOT / "benchmarks" / "library_command.py"
+    timers = {}
     with table.row("command"):
-        timers = {"command": runs.timer(models.bundled(), source)}
+        timers["command"] = runs.timer(models.bundled(), source)
     for way in ("parse", "pipe", "paragraphs"):
         with table.row(way):
             given = inputs.ewt_text().repeated(2) if way == "paragraphs" else source

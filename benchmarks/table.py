@@ -22,13 +22,17 @@ class Table:
         """A row to fill in. If something that it needs is missing, it is reported and left out."""
         note(f"  {name}")
         row = {heading: name}
-        try:
+        with self.skipping(name):
             yield row
+            self.rows.append(row)
+
+    @contextmanager
+    def skipping(self, name):
+        try:
+            yield
         except Unavailable as problem:
             self.skipped.append(f"{name}: {problem}")
             self.failed |= isinstance(problem, Failed)
-        else:
-            self.rows.append(row)
 
     def compare_with(self, peer):
         """Add each row's speed as a multiple of the peer's, if the peer ran."""

@@ -8,7 +8,7 @@ from treebanks import shared
 
 from treeshift.classifiers import Question
 from treeshift.classifiers.memory import Memory, Neighbour
-from treeshift.errors import UsageError
+from treeshift.errors import ModelError, UsageError
 
 
 def weight(memory, column, answers):
@@ -120,3 +120,12 @@ def test_the_answers_are_timbls(weighting, name):
     question = Question(("",) * keys.shape[1], len(labels))
     memory.fit(question, keys[:cut], answers[:cut].astype(np.int32), 0)
     assert labels[memory.scores(keys[cut:]).argmax(axis=1)].tolist() == expected
+
+
+def test_saved_instances_that_are_out_of_order_are_refused(task):
+    memory = task.fit(Memory())
+    arrays = memory.arrays()
+    Memory().restore(memory.question, arrays)
+    arrays["instances"] = arrays["instances"][:, ::-1]
+    with pytest.raises(ModelError, match="out of order"):
+        Memory().restore(memory.question, arrays)

@@ -34,6 +34,8 @@ def _other_lines(batch: Batch) -> list[list[tuple[int, str]]]:
     spans, positions = batch.cells[:, ID], batch.positions
     has_lines = (positions == 1) | (spans[:, END] - spans[:, START] > _LONGEST_ID)
     texts = [batch.data[start:end] for start, end in spans[has_lines].tolist()]
+    # The tail ends the last sentence as the start of another would, and that other is dropped.
+    # The first sentence is read as if an empty one had ended before it.
     before = [*(positions[has_lines] - 1).tolist(), 0]
     found: list[list[tuple[int, str]]] = []
     lengths = iter([0, *batch.lengths.tolist()])

@@ -87,6 +87,17 @@ def sections(
     ]
 
 
+def are_sorted(numbers: IntRows, order: Longs) -> bool:
+    """The search has room only for the trie of sorted instances."""
+    is_tied = np.ones(max(len(numbers) - 1, 0), bool)
+    for template in order:
+        steps = np.diff(numbers[:, template])
+        if (steps[is_tied] < 0).any():
+            return False
+        is_tied &= steps == 0
+    return True
+
+
 def _trie(columns: IntRows) -> tuple[NDArray[np.uint32], int]:
     """Its nodes, numbered level by level from the root, and its depth."""
     size = columns.shape[1]

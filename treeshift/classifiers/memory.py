@@ -182,6 +182,7 @@ class Memory(CompiledClassifier):
         columns = np.arange(templates)
         require((np.sort(self._order) == columns).all(), "'order' is not an order")
         require((self._features.columns[self._numbers] == columns).all(), "'instances' is mixed up")
+        require(instances.are_sorted(self._numbers, self._order), "'instances' is out of order")
 
 
 def _information(

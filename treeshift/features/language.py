@@ -1,5 +1,6 @@
 """The template language, parsed into expressions. `docs/features.md` describes it."""
 
+import math
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -43,6 +44,12 @@ VECTOR: Joined = (Attribute(FORM, View.VECTOR),)
 class Template(NamedTuple):
     text: str
     atoms: tuple[Node, ...]
+
+    @property
+    def reach(self) -> float:
+        """How many words from `b0` it reads. Infinite if it reads a position or earlier moves."""
+        are_attributes = all(isinstance(atom.detail, tuple) for atom in self.atoms)
+        return max(map(_reach, self.atoms)) if are_attributes else math.inf
 
 
 class TemplateParser:
@@ -216,3 +223,16 @@ class TemplateParser:
 
 def _word_of(node: Node, holds: Holds) -> Node:
     return Node("field", (node,), arena.WORD) if holds is Holds.ITEM else node
+
+
+def _reach(node: Node) -> float:
+    if node.operands == (STATE,):
+        return 0 if node.detail == arena.BUFFER else math.inf
+    if isinstance(node.detail, tuple):
+        is_cumulative = any(part.view in (View.COUNT, View.ODD) for part in node.detail)
+        step = math.inf if is_cumulative else 0
+    elif node.operation == "word":
+        step = 1
+    else:
+        step = {arena.WORD: 0, arena.NEXT: 1}.get(node.detail, math.inf)
+    return step + _reach(node.operands[0])

@@ -1,6 +1,6 @@
-"""An exact hash table for kernels, from a column and a key to the place where the pair was listed.
+"""An exact hash table for kernels, from a column and a key to a number.
 
-A slot is two words: the key, and the column packed with the place. The table is built when a model
+A slot is two words: the key, and the column packed with the number. The table is built when a model
 is loaded and is never more than half full, so every search ends.
 """
 
@@ -24,7 +24,7 @@ _HALF = np.uint64(32)
 
 
 def dictionary(columns: Ints, keys: Longs, numbers: Ints | None = None) -> Longs:
-    """`numbers`, if given, are found in the stead of places. None may be negative."""
+    """A pair's number is its place in the lists, unless `numbers` has one that is not negative."""
     slots = np.full(2 * (2 * len(keys) + 1), _EMPTY, np.int64)
     found = np.arange(len(keys), dtype=np.int32) if numbers is None else numbers
     require(_fill(slots, columns, keys, found), "its keys collide")
@@ -39,7 +39,7 @@ def look_up_rows(slots: Longs, keys: LongRows) -> IntRows:
 
 @inline_kernel
 def look_up(slots: Longs, column: Any, key: Any) -> int:
-    """The place, or `ABSENT`."""
+    """The number, or `ABSENT`."""
     word = slots[_slot(slots, column, key) + 1]
     return ABSENT if word == _EMPTY else word & 0xFFFFFFFF
 
@@ -67,7 +67,7 @@ def _fill(slots: Longs, columns: Ints, keys: Longs, numbers: Ints) -> bool:
         if (slot - _home(slots, columns[place], keys[place])) % len(slots) > 2 * _LONGEST_SEARCH:
             return False
         slots[slot] = keys[place]
-        slots[slot + 1] = np.int64(columns[place]) << 32 | numbers[place] & 0xFFFFFFFF
+        slots[slot + 1] = np.int64(columns[place]) << 32 | np.int64(numbers[place]) & 0xFFFFFFFF
     return True
 
 

@@ -23,5 +23,7 @@ def mixed_precision(device: torch.device) -> contextlib.AbstractContextManager[A
     if device.type == "cuda":
         is_native = torch.cuda.is_bf16_supported(including_emulation=False)
     else:
-        is_native = device.type == "cpu" and torch.cpu._is_avx512_bf16_supported()
+        # PyTorch has no public test for this, so a version that lacks this one trains in 32 bits.
+        has_bfloat16 = getattr(torch.cpu, "_is_avx512_bf16_supported", lambda: False)
+        is_native = device.type == "cpu" and has_bfloat16()
     return torch.autocast(device.type, torch.bfloat16) if is_native else contextlib.nullcontext()

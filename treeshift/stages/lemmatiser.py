@@ -32,8 +32,8 @@ Entry = tuple[str, str, str]
 """A form, its tag and its lemma."""
 
 _MARK_TAGS = np.array([hash_text(tag) for tag in ("PUNCT", "SYM", BLANK)])
-_CONTEXT = 2
-"""The words on each side that the labeller can read."""
+_MOST_NEIGHBOURS = 3
+"""A labeller that reads more words than this on each side is given whole sentences."""
 
 _LONE_SHARE, _FEWEST_LONE = 0.05, 500
 """Where more words than this have an edit that no other has, edits of letters serve better."""
@@ -133,6 +133,11 @@ class Lemmatiser(Stage):
             found[edit.ending].append(number)
         return dict(found)
 
+    @functools.cached_property
+    def _reach(self) -> float:
+        features = self.labeller.predictor.architecture.features
+        return max(template.reach for template in features.for_moves + features.for_labels)
+
     def annotate(self, document: Document) -> None:
         batch, lacks = document.batch, lacking(document.given, LEMMA, document.predicted)
         if lacks.any():
@@ -168,7 +173,8 @@ class Lemmatiser(Stage):
         """Most words are known, so only the `wanted` ones are labelled, with their neighbours."""
         guessed, is_near = np.zeros(len(wanted), np.int32), wanted.copy()
         if wanted.any():
-            for distance in range(1, _CONTEXT + 1):
+            is_near |= self._reach > _MOST_NEIGHBOURS
+            for distance in range(1, int(min(self._reach, _MOST_NEIGHBOURS)) + 1):
                 is_within = batch.positions[distance:] > distance
                 is_near[distance:] |= wanted[:-distance] & is_within
                 is_near[:-distance] |= wanted[distance:] & is_within
