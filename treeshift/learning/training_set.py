@@ -57,7 +57,9 @@ class TrainingSet:
 
     def all_words(self) -> Batch:
         """Here and below, the silver sentences follow the gold ones."""
-        return Batch.joined([self.batch, self.silver.batch]) if self.silver else self.batch
+        if not self.silver:
+            return self.batch
+        return Batch.joined([self.batch.composed, self.silver.batch])
 
     def all_paths(self, moves: Moves) -> Paths:
         paths = Paths.of(self.derivations, moves)

@@ -51,7 +51,9 @@ class SilverTreebank:
         """Spell the words as gold's are, and blank the columns that gold leaves blank."""
         blank = _blank_columns(gold)
         parts = (p.without(*blank, HEAD, DEPREL) for p in self.batch.parts(SENTENCES_AT_ONCE))
-        self.batch = Batch.joined([normaliser.respell_lemmas_too(part).compact() for part in parts])
+        # One loose accent would otherwise have the whole batch copied, to compose it.
+        parts = (normaliser.respell_lemmas_too(part).composed for part in parts)
+        self.batch = Batch.joined([part.compact() for part in parts])
 
     def retag(self, stages: Sequence[Stage], gold: Batch) -> None:
         """A parser should learn from the tags that it will be given, not from its teacher's."""
