@@ -22,6 +22,8 @@ TEACHER = "teacher"
 RECIPES = Path(__file__).parent / "bundled"
 TREEBANKS = {"dependencies": "en_ewt-{}.conllu", "constituents": "masc-{}.mrg"}
 SILVER_WORDS, SENTENCES_A_PART, VARIATIONS = 1_340_000, 5000, 12_000
+PARTS_FOR_NEURAL = 10
+"""The neural model learns far more slowly than the linear ones, and so reads less silver."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -42,9 +44,10 @@ class Build:
 
     def model(self, name: str) -> treeshift.Parser:
         if not (path := self.work / f"{name}.model").exists():
+            parts = None if name in TREEBANKS else PARTS_FOR_NEURAL
             treeshift.train(
                 self._splits("train", name),
-                silver=None if name == TEACHER else self.silver(),
+                silver=None if name == TEACHER else self.silver(parts),
                 recipe="neural-large" if name == TEACHER else RECIPES / f"{name}.toml",
                 checkpoint=None if name in TREEBANKS else self.work / f"{name}-checkpoint",
                 jobs=self.jobs,
@@ -70,12 +73,15 @@ class Build:
             partial.rename(plain)
         return sorted(plain.iterdir())
 
-    def silver(self) -> list[Path]:
-        parsed, teacher = self.work / "silver", self.model(TEACHER)
-        treeshift.parse(self.chosen(), f"{parsed}/", model=teacher, both=True, jobs=self.jobs)
+    def silver(self, parts: int | None = None) -> list[Path]:
+        """The teacher's trees for the first parts of the text, or for all, and some variations."""
+        texts, folder = self.chosen()[:parts], self.work / "silver"
+        treeshift.parse(texts, f"{folder}/", model=self.model(TEACHER), both=True, jobs=self.jobs)
+        parsed = [folder / f"{text.stem}.conllu" for text in texts]
         if not (varied := self.work / "varied.conllu").exists():
-            treeshift.write(rare_verbs.variations(treeshift.read(parsed), VARIATIONS), varied)
-        return [parsed, varied]
+            sentences = treeshift.read(parsed[:PARTS_FOR_NEURAL])
+            treeshift.write(rare_verbs.variations(sentences, VARIATIONS), varied)
+        return [*parsed, varied]
 
     def bundle(self, name: str) -> None:
         parser, scores = self.model(name), {}
