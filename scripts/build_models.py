@@ -11,6 +11,7 @@ from pathlib import Path
 import click
 import rare_verbs
 import silver_text
+import tag_conventions
 
 import treeshift
 from treeshift import console
@@ -44,10 +45,9 @@ class Build:
 
     def model(self, name: str) -> treeshift.Parser:
         if not (path := self.work / f"{name}.model").exists():
-            parts = None if name in TREEBANKS else PARTS_FOR_NEURAL
             treeshift.train(
                 self._splits("train", name),
-                silver=None if name == TEACHER else self.silver(parts),
+                silver=self._silver_for(name),
                 recipe="neural-large" if name == TEACHER else RECIPES / f"{name}.toml",
                 checkpoint=None if name in TREEBANKS else self.work / f"{name}-checkpoint",
                 jobs=self.jobs,
@@ -100,6 +100,17 @@ class Build:
         # The wheel is compressed anyway, and unpacking a linear model would slow every start.
         data = Model(about, parser._model.stages).to_bytes(compress=name not in TREEBANKS)
         BUNDLED[name].write_bytes(data)
+
+    def _silver_for(self, name: str) -> list[Path] | None:
+        if name == TEACHER:
+            return None
+        if name != "constituents":
+            return self.silver(PARTS_FOR_NEURAL if name == "neural" else None)
+        if not (path := self.work / "with-masc-tags.conllu").exists():
+            silver, masc = map(treeshift.read, (self.silver(), self._splits("train", name)))
+            tagger = self.model("dependencies")
+            treeshift.write(tag_conventions.converted(silver, list(masc), tagger), path)
+        return [path]
 
     def _splits(self, split: str, name: str = "neural") -> list[Path]:
         tasks = [name] if name in TREEBANKS else TREEBANKS

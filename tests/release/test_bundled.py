@@ -73,10 +73,10 @@ def test_scores_from_raw_text():
     gold = list(treeshift.read(shared("data/en_ewt-dev.conllu")))
     text = "".join(("\n\n" if "newpar id" in s.metadata else " ") + s.text for s in gold)
     scores = treeshift.evaluate(gold, treeshift.load().parse(text))
-    assert scores.words > 98.9
-    assert scores.sentences > 82
-    assert scores.upos > 95.4
-    assert scores.las > 82.5
+    assert scores.words > 99.1
+    assert scores.sentences > 89
+    assert scores.upos > 95.7
+    assert scores.las > 84.8
 
 
 def test_confidence_is_calibrated():
@@ -87,7 +87,7 @@ def test_confidence_is_calibrated():
             chance = float(word.misc.rpartition("Confidence=")[2])
             is_right = (word.head, word.deprel) == (right.head, right.deprel)
             gaps[int(chance * 10)] += chance - is_right
-    assert sum(map(abs, gaps)) / sum(map(len, gold)) < 0.06
+    assert sum(map(abs, gaps)) / sum(map(len, gold)) < 0.03
 
 
 @pytest.mark.parametrize(

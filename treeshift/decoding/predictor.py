@@ -39,7 +39,7 @@ Constraints = tuple[Cost, IntRows]
 
 # In units of a predictor's spread.
 _TEMPERATURE = 0.15
-_NOISE = 0.15
+_NOISE = 0.12
 SMALLEST_SPREAD = 1e-3
 LOGIT_SPREAD = 1 / _TEMPERATURE
 """The spread that gives a temperature of 1, for scores that are logits."""
