@@ -229,7 +229,7 @@ def _reach(node: Node) -> float:
     if node.operands == (STATE,):
         return 0 if node.detail == arena.BUFFER else math.inf
     if isinstance(node.detail, tuple):
-        is_cumulative = any(part.view in (View.COUNT, View.ODD) for part in node.detail)
+        is_cumulative = any(part.view in lexicon.COUNTED for part in node.detail)
         step = math.inf if is_cumulative else 0
     elif node.operation == "word":
         step = 1

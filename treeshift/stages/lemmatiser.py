@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -32,9 +33,6 @@ Entry = tuple[str, str, str]
 """A form, its tag and its lemma."""
 
 _MARK_TAGS = np.array([hash_text(tag) for tag in ("PUNCT", "SYM", BLANK)])
-_MOST_NEIGHBOURS = 3
-"""A labeller that reads more words than this on each side is given whole sentences."""
-
 _LONE_SHARE, _FEWEST_LONE = 0.05, 500
 """Where more words than this have an edit that no other has, edits of letters serve better."""
 
@@ -171,13 +169,9 @@ class Lemmatiser(Stage):
         self, batch: Batch, wanted: Mask, constraints: LabelConstraints | None = None
     ) -> Ints:
         """Most words are known, so only the `wanted` ones are labelled, with their neighbours."""
-        guessed, is_near = np.zeros(len(wanted), np.int32), wanted.copy()
+        guessed = np.zeros(len(wanted), np.int32)
         if wanted.any():
-            is_near |= self._reach > _MOST_NEIGHBOURS
-            for distance in range(1, int(min(self._reach, _MOST_NEIGHBOURS)) + 1):
-                is_within = batch.positions[distance:] > distance
-                is_near[distance:] |= wanted[:-distance] & is_within
-                is_near[:-distance] |= wanted[distance:] & is_within
+            is_near = _near(batch, wanted, self._reach)
             own = constraints and (constraints[0], constraints[1][is_near])
             guessed[is_near] = self.labeller.label(batch.select_words(is_near), own)
         return guessed
@@ -258,6 +252,18 @@ class Lemmatiser(Stage):
         lemmatiser = cls(labeller, listed, known, vocabulary, letters)
         assert lemmatiser._edits  # A damaged one shows now.
         return lemmatiser
+
+
+def _near(batch: Batch, wanted: Mask, reach: float) -> Mask:
+    """The wanted words, and those within reach of one in its sentence."""
+    if math.isinf(reach):
+        return np.ones_like(wanted)
+    is_near = wanted.copy()
+    for distance in range(1, int(reach) + 1):
+        is_within = batch.positions[distance:] > distance
+        is_near[distance:] |= wanted[:-distance] & is_within
+        is_near[:-distance] |= wanted[distance:] & is_within
+    return is_near
 
 
 def _tag_column(labeller: Labeller) -> int:
