@@ -76,8 +76,10 @@ class Build:
     def silver(self, parts: int | None = None) -> list[Path]:
         """The teacher's trees for the first parts of the text, or for all, and some variations."""
         texts, folder = self.chosen()[:parts], self.work / "silver"
-        treeshift.parse(texts, f"{folder}/", model=self.model(TEACHER), both=True, jobs=self.jobs)
         parsed = [folder / f"{text.stem}.conllu" for text in texts]
+        if not all(path.exists() for path in parsed):
+            teacher = self.model(TEACHER)
+            treeshift.parse(texts, f"{folder}/", model=teacher, both=True, jobs=self.jobs)
         if not (varied := self.work / "varied.conllu").exists():
             sentences = treeshift.read(parsed[:PARTS_FOR_NEURAL])
             treeshift.write(rare_verbs.variations(sentences, VARIATIONS), varied)

@@ -129,3 +129,14 @@ def test_saved_instances_that_are_out_of_order_are_refused(task):
     arrays["instances"] = arrays["instances"][:, ::-1]
     with pytest.raises(ModelError, match="out of order"):
         Memory().restore(memory.question, arrays)
+
+
+def test_the_heaviest_template_outweighs_all_the_others():
+    question = Question(("a", "b", "c"), 2)
+    keys, answers = np.array([[1, 1, 1], [2, 2, 2]]), np.array([0, 1], np.int32)
+    for heaviest, answer in (("", 0), ("c", 1)):
+        memory = Memory(k=1, metric="overlap", heaviest=heaviest)
+        memory.fit(question, keys, answers, 0)
+        assert memory.scores(np.array([[1, 1, 2]])).argmax() == answer
+    with pytest.raises(UsageError, match="unknown heaviest template 'd'"):
+        Memory(heaviest="d").fit(question, keys, answers, 0)

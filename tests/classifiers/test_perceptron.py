@@ -7,8 +7,9 @@ import sys
 import numpy as np
 import pytest
 
-from treeshift.classifiers.contract import Question
+from treeshift.classifiers.contract import Question, Update
 from treeshift.classifiers.perceptron import Perceptron
+from treeshift.native.calling import direct
 
 QUESTION = Question(("only",), 3)
 KEYS = np.arange(1, 21).reshape(-1, 1) * 1009
@@ -18,7 +19,7 @@ def averaged(updates, examples):
     perceptron = Perceptron()
     table = perceptron.blank_table(QUESTION, 10**6)
     for time, key, choice, amount in updates:
-        perceptron.update(table, KEYS[key], choice, amount, time)
+        direct(perceptron.update, Update)(table, KEYS[key], choice, amount, time)
     perceptron.settle(QUESTION, table, examples + 1)
     return perceptron.scores(KEYS)
 

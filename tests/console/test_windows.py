@@ -6,7 +6,6 @@ import os
 import sys
 import tempfile
 
-import numba
 import pytest
 from processes import ending, started
 from reading import EXAMPLES
@@ -39,16 +38,13 @@ def refused(monkeypatch):
 def test_the_cache_passes_over_folders_that_refuse(
     endless_tempfile, refused, monkeypatch, tmp_path
 ):
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "chosen"))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "chosen"))
     monkeypatch.setattr(cache, "_private_folder", lambda: cache._made_private(private, None))
-    private, source = tmp_path / "private", tmp_path / "tiny.py"
-    source.write_text("tiny = lambda: 1")
-    exec(compile(source.read_text(), source, "exec"), names := {})
-    dispatcher = numba.core.registry.CPUDispatcher(names["tiny"])
+    private, place = tmp_path / "private", cache.Place(str(tmp_path / "tiny.py"), "tiny")
     for folder in (tmp_path / "chosen", tmp_path / "__pycache__", private):
-        assert cache.LazyCache(dispatcher)._cache.cache_path.startswith(str(folder))
+        assert cache.writable_folder(place).is_relative_to(folder)
         refused.append(folder)
-    assert cache.LazyCache(dispatcher)._cache.cache_path is None
+    assert cache.writable_folder(place) is None
 
 
 def test_an_output_folder_that_refuses(cli, saved, endless_tempfile, refused, tmp_path):

@@ -15,18 +15,22 @@ pytestmark = pytest.mark.skipif(not hasattr(os, "geteuid"), reason="needs Unix's
 NOBODY = 65534
 KERNEL = """
 import os, sys
-from treeshift.native import kernel
+from treeshift.native import compiler, entry
 
-@kernel
+@entry
 def double(number: int) -> int:
     return 2 * number
 
 if sys.argv[1] == "user" and os.geteuid() == 0:
-    # Root can write anywhere. The interpreter may be out of others' reach, so it is loaded first.
-    import numba
-    numba.njit(lambda number: 2 * number)(1)
+    # Root can write anywhere. The interpreter may be out of others' reach, so it is loaded first,
+    # by a kernel that has no file and so is not cached.
+    exec("def same(number: int) -> int: return number")
+    entry(same)(1)
     os.setuid(65534)
-print(double(21), "loaded" if double.stats.cache_hits else "compiled")
+compiled = []
+compile_kernel = compiler.compile_kernel
+compiler.compile_kernel = lambda *job: compiled.append(job) or compile_kernel(*job)
+print(double(21), "compiled" if compiled else "loaded")
 """
 
 
@@ -66,6 +70,23 @@ def test_what_the_owner_compiled_serves_a_read_only_install(place):
     assert result(start(place, "owner")) == "42 compiled"
     (place / "package" / "__pycache__").chmod(0o555)
     assert result(start(place, "user")) == "42 loaded"
+
+
+def test_a_damaged_file_is_compiled_again(place):
+    assert result(start(place, "owner")) == "42 compiled"
+    [file] = (place / "package" / "__pycache__").iterdir()
+    whole = file.read_bytes()
+    for damaged in (b"", whole[:-50], whole[:200] + bytes([whole[200] ^ 1]) + whole[201:]):
+        file.write_bytes(damaged)
+        assert result(start(place, "owner")) == "42 compiled"
+    assert result(start(place, "owner")) == "42 loaded"
+
+
+def test_a_warm_parse_does_not_import_numba():
+    code = "import sys, treeshift; list(treeshift.load().parse('Owls hunt.')); print(*sys.modules)"
+    _, warm = (subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2))
+    assert "treeshift.decoding.decoder" in warm.split()
+    assert "numba" not in warm.split()
 
 
 def test_a_folder_that_others_could_write_to_is_not_used(place):

@@ -42,18 +42,13 @@ def closing_over(value):
 
 closed = closing_over(1)
 """
-LOWERED = """
-from numba import types
-from numba.extending import lower_builtin, type_callable
-from helpers import NUMBER
+PREAMBLE = """
+import helpers
+from helpers import *
+from treeshift.native import compiler, entry
 
-def {name}(): ...
-
-def _lower(context, builder, signature, arguments):
-    return context.get_constant(types.int64, {value})
-
-type_callable({name})(lambda _: lambda: types.int64)
-lower_builtin({name})(_lower)
+compiled, compile_kernel = [], compiler.compile_kernel
+compiler.compile_kernel = lambda *job: compiled.append(job[0].__name__) or compile_kernel(*job)
 """
 BODIES = {
     "attribute": "helpers.NUMBER",
@@ -69,8 +64,6 @@ BODIES = {
     "inner_code": "outer()",
     "keywords": "by_keyword(a=1, b=2)",
     "closure": "closed()",
-    "lowering": "by_hand()",
-    "constant_of_lowering": "by_constant()",
 }
 EDITS = {
     '= 1, b"\\x01"': '= 2, b"\\x02"',
@@ -86,12 +79,11 @@ EDITS = {
 
 
 def write_kernels(folder):
-    lines = ["import helpers", "from helpers import *", "from treeshift.native import kernel"]
-    lines += ["from first import by_hand", "from second import by_constant"]
+    lines = [PREAMBLE]
     for name, body in (BODIES | {"untouched": "helpers.UNUSED"}).items():
-        argument = "Pair(1, 2)" if "pair" in body else "0"
-        lines += ["@kernel", f"def {name}(pair): return {body}"]
-        lines += [f"print('{name}', {name}({argument}), len({name}.stats.cache_hits))"]
+        kind, argument = ("Pair", "Pair(1, 2)") if "pair" in body else ("int", "0")
+        lines += ["@entry", f"def {name}(pair: {kind}) -> int: return {body}"]
+        lines += [f"print('{name}', {name}({argument}), int('{name}' not in compiled))"]
     (folder / "kernels.py").write_text("\n".join(lines))
 
 
@@ -106,8 +98,6 @@ def run(folder):
 def test_an_edit_in_another_file_recompiles_just_the_kernels_that_it_reaches(tmp_path):
     write_kernels(tmp_path)
     (tmp_path / "helpers.py").write_text(HELPERS)
-    (tmp_path / "first.py").write_text(LOWERED.format(name="by_hand", value=1))
-    (tmp_path / "second.py").write_text(LOWERED.format(name="by_constant", value="NUMBER"))
     assert run(tmp_path) == dict.fromkeys([*BODIES, "untouched"], (1, False))
 
     (tmp_path / "helpers.py").write_text(f"# Every line moves.\nUNRELATED = 5\n{HELPERS}")
@@ -117,5 +107,4 @@ def test_an_edit_in_another_file_recompiles_just_the_kernels_that_it_reaches(tmp
     for old, new in EDITS.items():
         edited = edited.replace(old, new)
     (tmp_path / "helpers.py").write_text(edited)
-    (tmp_path / "first.py").write_text(LOWERED.format(name="by_hand", value=2))
     assert run(tmp_path) == dict.fromkeys(BODIES, (2, False)) | {"untouched": (1, True)}

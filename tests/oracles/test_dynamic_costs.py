@@ -7,7 +7,7 @@ import pytest
 
 from treeshift.checks.arcs import all_heads, with_heads
 from treeshift.inspection.walk import Walk
-from treeshift.native.methods import direct
+from treeshift.native.calling import direct
 from treeshift.oracles.contract import Cost, oracle_for
 from treeshift.oracles.gold_arcs import gold_arcs
 from treeshift.tasks.dependencies import Dependencies

@@ -24,6 +24,11 @@ def treebank(task, split="train"):
     return EXAMPLES / f"owls-{split}.{SUFFIXES[task]}"
 
 
+def papers_options(settings):
+    """Without the one that names a template of our own."""
+    return {key: value for key, value in settings.classifier_options.items() if key != "heaviest"}
+
+
 @pytest.mark.parametrize("recipe", OFFLINE_RECIPES)
 def test_every_recipe_trains_on_either_kind_of_tree(recipe, task):
     gold = list(treeshift.read(treebank(task)))[:15]
@@ -38,7 +43,7 @@ def test_a_paper_is_deterministic_and_takes_its_learner_to_the_other_task(recipe
     own, other = tables[home], tables[next(task for task in SUFFIXES if task != home)]
     for settings in (own, other):
         assert (settings.beam, settings.two_stage) == (1, recipe.endswith("two-stage"))
-    assert (other.classifier, other.classifier_options) == (own.classifier, own.classifier_options)
+    assert (other.classifier, other.classifier_options) == (own.classifier, papers_options(own))
     assert other.features == "basic"
 
 
@@ -50,7 +55,7 @@ def test_the_members_of_an_ensemble_are_the_papers_single_classifiers(ensemble):
     for name in options["members"]:
         single = load_recipe("wang-2006" + f"-{name}" * (name != "svm")).tables["constituents"]
         kind = CLASSIFIERS.find(name)
-        assert kind(**options["options"].get(name, {})) == kind(**single.classifier_options)
+        assert kind(**options["options"].get(name, {})) == kind(**papers_options(single))
 
 
 @pytest.mark.parametrize(

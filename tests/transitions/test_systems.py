@@ -96,9 +96,9 @@ def test_a_whole_tree_cannot_fail():
     assert "SHIFT" in after("SHIFT SHIFT").legal()
 
 
-def test_ending_on_an_unfinished_phrase_is_a_failure():
-    (flat,) = after("SHIFT SHIFT REDUCE-LEFT-VP* FINISH").result().tree.children
-    assert (flat.span, [child.label for child in flat.children]) == ((0, 2), ["NNS", "VBP"])
+def test_ending_on_an_unfinished_phrase_finishes_it():
+    (root,) = after("SHIFT SHIFT REDUCE-LEFT-VP* FINISH").result().tree.children
+    assert (root.label, [child.label for child in root.children]) == ("VP", ["NNS", "VBP"])
 
 
 def test_the_unary_limit_ends_a_chain():

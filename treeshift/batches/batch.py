@@ -10,12 +10,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.batches import characters
+from treeshift.batches import characters, columns
+from treeshift.batches.columns import EVERY
 from treeshift.batches.joining import Strings, as_array, join, join_cells
-from treeshift.batches.scanning import COLUMNS, END, IRREGULAR, NEWLINE, START, find_breaks, scan
+from treeshift.batches.scanning import COLUMNS, END, IRREGULAR, START, find_breaks, scan
 from treeshift.errors import InputError
 from treeshift.formats import conll
-from treeshift.native.types import FloatRows, IntPairRows, IntRows, Ints
+from treeshift.native.types import FloatRows, IntPairRows, Ints
+from treeshift.native.types import Mask as Mask
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK
 
@@ -40,8 +42,6 @@ CONTEXT_NAMES |= {
 WORD_LIST_NAMES = {"known_before": KNOWN_BEFORE, "known_after": KNOWN_AFTER}
 WORD_LIST_NAMES |= {"known_across": KNOWN_ACROSS, "scripts": SCRIPTS}
 CONTEXT_NAMES |= WORD_LIST_NAMES
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ class Batch:
     @property
     def positions(self) -> Ints:
         """The number of each word in its sentence, from 1."""
-        first = np.repeat(self.starts[:-1], self.lengths)
+        first = self.starts[:-1].repeat(self.lengths)
         return np.arange(1, len(self.cells) + 1, dtype=np.int32) - first
 
     @property
@@ -132,14 +132,13 @@ class Batch:
             batch = batch.with_lines(column, characters.composed(self.column_text(column)))
         return replace(batch, is_composed=True)
 
-    def column_text(self, column: int, words: Mask | slice = slice(None)) -> str:
+    def column_text(self, column: int, words: Mask = EVERY) -> str:
         """A column's values, each with a line end."""
-        spans = self.cells[:, column][words]
-        ended = np.empty((len(spans), 2, 2), np.int32)
-        ended[:, 0], ended[:, 1] = spans, (len(self.data), len(self.data) + 1)
-        return join(self.data + b"\n", ended).decode()
+        lines = np.empty(columns.size_of_lines(self.cells, column, words), np.uint8)
+        columns.write_lines(as_array(self.data), self.cells, column, words, lines)
+        return str(lines.data, "utf-8")
 
-    def strings(self, column: int, words: Mask | slice = slice(None)) -> list[str]:
+    def strings(self, column: int, words: Mask = EVERY) -> list[str]:
         return self.column_text(column, words).split("\n")[:-1]
 
     def sentence_forms(self) -> list[list[str]]:
@@ -147,41 +146,46 @@ class Batch:
         return [forms[start:end] for start, end in itertools.pairwise(self.starts.tolist())]
 
     def is_blank(self, column: int) -> Mask:
-        start, end = self.cells[:, column, START], self.cells[:, column, END]
-        return (end - start == 1) & (as_array(self.data)[start] == ord(BLANK))
+        found = np.empty(len(self.cells), bool)
+        columns.find_equal(as_array(self.data), self.cells, column, ord(BLANK), found)
+        return found
+
+    def holds(self, column: int, wanted_bytes: Mask) -> Mask:
+        """`wanted_bytes` has a place for each value of a byte."""
+        found = np.empty(len(self.cells), bool)
+        columns.find_holding(as_array(self.data), self.cells, column, wanted_bytes, found)
+        return found
 
     def with_column(
-        self, column: int, values: Strings, chosen: NDArray[np.integer], where: Mask | None = None
+        self, column: int, values: Strings, chosen: NDArray[np.integer], where: Mask = EVERY
     ) -> Batch:
         """Give each word the `chosen` one of `values`, or only the words that `where` marks."""
-        spans = values.spans.take(chosen if where is None else chosen[where], axis=0)
-        return self._with_spans(column, values.data, spans, where)
+        assert len(chosen) == len(self.cells)
+        cells, chosen = self.cells.copy(), np.ascontiguousarray(chosen, np.int32)
+        columns.point_at_spans(cells, column, where, values.spans, chosen, len(self.data))
+        return self._extended(cells, values.data)
 
-    def with_lines(self, column: int, text: str, where: Mask | None = None) -> Batch:
+    def with_lines(self, column: int, text: str, where: Mask = EVERY) -> Batch:
         """The inverse of `column_text`."""
-        data = text.encode()
-        ends = np.flatnonzero(as_array(data) == NEWLINE)
-        spans = np.column_stack([np.append(0, ends + 1)[:-1], ends])
-        return self._with_spans(column, data, spans, where)
+        cells, data = self.cells.copy(), text.encode()
+        fits = columns.point_at_lines(cells, column, where, as_array(data), len(self.data))
+        assert fits
+        return self._extended(cells, data)
 
-    def with_cells_of(
-        self, earlier: Batch, column: int, source: int, where: Mask | slice = slice(None)
-    ) -> Batch:
+    def with_cells_of(self, earlier: Batch, column: int, source: int, where: Mask = EVERY) -> Batch:
         """Copy to a column from this batch, or from one that it was made from."""
-        cells = self.cells.copy()
-        cells[where, column] = earlier.cells[where, source]
-        return replace(self, cells=cells, is_composed=self.is_composed and earlier.is_composed)
+        cells, is_composed = self.cells.copy(), self.is_composed and earlier.is_composed
+        columns.copy_column(cells, column, where, earlier.cells, source)
+        return Batch(self.data, cells, self.starts, self.tail, is_composed, self.vectors)
 
-    def _with_spans(self, column: int, data: bytes, spans: IntRows, where: Mask | None) -> Batch:
-        cells = self.cells.copy()
-        cells[slice(None) if where is None else where, column] = spans + len(self.data)
+    def _extended(self, cells: IntPairRows, data: bytes) -> Batch:
         is_composed = characters.study(data) and self.is_composed
         return Batch(self.data + data, cells, self.starts, self.tail, is_composed, self.vectors)
 
-    def without(self, *columns: int) -> Batch:
+    def without(self, *blanked: int) -> Batch:
         """Blank some columns."""
         cells = self.cells.copy()
-        cells[:, columns] = len(self.data), len(self.data) + 1
+        cells[:, blanked] = len(self.data), len(self.data) + 1
         return replace(self, data=self.data + BLANK.encode(), cells=cells)
 
     def select(self, chosen: Mask) -> Batch:
@@ -190,10 +194,13 @@ class Batch:
 
     def select_words(self, words: Mask) -> Batch:
         """A sentence that is left with no words is dropped."""
-        starts = np.concatenate([[0], words.cumsum()]).astype(np.int32)[self.starts]
-        starts = starts[np.concatenate([[True], starts[1:] > starts[:-1]])]
+        before = np.zeros(len(words) + 1, np.int32)
+        before[1:] = words.cumsum()
+        starts, is_kept = before[self.starts], np.ones(len(self.starts), bool)
+        is_kept[1:] = starts[1:] > starts[:-1]
         vectors = None if self.vectors is None else self.vectors[words]
-        return replace(self, cells=self.cells[words], starts=starts, vectors=vectors)
+        cells = self.cells.compress(words, axis=0)
+        return Batch(self.data, cells, starts[is_kept], self.tail, self.is_composed, vectors)
 
     def parts(self, sentences: int) -> Iterator[Batch]:
         """So many sentences at a time, each part `compact`."""

@@ -42,17 +42,25 @@ def join(data: bytes, spans: IntRows) -> bytes:
 
 def join_cells(data: bytes, cells: IntPairRows) -> bytes:
     """The same for rows of pieces, with a tab between the pieces of a row."""
-    size = int(cells[..., END].sum() - cells[..., START].sum())
-    joined = np.empty(size + len(cells) * (cells.shape[1] - 1), np.uint8)
+    joined = np.empty(_joined_size(cells), np.uint8)
     _join(as_array(data), cells, joined)
     return joined.tobytes()
 
 
 @inline_kernel
-def _copy(data: Bytes, start: int, end: int, joined: Bytes, at: int) -> int:
+def copy_bytes(data: Bytes, start: int, end: int, joined: Bytes, at: int) -> int:
     for offset in range(end - start):
         joined[np.uint64(at + offset)] = data[np.uint64(start + offset)]
     return at + end - start
+
+
+@entry
+def _joined_size(cells: IntPairRows) -> int:
+    size = len(cells) * (cells.shape[1] - 1)
+    for row in range(len(cells)):
+        for column in range(cells.shape[1]):
+            size += cells[row, column, END] - cells[row, column, START]
+    return size
 
 
 @entry
@@ -63,9 +71,9 @@ def _join(data: Bytes, cells: IntPairRows, joined: Bytes) -> None:
         start, end = cells[row, 0, START], cells[row, 0, END]
         for column in range(1, cells.shape[1]):
             if cells[row, column, START] != end + 1 or data[end] != TAB:
-                at = _copy(data, start, end, joined, at)
+                at = copy_bytes(data, start, end, joined, at)
                 joined[at] = TAB
                 at += 1
                 start = cells[row, column, START]
             end = cells[row, column, END]
-        at = _copy(data, start, end, joined, at)
+        at = copy_bytes(data, start, end, joined, at)

@@ -8,6 +8,8 @@ from treeshift.native.types import IntRows
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK, Word
 
+_COLUMNS = (*range(FORM, FEATS + 1), DEPS, MISC)
+
 _LONGEST_ID = 3
 """With its line end. A longer cell may hold other lines."""
 
@@ -16,10 +18,10 @@ def unparsed_sentences(
     batch: Batch, source: str, line: int | None, offsets: IntRows | None
 ) -> list[Sentence]:
     """`line` is that of the first, if they were lines of a file. `offsets` has a row for a word."""
-    texts = (batch.strings(column) for column in range(FORM, FEATS + 1))
+    form, lemma, upos, xpos, feats, deps, misc = map(batch.strings, _COLUMNS)
     arcs = itertools.repeat(None), itertools.repeat(BLANK)
     places = itertools.repeat(None) if offsets is None else zip(*offsets.T.tolist(), strict=True)
-    words = list(map(Word, *texts, *arcs, batch.strings(DEPS), batch.strings(MISC), places))
+    words = list(map(Word, form, lemma, upos, xpos, feats, *arcs, deps, misc, places))
     sentences = []
     for (start, end), others in zip(
         itertools.pairwise(batch.starts.tolist()), _other_lines(batch), strict=True

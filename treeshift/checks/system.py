@@ -13,8 +13,9 @@ from treeshift.checks.phrases import PhraseCheck
 from treeshift.checks.rules import LABELS, BrokenRule, require, supervised
 from treeshift.checks.run import CheckedRun, PlainSystem
 from treeshift.errors import BROKEN, ExtensionError
+from treeshift.native.calling import direct
 from treeshift.native.kernels import INTERPRETED
-from treeshift.native.methods import direct, interpreted, is_foreign
+from treeshift.native.methods import interpreted, is_foreign
 from treeshift.native.types import IntRows
 from treeshift.options import options_of
 from treeshift.oracles.contract import Cost, Oracle, derivation, oracle_for

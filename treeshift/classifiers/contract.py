@@ -115,10 +115,7 @@ class CompiledClassifier(Classifier):
         if keys.shape[1:] != (templates,):
             raise UsageError(f"a decision has {templates} keys, but the shape is {keys.shape}")
         scores = np.zeros((len(keys), self.question.choices), np.float32)
-        if len(keys) == 1:  # Passing a kernel to another costs more than most scoring does.
-            self.score(self._table, keys[0], scores[0])
-        else:
-            _score_rows(self.score, self._table, keys, scores)
+        _score_rows(self.score, self._table, keys, scores)
         return scores
 
 

@@ -12,8 +12,8 @@ from treeshift.classifiers import instances
 from treeshift.classifiers.contract import UNSEEN, Arrays, CompiledClassifier, Question
 from treeshift.classifiers.nearest import SAME, Found, search
 from treeshift.classifiers.onehot import Features, number_features
-from treeshift.errors import UsageError
-from treeshift.native import inline_kernel, kernel
+from treeshift.errors import UsageError, unknown
+from treeshift.native import entry, inline_kernel, kernel
 from treeshift.native.packing import pack, section, unpack
 from treeshift.native.scratch import borrow, give_back
 from treeshift.native.types import Bytes, Doubles, Floats, Ints, LongRows, Longs
@@ -83,6 +83,8 @@ class Memory(CompiledClassifier):
     """MVDM falls back on overlap where either key was seen less often."""
     weighting: str = option("none", choices=("none", "information-gain", "gain-ratio"))
     votes: str = option("inverse-distance", choices=("inverse-distance", "majority"))
+    heaviest: str = option("")
+    """A template that weighs more than all the others together."""
 
     @staticmethod
     @kernel
@@ -116,6 +118,10 @@ class Memory(CompiledClassifier):
         self._weights = {"information-gain": gains, "gain-ratio": ratios}.get(
             self.weighting, np.ones(len(gains))
         )
+        if self.heaviest:
+            if self.heaviest not in question.templates:
+                raise UsageError(unknown("heaviest template", self.heaviest, question.templates))
+            self._weights[question.templates.index(self.heaviest)] = self._weights.sum() + 1
         # The best template to test first adds much distance and makes few branches.
         self._order = np.argsort(-self._weights * ratios, kind="stable")
         self._decisions = np.lexsort(numbers.T[self._order[::-1]]).astype(np.int32)
@@ -129,7 +135,7 @@ class Memory(CompiledClassifier):
         nearest, distances = np.empty(self.k), np.empty(len(rows))
         found, row = np.empty(len(rows), np.int64), np.array(keys, np.int64)
         listed = Found(nearest, found, distances)
-        count = search(self._table, row, self.question.choices, listed)
+        count = _search_from_python(self._table, row, self.question.choices, listed)
         neighbours = []
         for index in np.argsort(distances[:count], kind="stable"):
             if (distance := float(distances[index])) <= nearest[-1] + SAME:
@@ -198,3 +204,8 @@ def _information(
     own = np.bincount(features.columns, surprises(profiles.totals(len(features.keys))), templates)
     gains = surprises(np.unique(answers, return_counts=True)[1]).sum() + own - joint
     return np.where(gains > SAME, gains, 0.0), own.astype(np.float64)
+
+
+@entry
+def _search_from_python(table: Bytes, keys: Longs, choices: int, found: Found) -> int:
+    return search(table, keys, choices, found)

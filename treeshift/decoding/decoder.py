@@ -132,7 +132,7 @@ def decode(
         return status, reached
 
     run_in_parts(machine, count, decode_part)
-    return found._replace(steps=found.steps[: found.starts[-1]])
+    return Derivations(found.steps[: found.starts[-1]], found.starts, found.scores)
 
 
 @entry

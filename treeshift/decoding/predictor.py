@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -99,6 +100,7 @@ class Predictor:
     """`is_local` if it learnt decision by decision, rather than from whole derivations.
 
     `spread` is the usual lead of the best choice over the next, which gives scores their scale.
+    `threshold` is in that unit. It suits only the search for one result with the usual beam.
     """
 
     architecture: Architecture
@@ -106,6 +108,7 @@ class Predictor:
     beam: int
     is_local: bool
     spread: float
+    threshold: float = 0.0
 
     @cached_property
     def _machine(self) -> Machine:
@@ -121,7 +124,12 @@ class Predictor:
         """The best derivations of each sentence, among those that keep most of what is `given`."""
         width = beam or self.beam
         is_normalised = self.is_local and (width > 1 or self.reads_vectors)
-        how = Search(width, temperature=self.spread * _TEMPERATURE if is_normalised else 0.0)
+        is_pruned = self.threshold and (width, best) == (self.beam, 1)
+        how = Search(
+            width,
+            temperature=self.spread * _TEMPERATURE if is_normalised else 0.0,
+            threshold=self.spread * self.threshold if is_pruned else math.inf,
+        )
         return Derivations.joined([decode(*part, how, best) for part in self._parts(batch, given)])
 
     def sample(
@@ -183,6 +191,7 @@ class Predictor:
             "beam": self.beam,
             "is_local": self.is_local,
             "spread": self.spread,
+            "threshold": self.threshold,
         }
 
     def arrays(self) -> Arrays:
@@ -208,7 +217,14 @@ class Predictor:
         beam, spread = stored_value(record, "beam", int), stored_value(record, "spread", float)
         require(1 <= beam <= limits.BEAM, "the beam is out of range")
         require(SMALLEST_SPREAD <= spread < 1e30, "the scale of its scores is out of range")
-        return cls(architecture, classifiers, beam, stored_value(record, "is_local", bool), spread)
+        is_local = stored_value(record, "is_local", bool)
+        return cls(architecture, classifiers, beam, is_local, spread, _restore_threshold(record))
+
+
+def _restore_threshold(record: Any) -> float:
+    threshold = stored_value(record, "threshold", float) if "threshold" in record else 0.0
+    require(0 <= threshold <= 1000, "the beam's threshold is out of range")
+    return threshold
 
 
 def _restore_moves(record: object, system: TransitionSystem) -> Moves:

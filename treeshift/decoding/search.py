@@ -7,6 +7,7 @@ move then gets its best label only, since a beam is wasted on one structure labe
 """
 
 import math
+import sys
 from typing import NamedTuple
 
 from treeshift.decoding.machine import (
@@ -45,6 +46,9 @@ ANY = -1
 FINISHED = 2**31 - 1
 """The progress of a hypothesis that has no moves left to make."""
 
+_LOWEST = -sys.float_info.max
+"""An empty place in a beam has a lower total still."""
+
 COST_WEIGHT = 1e6
 """Keeping what the input gave outweighs any score."""
 
@@ -53,12 +57,14 @@ class Search(NamedTuple):
     """`margin` favours rivals of the gold derivation. `noise` turns the search into sampling.
 
     Scores that were not trained to be added up need a `temperature`, to become log-probabilities.
+    A hypothesis that trails the best by over `threshold` is dropped, even if the beam has room.
     """
 
     width: int
     margin: float = 0.0
     noise: float = 0.0
     temperature: float = 0.0
+    threshold: float = math.inf
 
 
 class Problem(NamedTuple):
@@ -262,7 +268,8 @@ def search(
                 waiting = parent, signed(WAITED), signed(0), signed(lattice[parent, FORK])
                 _offer(work, end, width, waiting, work.totals[parent])
         start, least, lacks_gold = end, FINISHED, len(problem.path) > 0
-        while end < start + width + lacks_gold and work.totals[end] > -math.inf:
+        floor = max(work.totals[start] - how.threshold, _LOWEST)
+        while end < start + width + lacks_gold and work.totals[end] >= floor:
             _realise(machine, work, end)
             lattice[end, BEAM_START] = start
             lacks_gold &= lattice[end, FORK] != GOLD

@@ -1,6 +1,7 @@
 """Attributes of a word, such as its tag or its last three letters, computed from its bytes."""
 
 import enum
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,6 +75,7 @@ def measure(batch: Batch, attribute: Attribute) -> Longs:
     return values
 
 
+@functools.lru_cache(maxsize=1024)
 def for_kernel(attribute: Attribute) -> tuple[int, int, int, Ints]:
     """As `measure_word` takes it."""
     column, view, cut, argument = attribute

@@ -11,7 +11,8 @@ import numpy as np
 from treeshift.checks.arguments import as_system, check_system_task
 from treeshift.checks.system import validate
 from treeshift.errors import UsageError
-from treeshift.native.methods import direct, within_bounds
+from treeshift.native.calling import direct
+from treeshift.native.methods import within_bounds
 from treeshift.oracles.contract import Cost, Oracle, derivation, oracle_for
 from treeshift.tasks import prepare_treebank, task_of
 from treeshift.tasks.contract import Steps, TreeTask

@@ -9,13 +9,14 @@ from treeshift.options import option
 
 @dataclass(frozen=True)
 class Settings:
-    """`docs/recipes.md` explains each. Those from `epochs` on are for online classifiers."""
+    """`docs/recipes.md` explains each. Those from `threshold` on are for online classifiers."""
 
     features: str = "rich"
     classifier: str = "perceptron"
     classifier_options: dict[str, Any] = field(default_factory=dict)
     two_stage: bool = True
     beam: int = option(1, least=1, most=limits.BEAM)
+    threshold: float = option(0.0, least=0, most=1000)
     epochs: int = option(10, least=1, most=10_000)
     margin: float = option(0.0, least=0, most=1000)
     dropout: float = option(0.0, least=0, most=0.9)

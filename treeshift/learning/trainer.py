@@ -103,6 +103,7 @@ class Trainer:
         settings = {
             **vars(self.spec.settings),
             "beam": None,
+            "threshold": None,
             "features": architecture.features.text,
         }
         return repr((settings, architecture.moves.labels, paths))
@@ -143,8 +144,9 @@ class Trainer:
         keys = self.decisions(0, _SPREAD_SENTENCES).keys[:_SPREAD_DECISIONS]
         scores = np.sort(classifiers[0].scores(keys), axis=1) if len(keys) else np.zeros((1, 1))
         lead = float(np.median(scores[:, -1] - scores[:, -2:][:, 0]))
-        beam = self.spec.settings.beam
-        return Predictor(self.architecture, classifiers, beam, is_local, max(lead, SMALLEST_SPREAD))
+        settings, spread = self.spec.settings, max(lead, SMALLEST_SPREAD)
+        threshold = 0.0 if is_local else settings.threshold
+        return Predictor(self.architecture, classifiers, settings.beam, is_local, spread, threshold)
 
     def _epochs(self, classifier: OnlineClassifier) -> Iterator[Callable[[], Predictor]]:
         """Run each epoch, and yield a way to get the predictor as it then stands."""

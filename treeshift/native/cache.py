@@ -1,115 +1,96 @@
-"""The disk cache of compiled kernels: numba's own, with five changes.
+"""The disk cache of machine code. If it cannot be read or written, kernels just compile again.
 
-It notices a change in the kernels and constants that a kernel uses, wherever they are defined.
-It loads without setting up the compiler, which would double the start-up time. A cache
-that cannot be read or written only means compiling again. It tries a folder without `tempfile`,
-which can spin on Windows. And since its files are pickles, it never chooses a folder that another
-user could write to.
+Its files are run, so it never chooses a folder that another user could write to.
 """
 
 import contextlib
 import functools
 import os
 import stat
-import tempfile
-import types
+import zlib
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-import numba
-import numpy as np
-from numba.core import caching
-
-from treeshift import __version__
-from treeshift.formats.output import prepare_writable
-from treeshift.native.fingerprint import fingerprint
+from treeshift.errors import TreeshiftError
+from treeshift.formats.output import open_output, prepare_writable
 from treeshift.progress import log
 
+VARIABLE = "NUMBA_CACHE_DIR"
 
-class LazyCache(caching.NullCache):  # type: ignore[misc]
-    """Finds the cache folder on first use, since most kernels are unused in any one run."""
-
-    def __init__(self, dispatcher: Any) -> None:
-        self._dispatcher = dispatcher
-
-    @functools.cached_property
-    def _cache(self) -> Any:
-        try:
-            return _KernelCache(self._dispatcher)
-        except (RuntimeError, OSError):  # No folder will do, or the function has no source file.
-            return caching.NullCache()
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        if self._dispatcher.targetoptions["_nrt"]:
-            context.refresh()  # Starts numba's runtime.
-        loaded = None
-        with contextlib.suppress(Exception):  # Whatever is wrong with the file, compile anew.
-            loaded = self._cache._load_overload(signature, context)
-        if loaded is None and not numba.config.CACHE_DIR:
-            with contextlib.suppress(Exception):
-                loaded = _InstalledCache(self._dispatcher)._load_overload(signature, context)
-        if loaded is None:
-            has_file = os.path.exists(self._dispatcher.py_func.__code__.co_filename)
-            _announce_compiling(has_file and self._cache.cache_path is None)
-        return loaded
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        try:
-            self._cache.save_overload(signature, compiled)
-        except Exception:  # A full disk, or a damaged index, which the next run replaces.
-            with contextlib.suppress(OSError):
-                self._cache.flush()
+_CHECKSUM_BYTES = 4
 
 
-class _InTreeLocator(caching.InTreeCacheLocator):  # type: ignore[misc]
-    def ensure_cache_path(self) -> None:
-        prepare_writable(self.get_cache_path())
+class ObjectCode(NamedTuple):
+    symbol: str
+    data: bytes
 
 
-class _ChosenLocator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
-    ensure_cache_path = _InTreeLocator.ensure_cache_path
+class Place(NamedTuple):
+    """`name` holds a digest of all that went into the code, so a file is never out of date."""
+
+    source_file: str
+    name: str
+
+    def within(self, folder: Path) -> Path:
+        return folder / f"{self.name.replace('<lambda>', 'lambda')}.kernel"
 
 
-class _PrivateLocator(_InTreeLocator):
-    """For a package that the user cannot write to."""
-
-    def __init__(self, function: types.FunctionType, file: str) -> None:
-        super().__init__(function, file)
-        self._cache_path = os.path.join(_private_folder(), self.get_suitable_cache_subpath(file))
-
-
-class _ReadOnlyLocator(caching.InTreeCacheLocator):  # type: ignore[misc]
-    def ensure_cache_path(self) -> None:
-        pass
-
-
-class _Writable(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_ChosenLocator, _InTreeLocator, _PrivateLocator)
+def read(place: Place) -> ObjectCode | None:
+    """What the package's owner compiled is as trustworthy as the source beside it."""
+    if not os.path.exists(place.source_file):
+        _announce_compiling(lacks_folder=False)
+        return None
+    if code := _read_file(place.within(_preferred_folder(place))):
+        return code
+    folder = writable_folder(place)
+    if not (code := _read_file(place.within(folder)) if folder else None):
+        _announce_compiling(lacks_folder=folder is None)
+    return code
 
 
-class _Installed(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_ReadOnlyLocator,)
+def write(place: Place, code: ObjectCode) -> None:
+    content = code.symbol.encode() + b"\0" + code.data
+    if os.path.exists(place.source_file) and (folder := writable_folder(place)):
+        path = place.within(folder)
+        with contextlib.suppress(OSError, TreeshiftError), open_output(path) as stream:
+            stream.write(_checksum(content) + content)
 
 
-class _KernelCache(caching.FunctionCache):  # type: ignore[misc]
-    _impl_class: type = _Writable
-
-    def __init__(self, dispatcher: Any) -> None:
-        super().__init__(dispatcher.py_func)
-        self._dispatcher = dispatcher
-
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        setting = codegen.magic_tuple(), numba.config.BOUNDSCHECK, __version__, np.__version__
-        digest = fingerprint(self._dispatcher, signature, setting)
-        # With a file to each key, two first runs can only overwrite it with the same code.
-        self._cache_file._data_name_pattern = f"{self._impl.filename_base}.{digest}.{{number}}.nbc"
-        return digest
+def writable_folder(place: Place) -> Path | None:
+    finders: list[Callable[[], Path]] = [
+        lambda: _preferred_folder(place),
+        lambda: _beside(place),
+        _private_folder,
+    ]
+    for find in finders:
+        with contextlib.suppress(OSError):
+            prepare_writable(folder := find())
+            return folder
+    return None
 
 
-class _InstalledCache(_KernelCache):
-    """What the package's owner compiled. It is as trustworthy as the code beside it."""
+def _read_file(path: Path) -> ObjectCode | None:
+    try:
+        whole = path.read_bytes()
+    except OSError:
+        return None
+    checksum, content = whole[:_CHECKSUM_BYTES], whole[_CHECKSUM_BYTES:]
+    symbol, _, data = content.partition(b"\0")
+    return ObjectCode(symbol.decode(), data) if data and checksum == _checksum(content) else None
 
-    _impl_class = _Installed
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(_CHECKSUM_BYTES)
+
+
+def _preferred_folder(place: Place) -> Path:
+    chosen = os.environ.get(VARIABLE)
+    return Path(chosen, "treeshift") if chosen else _beside(place)
+
+
+def _beside(place: Place) -> Path:
+    return Path(place.source_file).with_name("__pycache__")
 
 
 @functools.cache
@@ -118,6 +99,8 @@ def _private_folder() -> Path:
     user = os.geteuid() if hasattr(os, "geteuid") else None
     with contextlib.suppress(OSError):
         return _made_private(Path(home, "treeshift"), user)
+    import tempfile
+
     return _made_private(Path(tempfile.gettempdir(), f"treeshift-cache-{user}"), user)
 
 

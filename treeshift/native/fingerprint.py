@@ -8,13 +8,11 @@ import inspect
 import sys
 import types
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
-from numba.core.dispatcher import Dispatcher
-from numba.core.typing import Signature
+
+from treeshift.native.kernels import Kernel
 
 _LIBRARIES = {*sys.stdlib_module_names, "llvmlite", "numba", "numpy"} - {"__main__"}
 _LITERALS = (bool, int, float, complex, str, bytes, slice, range, np.dtype, type(None))
@@ -54,15 +52,9 @@ def _study(subject: Any) -> tuple[str, list[Any]]:
     for cell in function.__closure__ or ():
         with contextlib.suppress(ValueError):  # The variable has no value yet.
             parts.append(cell.cell_contents)
-    if isinstance(subject, Dispatcher):
+    if isinstance(subject, Kernel):
         widened = [name for name, hint in function.__annotations__.items() if hint in (int, "int")]
-        parts.append(repr((sorted(subject.targetoptions.items()), widened)))
-    else:
-        # What runs in place of a plain function is registered beside it, and has no link from it.
-        with contextlib.suppress(OSError):
-            parts.append(_digest(Path(function.__code__.co_filename).read_bytes()))
-        if "lower_builtin" in known or "overload" in known:
-            parts += [each for each in known.values() if inspect.isfunction(each)]
+        parts.append(repr((type(subject), sorted(subject.targetoptions.items()), widened)))
     text, reached = _describe(tuple(parts), frozenset(names))
     return _digest(text.encode()), reached
 
@@ -76,7 +68,7 @@ def _describe(whole: Any, attributes: frozenset[str] = frozenset()) -> tuple[str
         if isinstance(value, types.ModuleType) and not is_from_library(value.__name__):
             read = sorted(names & vars(value).keys())
             return str([(name, text(vars(value)[name], names - {name})) for name in read])
-        if isinstance(value, Dispatcher) or (
+        if isinstance(value, Kernel) or (
             inspect.isfunction(value) and not is_from_library(value.__module__)
         ):
             reached.append(value)
@@ -101,10 +93,6 @@ def _parts(value: Any) -> Iterator[Any]:
         yield from sorted(value, key=repr)
     elif isinstance(value, _LITERALS):
         yield repr(value)
-    elif isinstance(value, Signature):
-        yield from (value.return_type, value.args)
-    elif isinstance(value, numba.types.Type):
-        yield _layout(value)
     elif isinstance(value, type):
         yield from (value.__module__, value.__qualname__, getattr(value, "_fields", None))
         if issubclass(value, enum.Enum):
@@ -112,13 +100,6 @@ def _parts(value: Any) -> Iterator[Any]:
     else:
         yield from (type(value), getattr(value, "__module__", 0), getattr(value, "__name__", 0))
         yield getattr(value, "__wrapped__", None)  # The definition of an intrinsic.
-
-
-@functools.cache
-def _layout(native: Any) -> str:
-    """numba's name for a type leaves out the fields of the named tuples within it."""
-    within = ("instance_class", "types", "dtype", "ftype", "rtype", "atypes")
-    return fingerprint(native.name, *(vars(native)[key] for key in within if key in vars(native)))
 
 
 def _digest(data: bytes) -> str:

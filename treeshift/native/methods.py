@@ -8,38 +8,27 @@ import contextlib
 import functools
 import re
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, cast
 
-import numba
-
 from treeshift.errors import ExtensionError
-from treeshift.native.kernels import INTERPRETED, F, compiled, kernel, source_of
+from treeshift.native.kernels import INTERPRETED, F, Kernel, kernel, source_of
 from treeshift.native.rebinding import bind, unbound_copy
-from treeshift.native.types import native_type
 
 
 def is_foreign(owner: type) -> bool:
     return not owner.__module__.startswith("treeshift.")
 
 
-def compile_methods(owner: type, **annotations: Any) -> None:
-    """Make kernels of a class's own methods. Each is named, with the `Callable` that it must be."""
-    for name, annotation in annotations.items():
-        if name not in vars(owner):
-            continue
+def compile_methods(owner: type, *names: str) -> None:
+    """Make kernels of those of the named methods that a class defines itself."""
+    for name in filter(vars(owner).__contains__, names):
         method = getattr(owner, name)
         if not is_foreign(owner) and isinstance(method, types.FunctionType):
             setattr(owner, name, staticmethod(kernel(method)))
-        elif is_foreign(owner) and isinstance(source_of(method), types.FunctionType):
-            setattr(owner, name, staticmethod(_guarded(source_of(method), annotation)))
-
-
-@functools.lru_cache(maxsize=64)
-def direct(method: F, annotation: Any) -> F:
-    """A kernel compiled for its annotation, to be called from Python at little cost."""
-    dispatcher: Any = method
-    return method if INTERPRETED else dispatcher.compile(native_type(annotation).signature.args)
+        elif is_foreign(owner) and isinstance(source := source_of(method), types.FunctionType):
+            guarded = source if INTERPRETED else _Guarded(source, boundscheck=True)
+            setattr(owner, name, staticmethod(guarded))
 
 
 @contextlib.contextmanager
@@ -58,36 +47,20 @@ def interpreted(method: F) -> F:
     return cast(F, copy)
 
 
-def _guarded(function: Any, annotation: Any) -> Any:
-    if INTERPRETED:
-        return function
-    copy, signature = unbound_copy(function), native_type(annotation).signature
-    dispatcher = compiled(copy, boundscheck=True)
-    compile_for = dispatcher.compile
+class _Guarded(Kernel):
+    @functools.cached_property
+    def py_func(self) -> Any:
+        """Not before it is needed, since a helper may be defined below the class."""
+        copy = unbound_copy(self.function)
+        bind(copy, lambda helper: _GuardedHelper(helper, forceinline=True, boundscheck=True), {})
+        return copy
 
-    @functools.cache
-    def compile_once() -> Callable[..., Any]:
-        # Not before now, since a helper may be defined below the class.
-        bind(copy, _guarded_helper, {})
-        try:
-            return compile_for(signature)
-        except Exception as error:  # numba raises many kinds.
-            raise ExtensionError(_summary(function, str(error))) from None
-
-    dispatcher.compile = lambda _: compile_once()
-    # A class that is sent to a cluster by value must be compiled there in the same way.
-    dispatcher.__reduce_ex__ = lambda protocol: (_guarded, (function, annotation))
-    return dispatcher
+    def explained(self, error: Exception) -> Exception:
+        return ExtensionError(_summary(self.function, str(error)))
 
 
-def _guarded_helper(function: Any) -> Any:
-    """Whole numbers arrive as 64 bits, so that a helper can mix those of any source."""
-    dispatcher = compiled(function, cached=False, forceinline=True, boundscheck=True)
-    compile_for = dispatcher.compile
-    dispatcher.compile = lambda arguments: compile_for(
-        tuple(numba.int64 if isinstance(each, numba.types.Integer) else each for each in arguments)
-    )
-    return dispatcher
+class _GuardedHelper(Kernel):
+    widens_every_integer = True  # So that it can mix whole numbers from any source.
 
 
 def _summary(function: Any, report: str) -> str:

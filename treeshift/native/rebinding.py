@@ -23,6 +23,12 @@ def unbound_copy(function: Any) -> Any:
     return copy
 
 
+def with_global_replaced(function: Any, old: Any, new: Any) -> Any:
+    names = [name for name in function.__code__.co_names if function.__globals__.get(name) is old]
+    known = function.__globals__ | dict.fromkeys(names, new)
+    return types.FunctionType(function.__code__, known) if names else function
+
+
 def bind(copy: Any, wrap: Callable[[Any], Any], helpers: dict[Any, Any]) -> None:
     """`wrap` is applied to the copy of each helper, and `helpers` keeps those made so far."""
 

@@ -1,44 +1,74 @@
-"""Annotations that serve both mypy and numba, so that a signature is written once."""
+"""Annotations that serve both mypy and the compiler, so that a signature is written once."""
 
 import collections.abc
 import typing
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from numba import types
 from numpy.typing import NDArray
 
-Bytes = Annotated[NDArray[np.uint8], types.uint8[::1]]
-Ints = Annotated[NDArray[np.int32], types.int32[::1]]
-IntRows = Annotated[NDArray[np.int32], types.int32[:, ::1]]
-IntPairRows = Annotated[NDArray[np.int32], types.int32[:, :, ::1]]
-IndexRows = Annotated[NDArray[np.uint32], types.uint32[:, ::1]]
-Longs = Annotated[NDArray[np.int64], types.int64[::1]]
-LongRows = Annotated[NDArray[np.int64], types.int64[:, ::1]]
-Floats = Annotated[NDArray[np.float32], types.float32[::1]]
-FloatRows = Annotated[NDArray[np.float32], types.float32[:, ::1]]
-Doubles = Annotated[NDArray[np.float64], types.float64[::1]]
+
+class Layout(NamedTuple):
+    """Of a contiguous array."""
+
+    dtype: str
+    dimensions: int
+
+
+Bytes = Annotated[NDArray[np.uint8], Layout("uint8", 1)]
+Ints = Annotated[NDArray[np.int32], Layout("int32", 1)]
+IntRows = Annotated[NDArray[np.int32], Layout("int32", 2)]
+IntPairRows = Annotated[NDArray[np.int32], Layout("int32", 3)]
+IndexRows = Annotated[NDArray[np.uint32], Layout("uint32", 2)]
+Longs = Annotated[NDArray[np.int64], Layout("int64", 1)]
+LongRows = Annotated[NDArray[np.int64], Layout("int64", 2)]
+Floats = Annotated[NDArray[np.float32], Layout("float32", 1)]
+FloatRows = Annotated[NDArray[np.float32], Layout("float32", 2)]
+Doubles = Annotated[NDArray[np.float64], Layout("float64", 1)]
+Mask = Annotated[NDArray[np.bool_], Layout("bool", 1)]
 
 signed: collections.abc.Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """`int`, for unsigned numbers in kernels, where `int` itself would leave them unsigned."""
 
-_SCALARS = {
-    int: types.int64,
-    float: types.float64,
-    bool: types.boolean,
-    None: types.void,
-    type(None): types.void,
-}
+
+class Members(NamedTuple):
+    """Of a plain or a named tuple."""
+
+    kind: type
+    forms: tuple["Form", ...]
 
 
-def native_type(annotation: Any) -> Any:
-    """The numba type of a scalar, an array alias above, a callable, or a named tuple of them."""
+class Signature(NamedTuple):
+    """Of a kernel."""
+
+    parameters: tuple["Form", ...]
+    result: "Form"
+
+
+Form = Layout | Members | Signature | type[int] | type[float] | type[bool] | None
+"""What the compiler needs to know of an annotation."""
+
+
+def form_of(annotation: Any) -> Form:
+    """Of a scalar, an array alias above, a callable, or a tuple of them."""
     origin, parts = typing.get_origin(annotation), typing.get_args(annotation)
     if origin is Annotated:
-        return parts[1]
+        return typing.cast(Layout, parts[1])
     if origin is collections.abc.Callable:
-        return types.FunctionType(native_type(parts[1])(*map(native_type, parts[0])))
+        return Signature(tuple(map(form_of, parts[0])), form_of(parts[1]))
+    if origin is tuple:
+        return Members(tuple, tuple(map(form_of, parts)))
     if hasattr(annotation, "_fields"):
-        members = [native_type(member) for member in annotation.__annotations__.values()]
-        return types.BaseTuple.from_types(members, annotation)
-    return _SCALARS[annotation]
+        return Members(annotation, tuple(map(form_of, annotation.__annotations__.values())))
+    return {int: int, float: float, bool: bool, None: None, type(None): None}[annotation]
+
+
+def checked_forms(forms: tuple[Form, ...]) -> list[Layout | Signature]:
+    """The distinct arrays and kernels among some arguments, at any depth."""
+    found: list[Layout | Signature] = []
+    for form in forms:
+        if isinstance(form, Members):
+            found += checked_forms(form.forms)
+        elif isinstance(form, Layout | Signature):
+            found.append(form)
+    return list(dict.fromkeys(found))

@@ -32,7 +32,7 @@ class Oracle(ABC):
     """A `Cost`, as a static method. It makes the oracle dynamic: able to advise after a mistake."""
 
     def __init_subclass__(cls) -> None:
-        compile_methods(cls, cost=Cost)
+        compile_methods(cls, "cost")
         if "system" in vars(cls):
             if not (isinstance(cls.system, type) and issubclass(cls.system, TransitionSystem)):
                 raise ExtensionError(f"{BROKEN}an oracle's `system` is a class")

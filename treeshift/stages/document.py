@@ -63,7 +63,7 @@ class Document:
 
     def as_typed(self) -> Batch:
         """The annotated words, each spelt as it was in the input."""
-        if (self.batch.cells[:, FORM] == self.given.cells[:, FORM]).all():
+        if self.batch is self.given:
             return self.batch
         batch = self.batch.with_cells_of(self.given, FORM, FORM)
         if self.is_own_lemma is None:

@@ -33,6 +33,7 @@ Entry = tuple[str, str, str]
 """A form, its tag and its lemma."""
 
 _MARK_TAGS = np.array([hash_text(tag) for tag in ("PUNCT", "SYM", BLANK)])
+_CASE_NAMES = Strings("_012345")
 _LONE_SHARE, _FEWEST_LONE = 0.05, 500
 """Where more words than this have an edit that no other has, edits of letters serve better."""
 
@@ -187,15 +188,14 @@ class Lemmatiser(Stage):
             is_right = fits & self._are_words(list(map(Edit.apply, edits, forms)))
         wrong = np.flatnonzero(~is_right).tolist()
         options = [
-            (row, number)
+            (row, number, lemma)
             for row, at in enumerate(wrong, 1)
-            for number in self._fitting(forms[at], edits[at].case if fits[at] else None)
+            for number, lemma in self._fitting(forms[at], edits[at].case if fits[at] else None)
         ]
         if not options:
             return chosen
         fitting, sensible = np.zeros((2, len(wrong) + 1, len(self.labeller.labels)), bool)
-        rows, numbers = np.array(options).T
-        lemmas = [self._edits[number].apply(forms[wrong[row - 1]]) for row, number in options]
+        rows, numbers, lemmas = map(list, zip(*options, strict=True))
         fitting[0], fitting[rows, numbers] = True, True
         sensible[rows, numbers] = self._are_words(lemmas) & self._kinds[2][numbers]
         permitted = np.where(sensible.any(axis=1, keepdims=True), sensible, fitting)
@@ -203,15 +203,18 @@ class Lemmatiser(Stage):
         row_of[places[wrong]] = np.arange(1, len(wrong) + 1)
         row_of[places[wrong][fits[wrong] & ~sensible[1:].any(axis=1)]] = 0
         again = self._guess(batch, row_of > 0, (permitted, row_of))[row_of > 0]
-        rows = row_of[row_of > 0]
-        chosen[row_of > 0] = again * permitted[rows, again]
+        chosen[row_of > 0] = again * permitted[row_of[row_of > 0], again]
         return chosen
 
-    def _fitting(self, form: str, case: str | None) -> list[int]:
-        endings = (form.lower()[start:] for start in range(max(len(form) - 30, 0), len(form) + 1))
-        numbers = (number for ending in endings for number in self._by_ending.get(ending, ()))
-        edits = self._edits
-        return [n for n in numbers if case in (None, edits[n].case) and edits[n].fits(form)]
+    def _fitting(self, form: str, case: str | None) -> list[tuple[int, str]]:
+        """The number of each edit that fits, and the lemma that it makes."""
+        lower, found = form.lower(), []
+        for start in range(max(len(form) - 30, 0), len(form) + 1):
+            for number in self._by_ending.get(lower[start:], ()):
+                edit = self._edits[number]
+                if case in (None, edit.case) and edit.fits(form):
+                    found.append((number, edit.apply(form)))
+        return found
 
     def _are_words(self, lemmas: Sequence[str]) -> Mask:
         """That `Tim` is a name does not make `tim` a word."""
@@ -258,9 +261,9 @@ def _near(batch: Batch, wanted: Mask, reach: float) -> Mask:
     """The wanted words, and those within reach of one in its sentence."""
     if math.isinf(reach):
         return np.ones_like(wanted)
-    is_near = wanted.copy()
+    is_near, positions = wanted.copy(), batch.positions
     for distance in range(1, int(reach) + 1):
-        is_within = batch.positions[distance:] > distance
+        is_within = positions[distance:] > distance
         is_near[distance:] |= wanted[:-distance] & is_within
         is_near[:-distance] |= wanted[distance:] & is_within
     return is_near
@@ -272,7 +275,7 @@ def _tag_column(labeller: Labeller) -> int:
 
 def _with_cases(batch: Batch, vocabulary: WordTable) -> Batch:
     cases = vocabulary.look_up(measure(batch, Attribute(FORM, View.LOWER)))
-    return batch.with_column(USUAL_CASE, Strings("_012345"), cases - ABSENT)
+    return batch.with_column(USUAL_CASE, _CASE_NAMES, cases - ABSENT)
 
 
 def _keys(forms: Longs, tags: Longs) -> Longs:

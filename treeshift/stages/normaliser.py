@@ -6,6 +6,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from treeshift.batches.batch import FORM, LEMMA, Batch
 from treeshift.classifiers.contract import Arrays
 from treeshift.stages.contract import Stage
@@ -16,6 +18,8 @@ from treeshift.stored import stored_value
 from treeshift.tasks.constituents import escaped
 
 _PENN_ESCAPE = re.compile("|".join(PRINTED))
+_SUSPECT_BYTES = np.array([byte > 0x7F or chr(byte) in "-`'" for byte in range(256)])
+"""A word with none of these has no variant character and no escape."""
 
 
 @dataclass(frozen=True)
@@ -30,9 +34,10 @@ class Normaliser(Stage):
     def respell(self, batch: Batch, column: int = FORM) -> Batch:
         if self.escapes:
             return escaped(batch, column)
-        typed = batch.composed.column_text(column)
+        is_suspect = batch.composed.holds(column, _SUSPECT_BYTES)
+        typed = batch.composed.column_text(column, is_suspect)
         plain = self.spelling.plain(_PENN_ESCAPE.sub(lambda found: PRINTED[found[0]], typed))
-        return batch if plain == typed else batch.with_lines(column, plain)
+        return batch if plain == typed else batch.with_lines(column, plain, is_suspect)
 
     def respell_lemmas_too(self, batch: Batch) -> Batch:
         return self.respell(self.respell(batch), LEMMA)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from treeshift.batches.batch import FEATS, UPOS, XPOS, Batch, Mask
+from treeshift.batches.columns import EVERY
 from treeshift.stored import require, require_cells, stored_strings
 from treeshift.trees.word import BLANK
 
@@ -30,7 +31,7 @@ class TagMap:
     @classmethod
     def learn(cls, batch: Batch) -> TagMap:
         pairs = Counter(zip(batch.strings(UPOS), batch.strings(XPOS), strict=True))
-        every, plain = _tag_counts(batch, slice(None)), _tag_counts(batch, batch.is_blank(FEATS))
+        every, plain = _tag_counts(batch, EVERY), _tag_counts(batch, batch.is_blank(FEATS))
         inflected = [tag for tag in every if 1 - plain[tag] / every[tag] >= _NEARLY_ALWAYS]
         triples = Counter(zip(*map(batch.strings, (UPOS, XPOS, FEATS)), strict=True))
         usual = {(upos, xpos): feats for (upos, xpos, feats), _ in reversed(triples.most_common())}
@@ -80,7 +81,7 @@ class TagMap:
         return cls(list(zip(upos, xpos, strict=True)), inflected, features)
 
 
-def _tag_counts(batch: Batch, words: Mask | slice) -> Counter[str]:
+def _tag_counts(batch: Batch, words: Mask) -> Counter[str]:
     counts = Counter(batch.strings(UPOS, words) + batch.strings(XPOS, words))
     del counts[BLANK]
     return counts

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from treeshift.batches.batch import FEATS, UPOS, XPOS, Batch, Mask
+from treeshift.batches.columns import EVERY
 from treeshift.batches.joining import Strings
 from treeshift.classifiers.contract import Arrays
 from treeshift.decoding.predictor import Predictor
@@ -103,12 +104,11 @@ class Tagger(Stage):
         lacks = {column: lacking(batch, column, self.columns) for column in self.columns}
         if not any(mask.any() for mask in lacks.values()):
             return
-        constraints, lacks_xpos = self._constraints(batch), lacks.pop(XPOS) if self.xpos else None
+        constraints, lacks_xpos = self._constraints(batch), lacks.pop(XPOS) if self.xpos else EVERY
         for labeller in self.passes:
             chosen = labeller.label(batch, constraints)
             for column, mask in lacks.items():
-                where = None if mask.all() else mask
-                batch = batch.with_column(column, self._strings[column - UPOS], chosen, where)
+                batch = batch.with_column(column, self._strings[column - UPOS], chosen, mask)
         if self.xpos:
             tags = Strings([BLANK, *self.xpos.labels[1:]])
             batch = batch.with_column(XPOS, tags, self.xpos.label(batch), lacks_xpos)

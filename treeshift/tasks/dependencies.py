@@ -13,6 +13,7 @@ from treeshift.batches.batch import DEPREL, DEPS, HEAD, Batch
 from treeshift.batches.joining import Strings, numerals
 from treeshift.decoding.decoder import FACT, Derivations
 from treeshift.errors import BROKEN, ExtensionError, warn
+from treeshift.native import entry
 from treeshift.native.types import IntRows, Ints
 from treeshift.oracles.gold_arcs import gold_arcs
 from treeshift.stored import require, stored_value
@@ -142,16 +143,24 @@ def _lowered_arcs(
 
 def _arcs(batch: Batch, found: Derivations, label_count: int) -> tuple[Ints, Ints]:
     """The head and label of each word of the batch."""
-    drawn = np.flatnonzero(found.steps[:, FACT + 2])
-    label, head, dependent, _ = found.steps.take(drawn, axis=0)[:, FACT:].T
-    sentence = found.owners[drawn]
-    length = batch.lengths[sentence]
-    in_range = (dependent > 0) & (dependent <= length) & (head >= 0) & (head <= length)
-    if not (in_range & (label > 0) & (label < label_count)).all():
-        raise ExtensionError(_ONE_HEAD_EACH)
     heads, labels = np.zeros((2, len(batch.cells)), np.int32)
-    words = batch.starts[sentence] + dependent - 1
-    heads[words], labels[words] = head, label
-    if not labels.all():
+    if not (_read_arcs(found, batch.starts, label_count, heads, labels) and labels.all()):
         raise ExtensionError(_ONE_HEAD_EACH)
     return heads, labels
+
+
+@entry
+def _read_arcs(
+    found: Derivations, starts: Ints, label_count: int, heads: Ints, labels: Ints
+) -> bool:
+    """Say whether all lie within their sentences."""
+    for sentence in range(len(starts) - 1):
+        length = starts[sentence + 1] - starts[sentence]
+        for step in range(found.starts[sentence], found.starts[sentence + 1]):
+            label, head, dependent, _ = found.steps[step, FACT:]
+            if dependent:
+                if not (0 < dependent <= length >= head >= 0 < label < label_count):
+                    return False
+                word = starts[sentence] + dependent - 1
+                heads[word], labels[word] = head, label
+    return True

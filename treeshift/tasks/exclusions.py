@@ -15,8 +15,8 @@ from treeshift.batches.batch import Batch, Mask
 from treeshift.decoding.decoder import FACT as STEP_FACT
 from treeshift.decoding.decoder import Derivations
 from treeshift.decoding.predictor import Constraints
-from treeshift.native import inline_kernel, kernel
-from treeshift.native.types import IntRows
+from treeshift.native import entry, inline_kernel, kernel
+from treeshift.native.types import IntRows, Ints
 from treeshift.transitions.arena import BUFFER, FACT, NEXT, NOTHING, STACK, WORD, Arena
 from treeshift.transitions.dependency import LEFT_LABELS, RIGHT_LABELS, SET_BITS
 from treeshift.trees.projectivity import SEPARATOR
@@ -26,6 +26,9 @@ _EVIDENCE = 4
 """A pair that was never seen is ruled out if chance would have shown it this often."""
 
 _DEEPEST_HEAD = 8
+
+_FREE = _NONE = -1
+"""A label that clashes with no other; the lack of an arc."""
 
 
 def exclusive_pairs(treebank: Sequence[Sentence]) -> list[list[str]]:
@@ -49,29 +52,18 @@ class Exclusions:
     def __init__(self, pairs: Sequence[Sequence[str]], labels: Sequence[str]) -> None:
         plain = np.array([label.partition(SEPARATOR)[0] for label in labels])
         self._restricted = np.flatnonzero(np.isin(plain, list(itertools.chain(*pairs))))
-        self._index = np.full(len(labels), -1)
+        self._index = np.full(len(labels), _FREE, np.int32)
         self._index[self._restricted] = np.arange(len(self._restricted))
         names, known = plain[self._restricted].tolist(), set(map(frozenset, pairs))
         clashes = [[frozenset((a, b)) in known for b in names] for a in names]
-        self._clashes = np.array(clashes, bool).reshape(len(names), len(names))
+        self._clashes = np.array(clashes, np.int32).reshape(len(names), len(names))
 
     def broken_in(self, found: Derivations) -> Mask:
         """For each derivation, whether it gives some head two labels that clash."""
-        labels, heads = found.steps[:, STEP_FACT], found.steps[:, STEP_FACT + 1]
-        arcs = np.flatnonzero((self._index.take(labels, mode="clip") >= 0) & (heads > 0))
-        owners = found.owners[arcs]
-        keys = owners.astype(np.int64) << 32 | heads[arcs]
-        order = np.argsort(keys, kind="stable")
-        keys, owners, kinds = (
-            keys[order],
-            owners[order],
-            self._index.take(labels[arcs[order]], mode="clip"),
-        )
         is_broken = np.zeros(len(found.scores), bool)
-        for gap in range(1, len(self._restricted) + 1):
-            if not len(pairs := np.flatnonzero(keys[gap:] == keys[:-gap])):
-                break
-            is_broken[owners[pairs[self._clashes[kinds[pairs], kinds[pairs + gap]]]]] = True
+        latest, earlier = np.empty((2, len(found.steps) + 1), np.int32)
+        if len(self._restricted):
+            _find_broken(found, self._index, self._clashes, latest, earlier, is_broken)
         return is_broken
 
     def constraints(self, batch: Batch) -> Constraints:
@@ -80,6 +72,26 @@ class Exclusions:
         bits = self._clashes * (1 << self._restricted % SET_BITS)
         sets[self._restricted] = np.bitwise_or.reduce(bits, axis=1)
         return _cost, np.tile(sets, (len(batch.cells) + len(batch.lengths), 1))
+
+
+@entry
+def _find_broken(
+    found: Derivations, index: Ints, clashes: IntRows, latest: Ints, earlier: Ints, is_broken: Mask
+) -> None:
+    """A head's restricted arcs form a chain, from its `latest` step to each `earlier` one."""
+    for derivation in range(len(is_broken)):
+        start, end = found.starts[derivation], found.starts[derivation + 1]
+        for head in range(end - start + 1):
+            latest[head] = _NONE
+        for step in range(start, end):
+            label, head = found.steps[step, STEP_FACT], found.steps[step, STEP_FACT + 1]
+            if 0 < label < len(index) and 0 < head <= end - start and index[label] != _FREE:
+                other = earlier[step] = latest[head]
+                while other != _NONE and not is_broken[derivation]:
+                    other_label = found.steps[other, STEP_FACT]
+                    is_broken[derivation] = clashes[index[label], index[other_label]]
+                    other = earlier[other]
+                latest[head] = step
 
 
 @inline_kernel

@@ -25,7 +25,15 @@ from treeshift.training.stages import ModelTrainer
 from treeshift.trees.sentence import Sentence
 
 _CHANGEABLE = ("beam", "epochs")
-_OF_LEARNING = (*_CHANGEABLE, "margin", "dropout", "word_dropout", "exploration", "silver_passes")
+_OF_LEARNING = (
+    *_CHANGEABLE,
+    "threshold",
+    "margin",
+    "dropout",
+    "word_dropout",
+    "exploration",
+    "silver_passes",
+)
 
 
 def resumed_spec(

@@ -71,7 +71,7 @@ class TransitionSystem(ABC):
     """A family of packaged feature sets, the path of a feature file, or lines of templates."""
 
     def __init_subclass__(cls) -> None:
-        compile_methods(cls, legal=Legal, apply=Apply)
+        compile_methods(cls, "legal", "apply")
         if "name" in vars(cls):
             SYSTEMS.add(cls.name, cls)
 

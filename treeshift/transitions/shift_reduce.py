@@ -112,8 +112,10 @@ class ShiftReduce(constituency.ConstituencySystem):
 
     @staticmethod
     def apply(arena: Arena, state: int, kind: int, label: int) -> None:
-        if kind == FINISH and not arena[arena[state, STACK], constituency.UNFINISHED]:
-            pop(arena, state)
+        if kind == FINISH:
+            root = pop(arena, state)
+            if arena[root, constituency.UNFINISHED]:  # Only with `may_fail`. X* then counts as X.
+                constituency.record_phrase(arena, state, root, arena[root, WORD])
         elif kind == SHIFT and arena[state, BUFFER] != NOTHING:
             constituency.shift_leaf(arena, state)
         elif kind == UNARY or (HEAD_LEFT <= kind < FINISH and arena[state, DEPTH] >= 2):

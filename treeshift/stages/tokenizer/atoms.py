@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treeshift import limits
 from treeshift.batches import characters
 from treeshift.batches.batch import (
     ATOM_AFTER,
     ATOM_BEFORE,
+    KNOWN_BEFORE,
     NEXT_ATOM,
+    SCRIPTS,
     TEXT_AFTER,
     TEXT_BEFORE,
     TO_SPACE,
-    WORD_LIST_NAMES,
     Batch,
     Mask,
 )
@@ -34,7 +34,8 @@ from treeshift.batches.characters import (
 from treeshift.batches.joining import as_array
 from treeshift.batches.scanning import COLUMNS, NEWLINE
 from treeshift.native import entry, inline_kernel
-from treeshift.native.types import Bytes, IntRows, Ints
+from treeshift.native.types import Bytes, IntPairRows, IntRows, Ints
+from treeshift.stages.tokenizer.runs import is_glued, merged, runs
 from treeshift.trees.word import BLANK
 
 ENDINGS = 2**16
@@ -76,8 +77,7 @@ class Atoms(NamedTuple):
 
     @property
     def is_glued(self) -> Mask:
-        """Whether each atom follows the one before with no space between."""
-        return self.rows[:, START] == np.append(-1, self.rows[:-1, END])[: len(self.rows)]
+        return is_glued(self.rows)
 
     @property
     def is_joint(self) -> Mask:
@@ -105,14 +105,14 @@ def find_atoms(data: bytes, endings: Bytes) -> Atoms:
     characters.study(data)
     rows = np.empty((len(data), 4), np.int32)
     atoms = Atoms(rows[: _find_atoms(as_array(data), CHARACTERS, endings, rows)])
-    addresses = np.array(list(_addresses(data, atoms)), np.int32).reshape(-1, 2)
-    if not len(addresses):
+    if not (spans := list(_addresses(data, atoms))):
         return atoms
+    addresses = np.array(spans, np.int32)
     is_kept = np.ones(len(atoms.rows), bool)
     for first, after in np.searchsorted(atoms.rows[:, START], addresses).tolist():
         is_kept[first + 1 : after] = False
     kept = atoms.rows[is_kept]
-    kept[:, END] = atoms.rows[np.roll(is_kept, -1), END]
+    kept[:, END] = merged(atoms.rows, is_kept)[:, END]
     return Atoms(kept, addresses[:, 1].tolist())
 
 
@@ -131,33 +131,41 @@ def _addresses(data: bytes, atoms: Atoms) -> Iterator[list[int]]:
 
 def joints(data: bytes, atoms: Atoms) -> Batch:
     """The places where two atoms may join, as the "words" of a batch. See `tokens-rich.txt`."""
-    start, end, is_joint = atoms.rows[:, START], atoms.rows[:, END], atoms.is_joint
-    chunks = np.append(np.flatnonzero(~is_joint), len(start))
-    right = np.flatnonzero(is_joint)
-    chunk = np.searchsorted(chunks, right) - 1
-    first, after = chunks[chunk], chunks[chunk + 1]
-    following = np.minimum(after, len(start) - 1)
-    has_following = (after < len(start)) & (atoms.rows[following, LINE_ENDS] < 2)
-    cells = np.zeros((len(right), COLUMNS, 2), np.int32)
-    cells[:, TEXT_BEFORE] = np.column_stack(
-        [start[np.maximum(right - _CONTEXT, first)], start[right]]
-    )
-    cells[:, TEXT_AFTER] = np.column_stack(
-        [start[right], end[np.minimum(right + _CONTEXT, after) - 1]]
-    )
-    cells[:, TO_SPACE] = np.column_stack([start[right], end[np.minimum(right + _FAR, after) - 1]])
-    cells[:, ATOM_BEFORE] = atoms.rows[right - 1, :LINE_ENDS]
-    cells[:, ATOM_AFTER] = atoms.rows[right, :LINE_ENDS]
-    cells[:, NEXT_ATOM] = atoms.rows[following, :LINE_ENDS] * has_following[:, None]
-    cells[:, list(WORD_LIST_NAMES.values())] = len(data), len(data) + 1
-    return Batch(data + BLANK.encode(), cells, runs(right - first == 1), b"", is_composed=True)
+    is_joint = atoms.is_joint
+    cells = np.zeros((np.count_nonzero(is_joint), COLUMNS, 2), np.int32)
+    cells[:, KNOWN_BEFORE : SCRIPTS + 1] = len(data), len(data) + 1
+    is_first = np.empty(len(cells), bool)
+    _describe_joints(atoms.rows, runs(~is_joint, len(is_joint)), cells, is_first)
+    return Batch(data + BLANK.encode(), cells, runs(is_first), b"", is_composed=True)
 
 
-def runs(begins: Mask, longest: int = limits.SENTENCE_WORDS) -> Ints:
-    """Where each run starts, and where the last ends. Long runs are cut to bound memory."""
-    places = np.arange(len(begins), dtype=np.int32)
-    since = places - np.maximum.accumulate(places * begins)
-    return np.append(places[since % longest == 0], np.int32(len(begins)))
+@inline_kernel
+def _span(
+    cells: IntPairRows, joint: int, column: int, atoms: IntRows, first: int, end: int
+) -> None:
+    cells[joint, column, START], cells[joint, column, END] = (
+        atoms[first, START],
+        atoms[end - 1, END],
+    )
+
+
+@entry
+def _describe_joints(atoms: IntRows, chunks: Ints, cells: IntPairRows, is_first: Mask) -> None:
+    """A chunk is a run of atoms that may all join. `is_first` marks its first joint."""
+    joint = 0
+    for chunk in range(len(chunks) - 1):
+        first, after = chunks[chunk], chunks[chunk + 1]
+        for right in range(first + 1, after):
+            cells[joint, TEXT_BEFORE, START] = atoms[max(right - _CONTEXT, first), START]
+            cells[joint, TEXT_BEFORE, END] = atoms[right, START]
+            _span(cells, joint, TEXT_AFTER, atoms, right, min(right + _CONTEXT, after))
+            _span(cells, joint, TO_SPACE, atoms, right, min(right + _FAR, after))
+            _span(cells, joint, ATOM_BEFORE, atoms, right - 1, right)
+            _span(cells, joint, ATOM_AFTER, atoms, right, right + 1)
+            if after < len(atoms) and atoms[after, LINE_ENDS] < 2:
+                _span(cells, joint, NEXT_ATOM, atoms, after, after + 1)
+            is_first[joint] = right == first + 1
+            joint += 1
 
 
 @inline_kernel

@@ -96,8 +96,6 @@ class Expansions:
         return []
 
     def applied(self, split: Split, tokens: Batch) -> Split:
-        if not (self.words or self.endings):
-            return split
         matches, expansions = self._found_in(tokens)
         old_sizes = np.diff(split.first_words)
         sizes = old_sizes.copy()

@@ -9,6 +9,7 @@ from treeshift.batches.batch import Batch, Mask
 from treeshift.batches.joining import Strings, as_array, join, numerals
 from treeshift.batches.scanning import END, START
 from treeshift.native.types import IntRows, Ints
+from treeshift.stages.tokenizer.runs import runs
 
 LONGEST_SENTENCE = 1000
 """Tokens after which a sentence is ended, whatever the model says."""
@@ -37,35 +38,36 @@ class Split(NamedTuple):
 
     def offsets(self, before: int) -> IntRows:
         """The place of each word in characters."""
+        if self.text.isascii():
+            return self.words + np.int64(before)
         return np.append(0, np.cumsum(as_array(self.text) & 0xC0 != 0x80))[self.words] + before
 
 
 def lay_out(split: Split) -> Batch:
     """Sentences are numbered from 1."""
-    sizes = np.diff(split.first_words)
-    sentences = np.append(np.flatnonzero(split.begins_sentence), len(sizes))
+    sizes = split.first_words[1:] - split.first_words[:-1]
+    sentences = runs(split.begins_sentence, len(sizes))
     starts = split.first_words[sentences]
-    numbers = np.arange(1, len(split.words) + 1) - np.repeat(starts[:-1], np.diff(starts))
+    numbers = np.arange(1, len(split.words) + 1) - starts[:-1].repeat(starts[1:] - starts[:-1])
     miscs, misc_of_token = _spaces(split)
     # The lines that come before a word: its sentence's comments, and its token's range.
     before = dict(zip(starts[:-1].tolist(), _comments(split, sentences), strict=True))
-    for token in np.flatnonzero(sizes > 1).tolist():
+    for token in (sizes > 1).nonzero()[0].tolist():
         word, (start, end) = int(split.first_words[token]), split.tokens[token]
         span = f"{numbers[word]}-{numbers[word] + sizes[token] - 1}"
         line = f"{span}\t{split.text[start:end].decode()}{_BLANKS}{miscs[misc_of_token[token]]}\n"
         before[word] = before.get(word, "") + line
-    endings = [f"{_BLANKS}{misc}\n" for misc in miscs]
-    strings = Strings(["\t", *endings, *before.values(), *split.spelt.values()])
-    cuts = np.cumsum([1, len(endings), len(before)])
-    tab, ending_spans, before_spans, spelt_spans = np.split(strings.spans + len(split.text), cuts)
-    ids = numerals(int(numbers.max(initial=0)))
+    endings, ids = [f"{_BLANKS}{misc}\n" for misc in miscs], numerals(int(numbers.max(initial=0)))
+    strings = Strings([*endings, *before.values(), *split.spelt.values(), "\t"])
+    spans, end_of_before = strings.spans + len(split.text), len(endings) + len(before)
     pieces = np.zeros((len(split.words), 5, 2), np.int32)
-    pieces[list(before), 0] = before_spans
-    pieces[:, 1] = ids.spans.take(numbers, axis=0) + len(split.text) + len(strings.data)
-    pieces[:, 2] = tab
+    pieces[list(before), 0] = spans[len(endings) : end_of_before]
+    pieces[:, 1] = ids.spans.take(numbers, axis=0) + (len(split.text) + len(strings.data))
+    pieces[:, 2] = spans[-1]
     pieces[:, 3] = split.words
-    pieces[list(split.spelt), 3] = spelt_spans
-    pieces[:, 4] = ending_spans.take(np.repeat(misc_of_token * (sizes == 1), sizes), axis=0)
+    if split.spelt:
+        pieces[list(split.spelt), 3] = spans[end_of_before:-1]
+    pieces[:, 4] = spans.take((misc_of_token * (sizes == 1)).repeat(sizes), axis=0)
     lines = join(split.text + strings.data + ids.data, pieces)
     batch = Batch.scan(lines + b"\n" if lines else b"")
     assert batch is not None
@@ -93,7 +95,7 @@ def _spaces(split: Split) -> tuple[list[str], Ints]:
     gaps: dict[bytes, int] = {}
     # A block may end at any of these, and then cannot tell what follows.
     is_break = split.begins_sentence if split.is_sentence_a_line else split.begins_paragraph
-    odd = np.flatnonzero((start < end) & ~is_plain & ~is_break[1:])
+    odd = ((start < end) & ~is_plain & ~is_break[1:]).nonzero()[0]
     spans = zip(start[odd].tolist(), end[odd].tolist(), strict=True)
     chosen[odd] = [gaps.setdefault(split.text[a:b], len(gaps) + 2) for a, b in spans]
     named = ("".join(_SPACE_NAMES.get(c, f"\\u{ord(c):04X}") for c in gap.decode()) for gap in gaps)

@@ -10,6 +10,7 @@ from treeshift.batches import characters
 from treeshift.batches.batch import Mask
 from treeshift.native.types import IntRows, Ints
 from treeshift.stages.spelling import EMOTICON, Spelling
+from treeshift.stages.tokenizer.runs import is_glued
 
 _BEYOND_ASCII = re.compile(
     r"[\x00-\x7f]?[^\x00-\x7f]+|[\x00-\x7f]+?(?=.[^\x00-\x7f]|\Z)", re.DOTALL
@@ -22,35 +23,45 @@ class PlainText:
     """`data` is what the tokenizer reads."""
 
     def __init__(self, typed: bytes, spelling: Spelling) -> None:
-        clusters = () if characters.study(typed) else _clusters(typed.decode())
-        self._composed = _Rewriting(typed, ((c, characters.composed(c)) for c in clusters))
-        text = self._composed.data
-        self._respelt = _Rewriting(text, () if text.isascii() else spelling.pieces(text.decode()))
-        self.data = self._respelt.data
+        self.data, self._rewritings = typed, list[_Rewriting]()
+        if not characters.study(typed):
+            self._rewrite((c, characters.composed(c)) for c in _clusters(typed.decode()))
+        pieces = () if self.data.isascii() else list(spelling.pieces(self.data.decode()))
+        self.is_respelt = len(pieces) > 1
+        if self.is_respelt:
+            self._respelt = self._rewrite(pieces)
+
+    def _rewrite(self, pieces: Iterable[tuple[str, str]]) -> "_Rewriting":
+        self._rewritings.append(rewriting := _Rewriting(pieces))
+        self.data = rewriting.data
+        return rewriting
 
     def as_typed(self, spans: IntRows) -> IntRows:
         """The places of a run of tokens or words, in the typed text."""
-        return self._composed.restored(self._respelt.restored(spans))
+        for rewriting in reversed(self._rewritings):
+            spans = rewriting.restored(spans)
+        return spans
 
     def is_within_character(self, places: Ints) -> Mask:
-        """One typed character, such as an ellipsis, may be read as several."""
+        """One typed character, such as an ellipsis, may be read as several once it `is_respelt`."""
         ends = self._respelt.ends
         piece = np.searchsorted(ends, places, "right") - 1
         return self._respelt.is_changed[piece] & (places != ends[piece])
 
-    def emoji(self) -> IntRows:
+    def emoji(self) -> list[tuple[int, int]]:
+        if not self.is_respelt:
+            return []
         ends, pieces = self._respelt.ends, np.flatnonzero(self._respelt.is_changed)
-        spans = np.column_stack([ends[pieces], ends[pieces + 1]])
-        emoticon = EMOTICON.encode()
-        return spans[[self.data[start:end] == emoticon for start, end in spans.tolist()]]
+        spans = zip(ends[pieces].tolist(), ends[pieces + 1].tolist(), strict=True)
+        return [(start, end) for start, end in spans if self.data[start:end] == EMOTICON.encode()]
 
 
 class _Rewriting:
-    """A text made from another, piece by piece. With no pieces it is the same."""
+    """A text made from another, piece by piece."""
 
-    def __init__(self, old: bytes, pieces: Iterable[tuple[str, str]]) -> None:
+    def __init__(self, pieces: Iterable[tuple[str, str]]) -> None:
         pairs = [(before.encode(), after.encode()) for before, after in pieces]
-        self.data = b"".join([after for _, after in pairs]) if pairs else old
+        self.data = b"".join([after for _, after in pairs])
         self.is_changed = np.array([before != after for before, after in pairs] + [False])
         self._old_ends, self.ends = (
             np.cumsum([0] + [len(pair[side]) for pair in pairs], dtype=np.int32) for side in (0, 1)
@@ -58,10 +69,8 @@ class _Rewriting:
 
     def restored(self, spans: IntRows) -> IntRows:
         """What was dropped goes with the token before it, or after it if a space comes first."""
-        if not self.is_changed.any():
-            return spans
         piece = np.searchsorted(self.ends, spans, "right") - 1
-        follows_space = spans[:, 0] != np.append(-1, spans[:-1, 1])[: len(spans)]
+        follows_space = ~is_glued(spans)
         earliest = np.searchsorted(self.ends, spans[follows_space, 0])
         piece[follows_space, 0] = np.minimum(piece[follows_space, 0], earliest)
         return self._old_ends[piece] + spans - self.ends[piece]

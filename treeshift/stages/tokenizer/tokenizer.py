@@ -19,14 +19,13 @@ from treeshift.classifiers.contract import Arrays
 from treeshift.errors import InputError
 from treeshift.formats.blocks import Block
 from treeshift.learning.trainer import PredictorSpec
-from treeshift.native.types import Bytes, IntRows
+from treeshift.native.types import Bytes
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.labeller import Labeller
 from treeshift.stages.spelling import Spelling
 from treeshift.stages.tokenizer.abbreviations import INITIAL, STOP, Abbreviations
 from treeshift.stages.tokenizer.atoms import (
-    END,
     ENDING,
     ENDINGS,
     LINE_ENDS,
@@ -34,7 +33,6 @@ from treeshift.stages.tokenizer.atoms import (
     Atoms,
     find_atoms,
     joints,
-    runs,
     with_inner_spaces,
 )
 from treeshift.stages.tokenizer.augmentation import variations
@@ -42,6 +40,7 @@ from treeshift.stages.tokenizer.expansions import Expansions
 from treeshift.stages.tokenizer.gold_text import Token, token_tags, tokens_of
 from treeshift.stages.tokenizer.layout import LONGEST_TOKEN, Split, lay_out
 from treeshift.stages.tokenizer.rewriting import PlainText
+from treeshift.stages.tokenizer.runs import merged, runs
 from treeshift.stages.tokenizer.sentences import SentenceSplitter, Tokenised, token_batch
 from treeshift.stages.tokenizer.usage import LEVELS, MOSTLY
 from treeshift.stages.tokenizer.word_list import MOST_COUNTED, WordList
@@ -121,21 +120,21 @@ class Tokenizer(Stage):
         abbreviations = self._abbreviations_in(text.data)
         atoms = with_inner_spaces(text.data, find_atoms(text.data, self.endings), self.inner_spaces)
         begins_token, begins_word = self._beginnings(text, atoms, abbreviations)
-        tokens, words = _merged(atoms.rows, begins_token), _merged(atoms.rows, begins_word)
-        first_words = np.flatnonzero(np.append(begins_token[begins_word], True)).astype(np.int32)
+        tokens, words = merged(atoms.rows, begins_token), merged(atoms.rows, begins_word)
+        first_words = runs(begins_token[begins_word])
         line_ends, typed_tokens = atoms.rows[begins_token, LINE_ENDS], text.as_typed(tokens)
         new_paragraph = line_ends >= 2
-        batch = token_batch(text.data, tokens, new_paragraph)
         if block.format == "lines":
             begins = line_ends > 0
         else:
             found = Tokenised(text.data, tokens, block.data, typed_tokens, line_ends, abbreviations)
-            begins = self.sentences.beginnings(found, batch)
+            begins = self.sentences.beginnings(found)
         begins[:1], new_paragraph[:1] = True, block.begins_paragraph
         typed_words = text.as_typed(words)
-        split = Split(block.data, typed_tokens, new_paragraph, begins, first_words, typed_words, {})
-        split = self.expansions.applied(split, batch)
-        split = split._replace(is_sentence_a_line=block.format == "lines")
+        places = typed_tokens, new_paragraph, begins, first_words, typed_words
+        split = Split(block.data, *places, {}, is_sentence_a_line=block.format == "lines")
+        if self.expansions.words or self.expansions.endings:
+            split = self.expansions.applied(split, token_batch(text.data, tokens, line_ends >= 2))
         _check_lengths(split, block)
         return split
 
@@ -160,7 +159,8 @@ class Tokenizer(Stage):
     ) -> tuple[Mask, Mask]:
         """The atoms that begin a token, and those that begin a word."""
         is_joint, starts = atoms.is_joint, np.ascontiguousarray(atoms.rows[:, START])
-        begins_token, begins_word = ~atoms.is_glued, ~atoms.is_glued
+        begins_token = ~atoms.is_glued
+        begins_word = begins_token.copy()
         if self.words is not None:
             batch = joints(text.data, atoms)
             if self.word_list and len(batch.cells):
@@ -168,16 +168,17 @@ class Tokenizer(Stage):
             chosen, names = self.words.label(batch), np.array(self.words.labels)
             begins_token[is_joint] = (names == NEW_TOKEN)[chosen]
             begins_word[is_joint] = (names != JOIN)[chosen]
-        wholes = np.array([each[:2] for each in abbreviations] + text.emoji().tolist(), np.int32)
+        wholes = [each[:2] for each in abbreviations] + text.emoji()
         stops = [end for end in atoms.address_ends if text.data[end : end + 1] in b".,;:!?"]
-        for atom in starts.searchsorted(np.array(stops, np.int32)).tolist():
+        for atom in starts.searchsorted(np.array(stops, np.int32)).tolist() if stops else ():
             begins_token[atom : atom + 1] = begins_word[atom : atom + 1] = True
-        for first, after in starts.searchsorted(wholes).tolist():
+        for first, after in starts.searchsorted(np.array(wholes, np.int32)).tolist():
             begins_token[first : after + 1] = begins_word[first : after + 1] = True
             begins_token[first + 1 : after] = begins_word[first + 1 : after] = False
-        begins_word &= ~text.is_within_character(starts)
+        if text.is_respelt:
+            begins_word &= ~text.is_within_character(starts)
         begins_token &= begins_word
-        word_atoms = np.flatnonzero(begins_word)
+        word_atoms = begins_word.nonzero()[0]
         begins_token[word_atoms[runs(begins_token[word_atoms], LONGEST_TOKEN)[:-1]]] = True
         return begins_token, begins_word
 
@@ -240,12 +241,10 @@ def _gold_joints(tokens: Sequence[Token], starts: Sequence[int]) -> dict[int, st
     return labels
 
 
-def _merged(atoms: IntRows, begins: Mask) -> IntRows:
-    return np.column_stack([atoms[begins, START], atoms[np.roll(begins, -1), END]])
-
-
 def _check_lengths(split: Split, block: Block) -> None:
     """Only a line that must be one sentence can be too long."""
+    if len(split.words) <= limits.SENTENCE_WORDS:
+        return
     first = np.flatnonzero(split.begins_sentence)
     lengths = np.diff(split.first_words[first], append=len(split.words))
     for token in first[lengths > limits.SENTENCE_WORDS]:

@@ -26,6 +26,7 @@ LEVELS = len(_SHARES) + 2
 """Level 0 is for a word that was not counted. The others lie between the shares above."""
 
 SELDOM, MOSTLY = 4, 6
+_NAMES = Strings("_1234567")
 
 _WORD = r"[^\W\d_]+"
 _FIRST = re.compile(rf"(?:^|[.?!][\"')]* +)[\"'(]*({_WORD})", re.MULTILINE)
@@ -88,5 +89,4 @@ def levels_of(tokens: Batch, usage: WordTable) -> tuple[Ints, Ints]:
 
 
 def with_levels(tokens: Batch, opens: Ints, closes: Ints) -> Batch:
-    names = Strings("_1234567")
-    return tokens.with_column(OPENS, names, opens).with_column(CLOSES, names, closes)
+    return tokens.with_column(OPENS, _NAMES, opens).with_column(CLOSES, _NAMES, closes)

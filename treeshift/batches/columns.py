@@ -1,0 +1,91 @@
+"""Kernels that read or set one column of a batch's cells, for the words that a mask marks.
+
+numpy would take many calls for each, and a short text spends most of its time on calls.
+"""
+
+import numpy as np
+
+from treeshift.batches.joining import copy_bytes
+from treeshift.batches.scanning import END, NEWLINE, START
+from treeshift.native import entry, inline_kernel
+from treeshift.native.types import Bytes, IntPairRows, IntRows, Ints, Mask
+
+EVERY: Mask = np.zeros(0, bool)
+"""An empty mask marks every word."""
+
+
+@inline_kernel
+def _marks(words: Mask, word: int) -> bool:
+    return len(words) == 0 or words[word]
+
+
+@entry
+def size_of_lines(cells: IntPairRows, column: int, words: Mask) -> int:
+    size = 0
+    for word in range(len(cells)):
+        size += (cells[word, column, END] - cells[word, column, START] + 1) * _marks(words, word)
+    return size
+
+
+@entry
+def write_lines(data: Bytes, cells: IntPairRows, column: int, words: Mask, lines: Bytes) -> None:
+    at = 0
+    for word in range(len(cells)):
+        if _marks(words, word):
+            at = copy_bytes(data, cells[word, column, START], cells[word, column, END], lines, at)
+            lines[at] = NEWLINE
+            at += 1
+
+
+@entry
+def point_at_lines(cells: IntPairRows, column: int, words: Mask, lines: Bytes, offset: int) -> bool:
+    """The lines are to lie at `offset` in the data. Say whether there was one for each word."""
+    at = 0
+    for word in range(len(cells)):
+        if _marks(words, word):
+            cells[word, column, START] = offset + at
+            while at < len(lines) and lines[at] != NEWLINE:
+                at += 1
+            cells[word, column, END] = offset + at
+            at += 1
+    return at == len(lines)
+
+
+@entry
+def point_at_spans(
+    cells: IntPairRows, column: int, words: Mask, spans: IntRows, chosen: Ints, offset: int
+) -> None:
+    for word in range(len(cells)):
+        if _marks(words, word):
+            if not 0 <= chosen[word] < len(spans):
+                raise IndexError("there is no such value")
+            cells[word, column, START] = offset + spans[chosen[word], START]
+            cells[word, column, END] = offset + spans[chosen[word], END]
+
+
+@entry
+def copy_column(
+    cells: IntPairRows, column: int, words: Mask, others: IntPairRows, source: int
+) -> None:
+    for word in range(len(cells)):
+        if _marks(words, word):
+            cells[word, column, START] = others[word, source, START]
+            cells[word, column, END] = others[word, source, END]
+
+
+@entry
+def find_equal(data: Bytes, cells: IntPairRows, column: int, byte: int, found: Mask) -> None:
+    """Mark the cells that are this one byte."""
+    for word in range(len(cells)):
+        start = cells[word, column, START]
+        found[word] = cells[word, column, END] == start + 1 and data[np.uint64(start)] == byte
+
+
+@entry
+def find_holding(data: Bytes, cells: IntPairRows, column: int, wanted: Mask, found: Mask) -> None:
+    """Mark the cells that hold a byte whose value is `wanted`."""
+    for word in range(len(cells)):
+        holds = False
+        for place in range(cells[word, column, START], cells[word, column, END]):
+            holds |= wanted[data[np.uint64(place)]]
+        found[word] = holds

@@ -1,0 +1,68 @@
+"""Calling a kernel from Python, through a *gate*: machine code that unpacks its arguments."""
+
+import ctypes
+import functools
+import inspect
+import pickle
+from collections.abc import Callable
+from typing import Any, NoReturn, cast
+
+import numpy as np
+
+from treeshift.native.kernels import INTERPRETED, F, Kernel
+from treeshift.native.linking import gate_address, kernel_address
+from treeshift.native.types import Layout, Signature, checked_forms, form_of
+
+_Gate = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.py_object)
+"""It takes the kernel's address, the tuple of its arguments, and the tuple of `_aids`."""
+
+
+def entry(function: F) -> F:
+    """Compile, on first use, a kernel that Python calls, for the types that it is annotated with.
+
+    An argument annotated as a `Callable` is passed as a pointer to another kernel. That is how
+    one cached decoder serves every system and classifier.
+    """
+    if INTERPRETED:
+        return function
+
+    @functools.cache
+    def load() -> Callable[..., Any]:
+        hints = inspect.get_annotations(function, eval_str=True)
+        result = form_of(hints.pop("return"))
+        return _through_gate(
+            Kernel(function), Signature(tuple(map(form_of, hints.values())), result)
+        )
+
+    return cast(F, functools.wraps(function)(lambda *arguments: load()(*arguments)))
+
+
+@functools.lru_cache(maxsize=64)
+def direct(method: F, annotation: Any) -> F:
+    """A kernel compiled for a `Callable` annotation, to be called from Python."""
+    if not isinstance(method, Kernel):
+        return method
+    return cast(F, _through_gate(method, cast(Signature, form_of(annotation))))
+
+
+def _through_gate(kernel: Kernel, signature: Signature) -> Callable[..., Any]:
+    address, gate = kernel_address(kernel, signature), _Gate(gate_address(signature))
+    aids = _aids(signature)
+    return lambda *arguments: gate(address, arguments, aids)
+
+
+def _aids(signature: Signature) -> tuple[Any, ...]:
+    """The objects that a gate needs, in the order that `compiler/gate.py` expects."""
+    for_forms = (
+        np.dtype(form.dtype)
+        if isinstance(form, Layout)
+        else functools.cache(functools.partial(kernel_address, signature=form))
+        for form in checked_forms(signature.parameters)
+    )
+    return _raise, np.ndarray, *for_forms
+
+
+def _raise(pickled: bytes) -> NoReturn:
+    """numba builds each exception that a kernel may raise into its code, as a pickle."""
+    kind, arguments, _ = pickle.loads(pickled)
+    raise kind(*arguments)
