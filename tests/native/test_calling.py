@@ -1,5 +1,6 @@
 """What passes between Python and a kernel arrives whole, or is refused."""
 
+import pickle
 import sys
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import pytest
 from treeshift.native import entry, kernel
 from treeshift.native.kernels import INTERPRETED
 from treeshift.native.types import IntRows
+from treeshift.transitions.arc_eager import ArcEager
 
 pytestmark = pytest.mark.skipif(INTERPRETED, reason="nothing is compiled")
 
@@ -78,3 +80,7 @@ def test_calls_keep_no_references():
         summary(job, 0, True)
     assert [sys.getrefcount(each) for each in (job, *job)] == before[0]
     assert sys.getallocatedblocks() < before[1] + 1000
+
+
+def test_a_kernel_of_the_package_is_pickled_by_name():
+    assert pickle.loads(pickle.dumps(ArcEager.legal)) is ArcEager.legal

@@ -8,6 +8,7 @@ HELPERS = """
 import enum
 from typing import NamedTuple
 import numpy as np
+from numba import uint8 as CAST
 from treeshift.native import inline_kernel
 
 NUMBER, TEXT, UNUSED = 1, b"\\x01", 1
@@ -64,6 +65,7 @@ BODIES = {
     "inner_code": "outer()",
     "keywords": "by_keyword(a=1, b=2)",
     "closure": "closed()",
+    "numba_type": "CAST(257) // 256 + 1",
 }
 EDITS = {
     '= 1, b"\\x01"': '= 2, b"\\x02"',
@@ -75,6 +77,7 @@ EDITS = {
     "return 1": "return 2",
     "(a, b): return a": "(b, a): return b",
     "over(1)": "over(2)",
+    "uint8 as": "int64 as",
 }
 
 

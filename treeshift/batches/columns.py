@@ -16,6 +16,8 @@ EVERY: Mask = np.zeros(0, bool)
 
 @inline_kernel
 def _marks(words: Mask, word: int) -> bool:
+    if 0 < len(words) <= word:
+        raise IndexError("the mask is shorter than the batch")
     return len(words) == 0 or words[word]
 
 

@@ -27,7 +27,7 @@ class ObjectCode(NamedTuple):
 
 
 class Place(NamedTuple):
-    """`name` holds a digest of all that went into the code, so a file is never out of date."""
+    """`name` holds a digest of what went into the code, so changed code gets a new file."""
 
     source_file: str
     name: str

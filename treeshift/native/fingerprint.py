@@ -91,7 +91,7 @@ def _parts(value: Any) -> Iterator[Any]:
         yield from (type(value), value.name)
     elif isinstance(value, frozenset):
         yield from sorted(value, key=repr)
-    elif isinstance(value, _LITERALS):
+    elif isinstance(value, _LITERALS) or type(value).__module__.startswith("numba.core.types"):
         yield repr(value)
     elif isinstance(value, type):
         yield from (value.__module__, value.__qualname__, getattr(value, "_fields", None))

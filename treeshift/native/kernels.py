@@ -36,6 +36,8 @@ class Kernel:
 
     def __reduce__(self) -> Any:
         """A class that is sent to a cluster by value takes its kernels, but no machine code."""
+        if self.__module__.startswith("treeshift."):
+            return self.function.__qualname__
         return functools.partial(type(self), **self.targetoptions), (self.function,)
 
     @property
@@ -48,6 +50,10 @@ class Kernel:
         from treeshift.native.compiler import callee_type
 
         return callee_type(self)
+
+    @property
+    def calls_python(self) -> bool:
+        return bool(self.targetoptions.get("_nrt"))
 
     def explained(self, error: Exception) -> Exception:
         """What to raise when it cannot be compiled."""
@@ -84,5 +90,7 @@ python_block: Any = contextlib.nullcontext
 
 def source_of(function: F) -> F:
     """The plain Python function behind a kernel, whether ours or numba's."""
-    source = getattr(function, "function", None) or getattr(function, "py_func", function)
+    if isinstance(function, Kernel):
+        function = function.function
+    source = getattr(function, "py_func", function)
     return cast(F, getattr(source, "original", source))

@@ -1,18 +1,20 @@
 """Putting machine code into this process: from the cache if it is there, or else by compiling."""
 
+import contextlib
 import functools
 import hashlib
+import importlib
 import os
 import sys
 from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
-from types import ModuleType
 from typing import Any, cast
 
 import llvmlite
 import numpy as np
 
+from treeshift import __version__
 from treeshift.native import cache
 from treeshift.native.cache import ObjectCode
 from treeshift.native.fingerprint import fingerprint
@@ -22,34 +24,41 @@ from treeshift.native.types import Signature
 Compiled = tuple[int, ObjectCode | None]
 """Where new code lies, and its object file unless only this process could run it."""
 
+_SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "DEBUGINFO")
+"""Those of numba's variables that change its code."""
+
 _ENGINES: list[Any] = []
 """They own the code that was linked."""
 
 
 @functools.cache
 def kernel_address(kernel: Kernel, signature: Signature) -> int:
+    if kernel.calls_python:
+        return int(_compiler().compile_kernel(kernel, signature)[0])
     place = cache.Place(
         kernel.function.__code__.co_filename,
         f"{kernel.function.__name__}-{fingerprint(kernel, signature, _toolchain())}",
     )
-    return _address(place, lambda compiler: compiler.compile_kernel(kernel, signature))
+    return _address(place, lambda: _compiler().compile_kernel(kernel, signature))
 
 
 @functools.cache
 def gate_address(signature: Signature) -> int:
     place = cache.Place(__file__, f"gate-{fingerprint(signature, _toolchain())}")
-    return _address(place, lambda compiler: compiler.compile_gate(signature, place.name))
+    return _address(place, lambda: _compiler().compile_gate(signature, place.name))
 
 
-def _address(place: cache.Place, compile: Callable[[ModuleType], Compiled]) -> int:
-    if cached := cache.read(place):
-        return _link(cached)
-    from treeshift.native import compiler
-
-    address, code = compile(compiler)
+def _address(place: cache.Place, compile: Callable[[], Compiled]) -> int:
+    if (cached := cache.read(place)) and (address := _link(cached)):
+        return address
+    address, code = compile()
     if code:
         cache.write(place, code)
     return address
+
+
+def _compiler() -> Any:
+    return importlib.import_module("treeshift.native.compiler")
 
 
 def _link(code: ObjectCode) -> int:
@@ -75,12 +84,13 @@ def _llvm() -> Any:
 def _toolchain() -> str:
     """All that shapes machine code, other than the kernel: the processor, the compiler and this."""
     llvm, numba = _llvm(), Path(cast(Any, find_spec("numba")).origin)
-    settings = {k: v for k, v in os.environ.items() if k.startswith("NUMBA_")}
-    settings.pop(cache.VARIABLE, None)
-    processor = llvm.get_process_triple(), llvm.get_host_cpu_name(), llvm.get_host_cpu_features()
-    facts = processor, sorted(settings.items()), sys.version, np.__version__, llvmlite.__version__
+    settings = [os.environ.get(f"NUMBA_{name}") for name in _SETTINGS]
+    is_generic = os.environ.get("NUMBA_CPU_NAME") == "generic"
+    processor = () if is_generic else (llvm.get_host_cpu_name(), llvm.get_host_cpu_features())
+    versions = __version__, sys.version, np.__version__, llvmlite.__version__
+    facts = llvm.get_process_triple(), processor, settings, versions
     digest = hashlib.sha256(repr(facts).encode())
-    ours = sorted(Path(__file__).with_name("compiler").glob("*.py"))
-    for path in (numba.with_name("_version.py"), *ours):
-        digest.update(path.read_bytes())
+    for path in (numba.with_name("_version.py"), *sorted(Path(__file__).parent.rglob("*.py"))):
+        with contextlib.suppress(OSError):  # A frozen program has no sources.
+            digest.update(path.read_bytes())
     return digest.hexdigest()

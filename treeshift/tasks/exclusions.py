@@ -27,8 +27,10 @@ _EVIDENCE = 4
 
 _DEEPEST_HEAD = 8
 
-_FREE = _NONE = -1
-"""A label that clashes with no other; the lack of an arc."""
+_UNRESTRICTED = -1
+"""The index of a label that clashes with no other."""
+
+_NO_STEP = -1
 
 
 def exclusive_pairs(treebank: Sequence[Sentence]) -> list[list[str]]:
@@ -52,7 +54,7 @@ class Exclusions:
     def __init__(self, pairs: Sequence[Sequence[str]], labels: Sequence[str]) -> None:
         plain = np.array([label.partition(SEPARATOR)[0] for label in labels])
         self._restricted = np.flatnonzero(np.isin(plain, list(itertools.chain(*pairs))))
-        self._index = np.full(len(labels), _FREE, np.int32)
+        self._index = np.full(len(labels), _UNRESTRICTED, np.int32)
         self._index[self._restricted] = np.arange(len(self._restricted))
         names, known = plain[self._restricted].tolist(), set(map(frozenset, pairs))
         clashes = [[frozenset((a, b)) in known for b in names] for a in names]
@@ -82,12 +84,13 @@ def _find_broken(
     for derivation in range(len(is_broken)):
         start, end = found.starts[derivation], found.starts[derivation + 1]
         for head in range(end - start + 1):
-            latest[head] = _NONE
+            latest[head] = _NO_STEP
         for step in range(start, end):
             label, head = found.steps[step, STEP_FACT], found.steps[step, STEP_FACT + 1]
-            if 0 < label < len(index) and 0 < head <= end - start and index[label] != _FREE:
+            is_restricted = 0 < label < len(index) and index[label] != _UNRESTRICTED
+            if is_restricted and 0 < head <= end - start:
                 other = earlier[step] = latest[head]
-                while other != _NONE and not is_broken[derivation]:
+                while other != _NO_STEP and not is_broken[derivation]:
                     other_label = found.steps[other, STEP_FACT]
                     is_broken[derivation] = clashes[index[label], index[other_label]]
                     other = earlier[other]
