@@ -83,8 +83,7 @@ def library(table):
         timers["command"] = runs.timer(models.bundled(), source)
     for way in ("parse", "pipe", "paragraphs"):
         with table.row(way):
-            given = inputs.ewt_text().repeated(2) if way == "paragraphs" else source
-            timers[way] = partial(runs.piped, [sys.executable, script, way], given.path), given
+            timers[way] = partial(runs.piped, [sys.executable, script, way], source.path), source
     runs.time_in_rounds(table, timers)
     table.compare_with("command")
     table.compare_with("parse")

@@ -47,6 +47,23 @@ def test_the_average_is_the_naive_one_to_half_an_update(seed):
     assert averaged(updates, 12) == pytest.approx(naive(updates, 12), abs=0.25)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_restart_gives_the_mean_of_two_runs(seed):
+    random, perceptron = np.random.default_rng(seed), Perceptron()
+    table, update = perceptron.blank_table(QUESTION, 10**6), direct(perceptron.update, Update)
+    total = 0
+    for start in (0, 10):
+        if start:
+            perceptron.restart(table, start)
+        places = random.integers(len(KEYS), size=300), random.integers(3, size=300)
+        run = np.column_stack([random.integers(1, 11, 300), *places, random.choice([-1, 1], 300)])
+        for time, key, choice, amount in run.tolist():
+            update(table, KEYS[key], choice, amount, start + time)
+        total += 11 * naive(run.tolist(), 10)
+    perceptron.settle(QUESTION, table, 21)
+    assert perceptron.scores(KEYS) == pytest.approx(total / 21, abs=0.25)
+
+
 def test_a_weight_stops_at_its_bound():
     updates = [(1, 0, choice, amount) for choice, amount in [(0, 1), (2, -1)] * 200]
     assert averaged(updates, 1000)[0].tolist() == [63.5, 0, -63.5]

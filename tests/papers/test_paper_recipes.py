@@ -110,3 +110,9 @@ def test_an_unknown_classifier_is_refused_before_training():
 
     with pytest.raises(treeshift.UsageError, match=r"'forest'.*maxent.*memory.*svm"):
         treeshift.train(one_sentence_only(), classifier="forest")
+
+
+def test_the_memory_recipe_takes_other_features():
+    gold = list(treeshift.read(treebank("constituents")))[:15]
+    parser = treeshift.train(gold, recipe="wang-2006-memory", gold_tags=True, features="basic")
+    assert treeshift.evaluate(gold, parser.parse(gold)).f1 > 30

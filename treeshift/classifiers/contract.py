@@ -135,6 +135,10 @@ class OnlineClassifier(CompiledClassifier):
     def update(table: Bytes, keys: Longs, choice: int, amount: int, time: int) -> None:
         """See `Update`. `time` counts the examples seen so far."""
 
+    def restart(self, table: Bytes, time: int) -> None:
+        """Make a table score as a blank one does, though what it has learnt counts in `settle`."""
+        raise UsageError(f"the classifier {self.name} cannot restart")
+
     @abstractmethod
     def settle(self, question: Question, table: Bytes, time: int) -> None:
         """Become the classifier that a table in training stands for, leaving the table as it is."""

@@ -104,6 +104,14 @@ class Perceptron(OnlineClassifier):
         size = _size(self._places, question)
         return self._filled_table(size, np.zeros(size, np.int64))
 
+    def restart(self, table: Bytes, time: int) -> None:
+        # One update takes every weight to zero, so the mean over time spans all the runs.
+        weights = unpack(table, WEIGHTS).view(np.int8)
+        touched = np.flatnonzero(weights)
+        timed_updates = unpack(table, TIMED_UPDATES).view(np.int64)
+        timed_updates[touched] -= weights[touched].astype(np.int64) * (time + 1)
+        weights[touched] = 0
+
     def settle(self, question: Question, table: Bytes, time: int) -> None:
         # The mean of a weight over time is its last value, less each update's share of the
         # time before it was made (Daumé 2006).

@@ -17,7 +17,9 @@ class Settings:
     two_stage: bool = True
     beam: int = option(1, least=1, most=limits.BEAM)
     threshold: float = option(0.0, least=0, most=1000)
+    training_beam: int = option(0, least=0, most=limits.BEAM)
     epochs: int = option(10, least=1, most=10_000)
+    restart_every: int = option(0, least=0, most=10_000)
     margin: float = option(0.0, least=0, most=1000)
     dropout: float = option(0.0, least=0, most=0.9)
     word_dropout: float = option(0.0, least=0, most=1000)

@@ -159,15 +159,17 @@ class Trainer:
         machine = self.architecture.machine(classifier.score, tables)
         tables = [machine.table[row[TABLE_START] : row[TABLE_END]] for row in machine.questions]
         learn, sentences = learn_derivations, self._sentences
-        if settings.beam == 1 and settings.exploration and training_set.cost and training_set.gold:
+        how = Search(settings.training_beam or settings.beam, settings.margin)
+        if how.width == 1 and settings.exploration and training_set.cost and training_set.gold:
             learn, sentences = learn_by_exploring, self._with_gold
             machine = machine._replace(cost=training_set.cost)
-        how = Search(settings.beam, settings.margin)
         check_size(self._sentences, how.width)
         random = np.random.default_rng(self.spec.seed)
         all_rows, time = machine.program.rows.copy(), 0
         lexical = self.architecture.features.lexicon.lexical_columns()
         phases = random.integers(settings.epochs, size=len(self.is_derivable) - self.gold_sentences)
+        period = 0 if self.spec.start else settings.restart_every  # It would forget the start.
+        restarts = range(period, settings.epochs, period) if period else ()
 
         def settled() -> Predictor:
             classifiers = [copy.deepcopy(classifier) for _ in questions]
@@ -179,6 +181,9 @@ class Trainer:
             return learn(machine, work, how, epoch, sentences, self._paths, first, end)
 
         for number in track(range(settings.epochs), self.spec.name):
+            if number in restarts:
+                for table in tables:
+                    classifier.restart(table, time)
             rows = np.flatnonzero(random.random(len(sentences.words)) < self._chance_unknown)
             forgotten = sentences.words[rows]
             sentences.words[rows[:, None], lexical] = UNKNOWN

@@ -138,7 +138,7 @@ def _names_file(value: object) -> bool:
 def _changed(
     old: Settings, changes: Mapping[str, Any], table: str, learner: type | None
 ) -> Settings:
-    """A new classifier, system or wider beam does not inherit what suited the old one."""
+    """A change does not inherit what was chosen to suit the old value."""
     values = dataclasses.asdict(old)
     configure(type(old), changes, table)
     if learner or changes.get("classifier", old.classifier) != old.classifier:
@@ -153,6 +153,10 @@ def _changed(
             values["features"] = "basic" if kind.combines_features else "rich"
         elif kind.combines_features and table in (*TASK_TABLES, "tagger"):
             values["features"] = "basic" if old.features in SIZES else old.features
+    if changes.get("features", old.features) != old.features:
+        values["classifier_options"].pop("heaviest", None)  # It names a template of the old set.
+    if "beam" in changes:
+        values["training_beam"] = 0
     if changes.get("beam", old.beam) > old.beam:
         values["threshold"] = 0.0
     if changes.get("system", values.get("system")) != values.get("system"):

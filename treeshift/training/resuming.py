@@ -28,6 +28,7 @@ _CHANGEABLE = ("beam", "epochs")
 _OF_LEARNING = (
     *_CHANGEABLE,
     "threshold",
+    "training_beam",
     "margin",
     "dropout",
     "word_dropout",
