@@ -12,6 +12,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 TREESHIFT = (sys.executable, "-m", "treeshift")
+BYTECODE = {"PYTHONDONTWRITEBYTECODE": ""}
+"""An installed package has its bytecode, so a checkout must be free to keep its own."""
 
 
 class Unavailable(Exception):
@@ -54,7 +56,7 @@ def measure(command, *, one_core=True, stdin=None, stdout=None, cwd=None, env=No
     done = subprocess.run(
         [sys.executable, "-I", "-S", __file__, job],
         cwd=cwd,
-        env=os.environ | {name: str(value) for name, value in (env or {}).items()},
+        env=os.environ | BYTECODE | {name: str(value) for name, value in (env or {}).items()},
         capture_output=True,
         errors="replace",
     )

@@ -1,5 +1,7 @@
 """Wang, Sagae and Mitamura (2006): four classifiers, three ensembles and a tagger."""
 
+import operator
+
 from scipy.stats import fisher_exact
 
 import treeshift
@@ -86,8 +88,10 @@ def _ensembles(models, svm, dev):
         scores = treeshift.compare(dev, parsed(svm, dev).path, parses.path).scores
         figures = [scores[metric].b for metric in BRACKETS]
         tests = [p_value(scores[metric].p_value) for metric in BRACKETS]
-        rows.append([name, *figures, scores["f1"].difference, *tests, parses.failed])
+        changed = sum(map(operator.ne, *map(treeshift.read, (parsed(svm, dev).path, parses.path))))
+        rows.append([name, *figures, scores["f1"].difference, *tests, parses.failed, changed])
     columns = ["ensemble", "LR", "LP", "F1", "F1 gain", "p, LR", "p, LP", "p, F1", "failed"]
+    columns.append("trees unlike the SVM's")
     return table("Section 4.2: dev, gold tags, against the SVM by 10,000 shuffles", columns, rows)
 
 

@@ -52,11 +52,11 @@ def exclusive_pairs(treebank: Sequence[Sentence]) -> list[list[str]]:
 
 class Exclusions:
     def __init__(self, pairs: Sequence[Sequence[str]], labels: Sequence[str]) -> None:
-        plain = np.array([label.partition(SEPARATOR)[0] for label in labels])
-        self._restricted = np.flatnonzero(np.isin(plain, list(itertools.chain(*pairs))))
+        plain, paired = [label.partition(SEPARATOR)[0] for label in labels], set().union(*pairs)
+        self._restricted = np.flatnonzero([label in paired for label in plain])
         self._index = np.full(len(labels), _UNRESTRICTED, np.int32)
         self._index[self._restricted] = np.arange(len(self._restricted))
-        names, known = plain[self._restricted].tolist(), set(map(frozenset, pairs))
+        names, known = [plain[index] for index in self._restricted], set(map(frozenset, pairs))
         clashes = [[frozenset((a, b)) in known for b in names] for a in names]
         self._clashes = np.array(clashes, np.int32).reshape(len(names), len(names))
 
