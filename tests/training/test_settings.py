@@ -12,9 +12,9 @@ TRAIN = EXAMPLES / "owls-train.conllu"
 
 @pytest.fixture
 def trained(tmp_path):
-    def train(settings):
+    def train(settings, treebank=TRAIN):
         (tmp_path / "r.toml").write_text(f"epochs = 4\n{settings}\n")
-        parser = treeshift.train(TRAIN, recipe=tmp_path / "r.toml", gold_tags=True)
+        parser = treeshift.train(treebank, recipe=tmp_path / "r.toml", gold_tags=True)
         return parser._model.parser.predictor
 
     return train
@@ -42,3 +42,10 @@ def test_there_is_no_restart_after_the_last_epoch(trained):
     plain = trained("")
     assert have_equal_weights(plain, trained("restart_every = 4"))
     assert not have_equal_weights(plain, trained("restart_every = 2"))
+
+
+def test_a_quarter_of_the_words_doubles_the_threshold(trained):
+    sentences = list(treeshift.read(TRAIN))
+    few, many = (trained("", sentences * copies).threshold for copies in (1, 4))
+    assert few == pytest.approx(2 * many)
+    assert many > load_recipe("default").tables["dependencies"].threshold

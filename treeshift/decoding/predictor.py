@@ -223,7 +223,7 @@ class Predictor:
 
 def _restore_threshold(record: Any) -> float:
     threshold = stored_value(record, "threshold", float) if "threshold" in record else 0.0
-    require(0 <= threshold <= 1000, "the beam's threshold is out of range")
+    require(0 <= threshold < math.inf, "the beam's threshold is out of range")
     return threshold
 
 

@@ -35,6 +35,7 @@ DevScorer = Callable[[Predictor], tuple[float, str]]
 """Scores a predictor on held-out data: a number to maximise, and words for the log."""
 
 _SPREAD_SENTENCES, _SPREAD_DECISIONS = 200, 3000
+_AMPLE_WORDS = 200_000
 
 
 @dataclass(frozen=True)
@@ -145,8 +146,13 @@ class Trainer:
         scores = np.sort(classifiers[0].scores(keys), axis=1) if len(keys) else np.zeros((1, 1))
         lead = float(np.median(scores[:, -1] - scores[:, -2:][:, 0]))
         settings, spread = self.spec.settings, max(lead, SMALLEST_SPREAD)
-        threshold = 0.0 if is_local else settings.threshold
+        threshold = 0.0 if is_local else settings.threshold * self._caution()
         return Predictor(self.architecture, classifiers, settings.beam, is_local, spread, threshold)
+
+    def _caution(self) -> float:
+        """A model that has learnt from few words is often sure and wrong, so it must drop less."""
+        words = len(self._sentences.words) - len(self.is_derivable)
+        return 1.0 if self.spec.start else max(_AMPLE_WORDS / words, 1.0) ** 0.5
 
     def _epochs(self, classifier: OnlineClassifier) -> Iterator[Callable[[], Predictor]]:
         """Run each epoch, and yield a way to get the predictor as it then stands."""
