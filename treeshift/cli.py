@@ -236,8 +236,8 @@ def main() -> None:
     # numpy's threads for linear algebra take time to start, and `--jobs` says how many to use.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     console.silence_dask()
-    # Modules and sentences are many objects with few cycles. Searching them would take a
-    # fifth of the start-up, and as long again at the exit.
-    gc.set_threshold(200_000)
+    # Searching the modules for cycles would slow both the start and the exit. A far higher
+    # threshold would let sentences, which have cycles, pile up.
+    gc.set_threshold(10_000)
     atexit.register(gc.freeze)
     verbs(prog_name="treeshift")
