@@ -1,7 +1,5 @@
 """Wang, Sagae and Mitamura (2006): four classifiers, three ensembles and a tagger."""
 
-import operator
-
 from scipy.stats import fisher_exact
 
 import treeshift
@@ -82,13 +80,14 @@ def _contrasts(models, dev):
 
 
 def _ensembles(models, svm, dev):
-    rows = []
+    rows, baseline = [], parsed(svm, dev).path
+    svm_trees = list(treeshift.read(baseline))
     for name, model in models.items():
         parses = parsed(model, dev)
-        scores = treeshift.compare(dev, parsed(svm, dev).path, parses.path).scores
+        scores = treeshift.compare(dev, baseline, parses.path).scores
         figures = [scores[metric].b for metric in BRACKETS]
         tests = [p_value(scores[metric].p_value) for metric in BRACKETS]
-        changed = sum(map(operator.ne, *map(treeshift.read, (parsed(svm, dev).path, parses.path))))
+        changed = sum(a != b for a, b in zip(svm_trees, treeshift.read(parses.path), strict=True))
         rows.append([name, *figures, scores["f1"].difference, *tests, parses.failed, changed])
     columns = ["ensemble", "LR", "LP", "F1", "F1 gain", "p, LR", "p, LP", "p, F1", "failed"]
     columns.append("trees unlike the SVM's")
