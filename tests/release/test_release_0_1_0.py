@@ -13,73 +13,21 @@ import sys
 from pathlib import Path
 
 import pytest
+from releases import DATA, FIXTURES, FORMS, GOLD, TEXT, forms, heads, members
 
 import treeshift
 from treeshift import kit
 
 HERE = Path(__file__).parent
-SAVED = HERE.parent / "fixtures" / "format-1"
+SAVED = FIXTURES / "format-1"
 DEPENDENCIES, CONSTITUENTS = SAVED / "dependencies.model", SAVED / "constituents.model"
-DATA = HERE.parents[1] / "examples" / "data"
 
-TEXT = "Foxes hunt in winter."
-FORMS = ["Foxes", "hunt", "in", "winter", "."]
-GOLD = """# text = Foxes hunt in winter.
-1\tFoxes\tfox\tNOUN\tNNS\tNumber=Plur\t2\tnsubj\t2:nsubj\t_
-2\thunt\thunt\tVERB\tVBP\t_\t0\troot\t_\t_
-3\tin\tin\tADP\tIN\t_\t4\tcase\t_\t_
-4\twinter\twinter\tNOUN\tNN\t_\t2\tobl:tmod\t_\tSpaceAfter=No
-5\t.\t.\tPUNCT\t.\t_\t2\tpunct\t_\t_
-
-"""
-TREE = "(TOP (S (NP (NNS Foxes)) (VP (VBP hunt) (PP (IN in) (NP (NN winter)))) (. .)))\n"
-FILES = {
-    "gold.conllu": GOLD,
-    "wrong.conllu": GOLD.replace("2\tpunct", "4\tpunct").replace("obl:tmod", "obl"),
-    "gold.mrg": TREE,
-    "wrong.mrg": TREE.replace("(PP", "(NP"),
-    "text.txt": TEXT,
-    "rules.prm": "LABELED 0\n",
-}
-
-
-@pytest.fixture(autouse=True)
-def files(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for name, text in FILES.items():
-        Path(name).write_text(text)
+pytestmark = pytest.mark.usefixtures("files")
 
 
 @pytest.fixture(scope="module")
 def parser():
     return treeshift.load(path=DEPENDENCIES)
-
-
-@pytest.fixture
-def gold():
-    return next(treeshift.read(source="gold.conllu", format="conllu", encoding="utf-8"))
-
-
-@pytest.fixture
-def run(cli):
-    def run(line, *more, stdin=""):
-        status, out, err = cli(*line.split(), *more, stdin=stdin)
-        assert status == 0, err
-        return out
-
-    return run
-
-
-def forms(sentence):
-    return [word.form for word in sentence.words]
-
-
-def heads(sentence):
-    return [word.head for word in sentence.words]
-
-
-def members(thing, names):
-    return [getattr(thing, name) for name in names.split()]
 
 
 def test_names():
