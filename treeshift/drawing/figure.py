@@ -1,6 +1,5 @@
 """What a picture of one sentence shows, whatever it is drawn with."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -8,6 +7,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from treeshift.formats.brackets import is_same
+from treeshift.formats.guards import visible
 from treeshift.trees.constituent import TOP, Constituent
 from treeshift.trees.dependencies import check_given_heads
 from treeshift.trees.preparation import is_empty, prepare
@@ -16,9 +16,6 @@ from treeshift.trees.word import BLANK, Word
 
 _MOST_WORDS = 10_000
 """A picture's area can grow with the square of the sentence's length."""
-
-# What would move a terminal's cursor, reorder the rest of a line, or is forbidden in XML.
-_UNSAFE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 class Label(NamedTuple):
@@ -58,7 +55,7 @@ class Figure:
     text: str = ""
 
     def label_of(self, phrase: Constituent) -> Label:
-        return Label(_safe(phrase.label), id(phrase) in self.wrong_phrases)
+        return Label(visible(phrase.label), id(phrase) in self.wrong_phrases)
 
 
 def figures(
@@ -80,7 +77,7 @@ def figures(
             figure = _dependency_figure(sentence, truth)
         else:
             figure = _constituent_figure(sentence.tree, truth)
-        figure.text = _safe(sentence.text)
+        figure.text = visible(sentence.text)
         yield figure
 
 
@@ -104,7 +101,7 @@ def _dependency_figure(sentence: Sentence, gold: Sentence | None) -> Figure:
     truths = (sentence if gold is None else gold).words
     for index, (word, truth) in enumerate(zip(sentence.words, truths, strict=True)):
         tags = (word.xpos, truth.xpos) if word.upos == BLANK else (word.upos, truth.upos)
-        figure.columns.append(Column(_safe(word.form), _compared(*tags)))
+        figure.columns.append(Column(visible(word.form), _compared(*tags)))
         is_wrong = truth.head is not None and truth.head != word.head
         if is_wrong:
             figure.missing.append(_arc(index, truth, _label(truth.deprel)))
@@ -133,7 +130,7 @@ def _constituent_figure(tree: Constituent, gold: Sentence | None) -> Figure:
             figure.missing.append(Link(start, end - 1, _label(label)))
     for leaf in tree.leaves():
         gold_tag = BLANK if gold is None or is_empty(leaf) else gold.words[leaf.span[0]].tag
-        form = _safe(leaf.head.form) if leaf.head else ""
+        form = visible(leaf.head.form) if leaf.head else ""
         figure.columns.append(Column(form, _compared(leaf.label, gold_tag), is_empty(leaf)))
     figure.tree = tree.children[0] if tree.label == TOP and len(tree.children) == 1 else tree
     return figure
@@ -146,12 +143,8 @@ def _phrases(tree: Constituent) -> list[Constituent]:
 def _compared(found: str, gold: str) -> Label:
     if found == gold or BLANK in (found, gold):
         return _label(found)
-    return Label(_safe(f"{found} ≠ {gold}"), is_wrong=True)
+    return Label(visible(f"{found} ≠ {gold}"), is_wrong=True)
 
 
 def _label(text: str) -> Label:
-    return Label("" if text == BLANK else _safe(text))
-
-
-def _safe(text: str) -> str:
-    return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
+    return Label("" if text == BLANK else visible(text))
