@@ -24,24 +24,17 @@ from treeshift.trees.word import BLANK
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(COLUMNS)
 COLUMN_NAMES = {"form": FORM, "lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}
 
-# The tokenizer's batches hold no words, but the places where it must decide, in these columns.
-TO_SPACE, TEXT_BEFORE, TEXT_AFTER, ATOM_BEFORE, ATOM_AFTER, NEXT_ATOM = range(6)
-SPACE_AFTER, OPENS, CLOSES, PARAGRAPH = 2, 3, 5, 6
-KNOWN_BEFORE, KNOWN_AFTER, KNOWN_ACROSS, SCRIPTS = range(6, 10)
-USUAL_CASE = 7
-"""For the lemmatiser, in a column that it never reads otherwise."""
-CONTEXT_NAMES = {"text_before": TEXT_BEFORE, "text_after": TEXT_AFTER, "space_after": SPACE_AFTER}
-CONTEXT_NAMES |= {"atom_before": ATOM_BEFORE, "atom_after": ATOM_AFTER, "next_atom": NEXT_ATOM}
-CONTEXT_NAMES |= {
-    "to_space": TO_SPACE,
-    "opens": OPENS,
-    "closes": CLOSES,
-    "paragraph": PARAGRAPH,
-    "usual_case": USUAL_CASE,
-}
-WORD_LIST_NAMES = {"known_before": KNOWN_BEFORE, "known_after": KNOWN_AFTER}
-WORD_LIST_NAMES |= {"known_across": KNOWN_ACROSS, "scripts": SCRIPTS}
-CONTEXT_NAMES |= WORD_LIST_NAMES
+
+class WorkingColumns(dict[str, int]):
+    """Columns that one stage keeps after CoNLL-U's ten, for its own features. Each has a name."""
+
+    def __init__(self, names: str) -> None:
+        super().__init__((name, number) for number, name in enumerate(names.split(), COLUMNS))
+        self.numbers = list(self.values())
+
+    def empty_cells(self, rows: int) -> IntPairRows:
+        """The cells of a batch with these columns, each of which spans no text."""
+        return np.zeros((rows, COLUMNS + len(self), 2), np.int32)
 
 
 @dataclass(frozen=True)
@@ -181,6 +174,12 @@ class Batch:
     def _extended(self, cells: IntPairRows, data: bytes) -> Batch:
         is_composed = characters.study(data) and self.is_composed
         return Batch(self.data + data, cells, self.starts, self.tail, is_composed, self.vectors)
+
+    def widened(self, working: WorkingColumns) -> Batch:
+        """Add empty working columns. Its text cannot be rendered."""
+        cells = working.empty_cells(len(self.cells))
+        cells[:, :COLUMNS] = self.cells
+        return Batch(self.data, cells, self.starts, self.tail, self.is_composed, self.vectors)
 
     def without(self, *blanked: int) -> Batch:
         """Blank some columns."""

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from treeshift.batches.batch import COLUMN_NAMES, FORM, UPOS, WORD_LIST_NAMES, XPOS, Batch
+from treeshift.batches.batch import COLUMN_NAMES, FORM, UPOS, XPOS, Batch
 from treeshift.classifiers.contract import Arrays
 from treeshift.errors import InputError
 from treeshift.features.attributes import TAG, View
@@ -17,7 +17,6 @@ from treeshift.features.program import Program, attributes_of, compile_program
 from treeshift.stored import stored_strings, stored_value
 from treeshift.transitions.contract import TransitionSystem
 
-_MAY_BE_BLANK = {n: c for n, c in (COLUMN_NAMES | WORD_LIST_NAMES).items() if c != FORM}
 _MOST_ATTRIBUTES = 1000
 """Each is a column of numbers for all the words of a batch."""
 
@@ -38,7 +37,7 @@ class FeatureSet:
     ) -> FeatureSet:
         blank = [
             name
-            for name, column in _MAY_BE_BLANK.items()
+            for name, column in _may_be_blank(system).items()
             if (name in COLUMN_NAMES or any(name in line.text for line in lines))
             and batch.is_blank(column).all()
         ]
@@ -69,10 +68,15 @@ class FeatureSet:
         return Program(rows, runs[[0] + [1] * (questions - 1)])
 
 
+def _may_be_blank(system: TransitionSystem) -> dict[str, int]:
+    columns = {**COLUMN_NAMES, **system.working_columns}
+    return {name: column for name, column in columns.items() if column != FORM}
+
+
 def _templates(
     lines: Sequence[Line], system: TransitionSystem, blank: Collection[str]
 ) -> tuple[list[Template], list[Template]]:
-    columns = {column for name, column in _MAY_BE_BLANK.items() if name in blank}
+    columns = {column for name, column in _may_be_blank(system).items() if name in blank}
     if {UPOS, XPOS} <= columns:
         columns.add(TAG)
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from treeshift.batches.batch import COLUMN_NAMES, CONTEXT_NAMES, FEATS, FORM
+from treeshift.batches.batch import COLUMN_NAMES, FEATS, FORM
 from treeshift.errors import InputError, unknown
 from treeshift.features import lexicon
 from treeshift.features.attributes import TAG, Attribute, View
@@ -57,7 +57,7 @@ class TemplateParser:
 
     def __init__(self, system: TransitionSystem) -> None:
         self._system = system
-        self._columns = _COLUMNS | (CONTEXT_NAMES if system.task == "labels" else {})
+        self._columns = {**_COLUMNS, **system.working_columns}
         self._names: dict[str, str] = {}
         self._attributes: dict[str, Joined] = {}
 

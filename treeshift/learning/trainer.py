@@ -4,8 +4,8 @@ import copy
 import hashlib
 import itertools
 import logging
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -52,6 +52,7 @@ class PredictorSpec:
     seed: int = 0
     log_level: int = logging.INFO
     start: Predictor | None = None
+    working_columns: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def is_neural(self) -> bool:

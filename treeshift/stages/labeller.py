@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -52,17 +52,17 @@ class Labeller:
         if not all(labels):
             batch = batch.select_words(np.array(list(map(bool, labels))))
             labels, groups = (list(itertools.compress(each, labels)) for each in (labels, groups))
-        examples = replace(cls.training_set(batch, labels, groups, spec.start), silver=silver)
+        examples = replace(cls.training_set(batch, labels, groups, spec), silver=silver)
         return cls(Trainer(spec, examples).train())
 
     @staticmethod
     def training_set(
-        batch: Batch, labels: Sequence[str], groups: Sequence[str], start: Predictor | None
+        batch: Batch, labels: Sequence[str], groups: Sequence[str], spec: PredictorSpec
     ) -> TrainingSet:
         """`groups` gives each word's label a group, which is then chosen before the label."""
         numbers, count = dict[str, int](), 0
-        if start:
-            earlier = start.architecture.moves
+        if spec.start:
+            earlier = spec.start.architecture.moves
             kinds, count = (
                 dict(zip(earlier.labels, _groups_of(earlier).tolist(), strict=True)),
                 len(earlier.kinds),
@@ -79,7 +79,8 @@ class Labeller:
             chosen = np.array([moves.label_numbers[label] for label in labels])
             return _gold_rows(batch, moves, chosen)
 
-        return TrainingSet(Labelling(count + len(new)), batch, derivations, _cost, gold)
+        system = Labelling(count + len(new)).reading(spec.working_columns)
+        return TrainingSet(system, batch, derivations, _cost, gold)
 
     @staticmethod
     def silver(batch: Batch, labels_of: Callable[[Batch], Sequence[str]]) -> Silver:
@@ -151,9 +152,11 @@ class Labeller:
         return self.predictor.arrays()
 
     @classmethod
-    def restore(cls, record: object, arrays: Arrays) -> Labeller:
+    def restore(
+        cls, record: object, arrays: Arrays, working_columns: Mapping[str, int] | None = None
+    ) -> Labeller:
         system = configure(Labelling, {"groups": stored_value(record, "groups", int)}, "labeller")
-        return cls(Predictor.restore(record, arrays, system))
+        return cls(Predictor.restore(record, arrays, system.reading(working_columns or {})))
 
 
 def _groups_of(moves: Moves) -> Ints:

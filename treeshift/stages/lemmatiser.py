@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from treeshift.batches.batch import FORM, LEMMA, UPOS, USUAL_CASE, Batch, Mask
+from treeshift.batches.batch import FORM, LEMMA, UPOS, Batch, Mask, WorkingColumns
 from treeshift.batches.joining import Strings
 from treeshift.classifiers.contract import Arrays
 from treeshift.features.attributes import Attribute, View, hash_text, measure
@@ -31,6 +31,8 @@ from treeshift.trees.word import BLANK
 
 Entry = tuple[str, str, str]
 """A form, its tag and its lemma."""
+
+LEMMA_COLUMNS = WorkingColumns("usual_case")
 
 _MARK_TAGS = np.array([hash_text(tag) for tag in ("PUNCT", "SYM", BLANK)])
 _CASE_NAMES = Strings("_012345")
@@ -244,7 +246,7 @@ class Lemmatiser(Stage):
 
     @classmethod
     def restore(cls, record: dict[str, Any], arrays: Arrays) -> Lemmatiser:
-        labeller = Labeller.restore(record, arrays)
+        labeller = Labeller.restore(record, arrays, LEMMA_COLUMNS)
         listed = stored_strings(record, "listed") if "listed" in record else []
         require_cells((label.replace("\t", " ") for label in listed), "an edit")
         known = WordTable.restore(within("known", arrays), len(labeller.labels) + len(listed))
@@ -275,7 +277,9 @@ def _tag_column(labeller: Labeller) -> int:
 
 def _with_cases(batch: Batch, vocabulary: WordTable) -> Batch:
     cases = vocabulary.look_up(measure(batch, Attribute(FORM, View.LOWER)))
-    return batch.with_column(USUAL_CASE, _CASE_NAMES, cases - ABSENT)
+    return batch.widened(LEMMA_COLUMNS).with_column(
+        LEMMA_COLUMNS["usual_case"], _CASE_NAMES, cases - ABSENT
+    )
 
 
 def _keys(forms: Longs, tags: Longs) -> Longs:

@@ -13,7 +13,6 @@ from treeshift.batches.batch import FEATS, UPOS, XPOS, Batch, Mask
 from treeshift.batches.columns import EVERY
 from treeshift.batches.joining import Strings
 from treeshift.classifiers.contract import Arrays
-from treeshift.decoding.predictor import Predictor
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.learning.training_set import Silver, TrainingSet
 from treeshift.stages.contract import Stage
@@ -67,12 +66,12 @@ class Tagger(Stage):
         return replace(self, xpos=Labeller.learn(spec, gold, labels, [group_of[x] for x in labels]))
 
     @staticmethod
-    def training_set(batch: Batch, start: Predictor | None) -> TrainingSet:
+    def training_set(batch: Batch, spec: PredictorSpec) -> TrainingSet:
         """Of the sentences that have tags."""
         has_tag = ~(batch.is_blank(UPOS) & batch.is_blank(XPOS))
         is_tagged = np.logical_or.reduceat(has_tag, batch.starts[:-1])
         tagged = batch.select(is_tagged)
-        return Labeller.training_set(tagged, *_labels_and_groups(tagged), start).within(
+        return Labeller.training_set(tagged, *_labels_and_groups(tagged), spec).within(
             batch, is_tagged
         )
 

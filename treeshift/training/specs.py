@@ -21,6 +21,8 @@ from treeshift.learning.trainer import PredictorSpec
 from treeshift.options import configure, options_of
 from treeshift.oracles.contract import Oracle, oracle_for
 from treeshift.progress import log
+from treeshift.stages.lemmatiser import LEMMA_COLUMNS
+from treeshift.stages.tokenizer.columns import JOINT_COLUMNS, TOKEN_COLUMNS
 from treeshift.training.recipes import Recipe
 from treeshift.transitions.contract import SYSTEMS, TransitionSystem
 from treeshift.transitions.labelling import Labelling
@@ -78,8 +80,12 @@ def model_spec(
             own.pop("head_rules", None)
         recipe, parsers[task] = _parser(recipe, task, own, oracle if task == chosen else None, seed)
 
-    def spec(table: str, name: str, features: str | None = None) -> PredictorSpec:
-        made = _spec(name, recipe.tables[table], Labelling(), table, seed, features)
+    def spec(
+        table: str, name: str, features: str | None = None, working: Mapping[str, int] | None = None
+    ) -> PredictorSpec:
+        made = _spec(
+            name, recipe.tables[table], Labelling().reading(working or {}), table, seed, features
+        )
         if made.is_neural and (table != "tagger" or features):
             raise UsageError("only the parser and a tagger of one pass can be neural")
         return made
@@ -90,10 +96,13 @@ def model_spec(
         parsers=parsers,
         tagger=[spec("tagger", "tagger"), *([spec("tagger", "tagger", second)] if second else [])],
         xpos=spec("lemmas", "tagger", "xpos"),
-        lemmas=(spec("lemmas", "lemmatiser"), spec("lemmas", "lemmatiser", "letters")),
-        tokens=spec("tokens", "tokeniser"),
-        sentences=spec("sentences", "sentence splitter"),
-        expansions=spec("tokens", "tokeniser", "expansions"),
+        lemmas=(
+            spec("lemmas", "lemmatiser", working=LEMMA_COLUMNS),
+            spec("lemmas", "lemmatiser", "letters"),
+        ),
+        tokens=spec("tokens", "tokenizer", working=JOINT_COLUMNS),
+        sentences=spec("sentences", "sentence splitter", working=TOKEN_COLUMNS),
+        expansions=spec("tokens", "tokenizer", "expansions"),
     )
 
 
@@ -165,7 +174,9 @@ def _spec(
     if classifier is None:
         kind = CLASSIFIERS.find(settings.classifier)
         classifier = configure(kind, settings.classifier_options, settings.classifier)
-    spec = PredictorSpec(name, settings, classifier, lines, seed)
+    spec = PredictorSpec(
+        name, settings, classifier, lines, seed, working_columns=system.working_columns
+    )
     if spec.is_neural != any(VECTOR in attributes_of(templates) for templates in sections):
         raise UsageError("templates such as s0.vector and the classifier `neural` need each other")
     return spec

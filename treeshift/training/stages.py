@@ -195,7 +195,7 @@ class ModelTrainer:
         for task, learner in learners.items():
             passes[task_of == task] = learner.settings.epochs
         if with_tagger:
-            tags = Tagger.training_set(self._batches[self._first], spec.tagger[0].start)
+            tags = Tagger.training_set(self._batches[self._first], spec.tagger[0])
             tags = dataclasses.replace(tags, silver=self._silver_tags)
             trainers.append(Trainer(spec.tagger[0], tags.within(batch, task_of == self._first)))
         if self._silver:

@@ -5,7 +5,7 @@ Nothing here knows what the moves build.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -69,6 +69,8 @@ class TransitionSystem(ABC):
     state_fields: ClassVar[Fields] = STATE_FIELDS
     features: ClassVar[str]
     """A family of packaged feature sets, the path of a feature file, or lines of templates."""
+    working_columns: Mapping[str, int] = {}
+    """The columns after CoNLL-U's that its templates may read, by name."""
 
     def __init_subclass__(cls) -> None:
         compile_methods(cls, "legal", "apply")

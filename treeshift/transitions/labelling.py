@@ -1,6 +1,8 @@
 """The smallest system: give each word a label, left to right. Taggers and tokenizers use it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Self
 
 from treeshift.native.types import Ints
 from treeshift.options import option
@@ -26,6 +28,10 @@ class Labelling(TransitionSystem):
 
     def __post_init__(self) -> None:
         self.kinds = [Kind(f"LABEL{group}", labelled=True) for group in range(self.groups)]
+
+    def reading(self, working_columns: Mapping[str, int]) -> Self:
+        self.working_columns = working_columns
+        return self
 
     @staticmethod
     def legal(arena: Arena, state: int, allowed: Ints) -> None:

@@ -8,18 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treeshift.batches import characters
-from treeshift.batches.batch import (
-    ATOM_AFTER,
-    ATOM_BEFORE,
-    KNOWN_BEFORE,
-    NEXT_ATOM,
-    SCRIPTS,
-    TEXT_AFTER,
-    TEXT_BEFORE,
-    TO_SPACE,
-    Batch,
-    Mask,
-)
+from treeshift.batches.batch import FORM, Batch, Mask
 from treeshift.batches.characters import (
     CHARACTERS,
     DIGIT,
@@ -32,9 +21,20 @@ from treeshift.batches.characters import (
     read_character,
 )
 from treeshift.batches.joining import as_array
-from treeshift.batches.scanning import COLUMNS, NEWLINE
+from treeshift.batches.scanning import NEWLINE
 from treeshift.native import entry, inline_kernel
 from treeshift.native.types import Bytes, IntPairRows, IntRows, Ints
+from treeshift.stages.tokenizer.columns import (
+    ATOM_AFTER,
+    ATOM_BEFORE,
+    JOINT_COLUMNS,
+    KNOWN_BEFORE,
+    NEXT_ATOM,
+    SCRIPTS,
+    TEXT_AFTER,
+    TEXT_BEFORE,
+    TO_SPACE,
+)
 from treeshift.stages.tokenizer.runs import is_glued, merged, runs
 from treeshift.trees.word import BLANK
 
@@ -132,10 +132,11 @@ def _addresses(data: bytes, atoms: Atoms) -> Iterator[list[int]]:
 def joints(data: bytes, atoms: Atoms) -> Batch:
     """The places where two atoms may join, as the "words" of a batch. See `tokens-rich.txt`."""
     is_joint = atoms.is_joint
-    cells = np.zeros((np.count_nonzero(is_joint), COLUMNS, 2), np.int32)
+    cells = JOINT_COLUMNS.empty_cells(int(is_joint.sum()))
     cells[:, KNOWN_BEFORE : SCRIPTS + 1] = len(data), len(data) + 1
     is_first = np.empty(len(cells), bool)
     _describe_joints(atoms.rows, runs(~is_joint, len(is_joint)), cells, is_first)
+    cells[:, FORM] = cells[:, TEXT_BEFORE]  # It is the form of a joint.
     return Batch(data + BLANK.encode(), cells, runs(is_first), b"", is_composed=True)
 
 

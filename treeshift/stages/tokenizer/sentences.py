@@ -11,15 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treeshift.batches.batch import FORM, PARAGRAPH, SPACE_AFTER, XPOS, Batch, Mask
+from treeshift.batches.batch import FORM, XPOS, Batch, Mask
 from treeshift.batches.joining import Strings, as_array
-from treeshift.batches.scanning import COLUMNS, END, START
+from treeshift.batches.scanning import END, START
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.native.types import IntRows, Ints
 from treeshift.stages.labeller import Labeller
 from treeshift.stages.tokenizer import lines
 from treeshift.stages.tokenizer.abbreviations import INITIAL, LEADING
 from treeshift.stages.tokenizer.augmentation import Tokens, variations
+from treeshift.stages.tokenizer.columns import PARAGRAPH, SPACE_AFTER, TOKEN_COLUMNS
 from treeshift.stages.tokenizer.gold_text import begins_paragraph, token_tags
 from treeshift.stages.tokenizer.layout import LONGEST_SENTENCE
 from treeshift.stages.tokenizer.runs import is_glued, runs
@@ -114,7 +115,7 @@ class SentenceSplitter:
 
 
 def token_batch(data: bytes, tokens: IntRows, begins_run: Mask) -> Batch:
-    cells = np.zeros((len(tokens), COLUMNS, 2), np.int32)
+    cells = TOKEN_COLUMNS.empty_cells(len(tokens))
     cells[:, FORM] = tokens
     cells[:, SPACE_AFTER] = len(data), len(data) + 1
     cells[:-1][is_glued(tokens)[1:], SPACE_AFTER] = 0

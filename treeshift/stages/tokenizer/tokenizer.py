@@ -36,6 +36,7 @@ from treeshift.stages.tokenizer.atoms import (
     with_inner_spaces,
 )
 from treeshift.stages.tokenizer.augmentation import variations
+from treeshift.stages.tokenizer.columns import JOINT_COLUMNS, TOKEN_COLUMNS
 from treeshift.stages.tokenizer.expansions import Expansions
 from treeshift.stages.tokenizer.gold_text import Token, token_tags, tokens_of
 from treeshift.stages.tokenizer.layout import LONGEST_TOKEN, Split, lay_out
@@ -204,14 +205,16 @@ class Tokenizer(Stage):
 
     @classmethod
     def restore(cls, record: dict[str, Any], arrays: Arrays) -> Tokenizer:
-        listed = within("word_list", arrays)
+        listed, words = within("word_list", arrays), None
+        if record["words"]:
+            words = Labeller.restore(record["words"], within("words", arrays), JOINT_COLUMNS)
         return cls(
             Spelling.restore(record),
             Abbreviations.restore(record),
             stored_array(arrays, "endings", np.uint8, ENDINGS),
-            Labeller.restore(record["words"], within("words", arrays)) if record["words"] else None,
+            words,
             SentenceSplitter(
-                Labeller.restore(record["sentences"], within("sentences", arrays)),
+                Labeller.restore(record["sentences"], within("sentences", arrays), TOKEN_COLUMNS),
                 WordTable.restore(within("usage", arrays), LEVELS**2),
             ),
             Expansions.restore(record, within("expansions", arrays)),

@@ -14,11 +14,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from treeshift.batches.batch import CLOSES, FORM, OPENS, Batch
+from treeshift.batches.batch import FORM, Batch
 from treeshift.batches.joining import Strings
 from treeshift.features.attributes import Attribute, measure
 from treeshift.native.types import Ints
 from treeshift.stages.edits import ACRONYM
+from treeshift.stages.tokenizer.columns import CLOSES, OPENS
 from treeshift.stages.word_table import WordTable
 
 _SHARES = (0.01, 0.04, 0.12, 0.3, 0.55, 0.8)

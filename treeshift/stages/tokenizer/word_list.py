@@ -12,20 +12,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from treeshift.batches.batch import (
-    FORM,
-    KNOWN_ACROSS,
-    KNOWN_AFTER,
-    KNOWN_BEFORE,
-    SCRIPTS,
-    Batch,
-    Mask,
-)
+from treeshift.batches.batch import FORM, Batch, Mask
 from treeshift.batches.joining import Strings, as_array, numerals
 from treeshift.batches.scanning import COLUMNS
 from treeshift.features.attributes import Attribute, View, measure
 from treeshift.native.types import Ints
 from treeshift.stages.tokenizer.atoms import END, START, Atoms
+from treeshift.stages.tokenizer.columns import KNOWN_ACROSS, KNOWN_AFTER, KNOWN_BEFORE, SCRIPTS
 from treeshift.stages.word_table import WordTable
 
 MOST_COUNTED = 3

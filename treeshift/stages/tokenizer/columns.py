@@ -1,0 +1,13 @@
+"""The tokenizer's working columns, by the names that its feature templates use."""
+
+from treeshift.batches.batch import WorkingColumns
+
+JOINT_COLUMNS = WorkingColumns(
+    "text_before text_after to_space atom_before atom_after next_atom "
+    "known_before known_after known_across scripts"
+)
+TEXT_BEFORE, TEXT_AFTER, TO_SPACE, ATOM_BEFORE, ATOM_AFTER, NEXT_ATOM = JOINT_COLUMNS.numbers[:6]
+KNOWN_BEFORE, KNOWN_AFTER, KNOWN_ACROSS, SCRIPTS = JOINT_COLUMNS.numbers[6:]
+
+TOKEN_COLUMNS = WorkingColumns("space_after opens closes paragraph")
+SPACE_AFTER, OPENS, CLOSES, PARAGRAPH = TOKEN_COLUMNS.numbers
