@@ -34,7 +34,7 @@ class WorkingColumns(dict[str, int]):
 
     def empty_cells(self, rows: int) -> IntPairRows:
         """The cells of a batch with these columns, each of which spans no text."""
-        return np.zeros((rows, COLUMNS + len(self), 2), np.int32)
+        return np.zeros((rows, COLUMNS + len(self.numbers), 2), np.int32)
 
 
 @dataclass(frozen=True)
