@@ -17,6 +17,9 @@ from treeshift.features.program import Program, attributes_of, compile_program
 from treeshift.stored import stored_strings, stored_value
 from treeshift.transitions.contract import TransitionSystem
 
+_ALWAYS_READ = ("form", "usual_case")
+"""A blank in one of these is a value like any other."""
+
 _MOST_ATTRIBUTES = 1000
 """Each is a column of numbers for all the words of a batch."""
 
@@ -70,13 +73,14 @@ class FeatureSet:
 
 def _may_be_blank(system: TransitionSystem) -> dict[str, int]:
     columns = {**COLUMN_NAMES, **system.working_columns}
-    return {name: column for name, column in columns.items() if column != FORM}
+    return {name: column for name, column in columns.items() if name not in _ALWAYS_READ}
 
 
 def _templates(
     lines: Sequence[Line], system: TransitionSystem, blank: Collection[str]
 ) -> tuple[list[Template], list[Template]]:
-    columns = {column for name, column in _may_be_blank(system).items() if name in blank}
+    named = *COLUMN_NAMES.items(), *system.working_columns.items()
+    columns = {column for name, column in named if name in blank and column != FORM}
     if {UPOS, XPOS} <= columns:
         columns.add(TAG)
 

@@ -12,6 +12,6 @@ KNOWN_BEFORE, KNOWN_AFTER, KNOWN_ACROSS, SCRIPTS = JOINT_COLUMNS.numbers[6:]
 TOKEN_COLUMNS = WorkingColumns("space_after opens closes paragraph")
 SPACE_AFTER, OPENS, CLOSES, PARAGRAPH = TOKEN_COLUMNS.numbers
 
-# Models and recipes of format 1 know some of them by the names of CoNLL-U's columns.
+# Released models and recipes know some of them by the names of CoNLL-U's columns.
 JOINT_COLUMNS.update(lemma=TEXT_AFTER, upos=ATOM_BEFORE, xpos=ATOM_AFTER, feats=NEXT_ATOM)
-TOKEN_COLUMNS.update(lemma=SPACE_AFTER)
+TOKEN_COLUMNS.update(lemma=SPACE_AFTER, upos=OPENS, feats=CLOSES)
