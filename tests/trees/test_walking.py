@@ -146,3 +146,50 @@ def test_to_nltk_and_back():
     assert Constituent.from_nltk(nltk.Tree.fromstring("(S (NP (PRP I)))")).label == "TOP"
     with pytest.raises(treeshift.UsageError, match=r"nltk\.Tree"):
         Sentence.from_nltk(TREE)
+
+
+def conllu(rows):
+    """Each row has an ID and a FORM, and perhaps a HEAD, DEPS and MISC."""
+    lines = []
+    for row in rows.split(";"):
+        number, form, head, deps, misc = [*row.split(), "_", "_", "_"][:5]
+        lines.append(f"{number}\t{form}\t_\t_\t_\t_\t{head}\tdep\t{deps}\t{misc}\n")
+    ((sentence,), _) = read_skipping("".join(lines), "conllu")
+    return sentence
+
+
+def test_a_span_reads_as_it_was_typed():
+    said = conllu("1 Say 0; 2 I 5; 3-4 don't; 3 do 5; 4 n't 5; 5 go 1 _ SpaceAfter=No; 6 ! 1")
+    texts = [word.span.text for word in said.words]
+    assert texts == ["Say I don't go!", "I", "do", "n't", "I don't go", "!"]
+    assert (said.words[4].span.head, said.words[4].span.words) == (said.words[4], said.words[1:5])
+    fused = conllu("1 prix 0; 2-3 du; 2 de 4; 3 le 4; 4 pain 1")
+    assert [word.span.text for word in fused.words] == ["prix du pain", "du", "du", "du pain"]
+
+
+def test_a_span_leaves_out_the_words_that_cross_it():
+    crossed = conllu("1 A 2; 2 man 3; 3 came 0; 4 who 5; 5 sang 2")
+    assert crossed.words[1].span.text == "A man who sang"
+
+
+def test_enhanced_edges():
+    sentence = conllu(
+        "1 She 2 2:nsubj|3:nsubj|3.1:nsubj; 2 came 0 0:root; 3 left 2 2:conj:and|2:dep; 3.1 went"
+    )
+    she, came, left = sentence.words
+    assert she.enhanced_parents == [(came, "nsubj"), (left, "nsubj")]
+    assert came.enhanced_parents == []
+    assert came.enhanced_children == [(she, "nsubj"), (left, "conj:and"), (left, "dep")]
+    assert sorted(sentence.to_networkx(enhanced=True).edges(data="deprel")) == [
+        (0, 2, "root"),
+        (2, 1, "nsubj"),
+        (2, 3, "conj:and"),
+        (2, 3, "dep"),
+        (3, 1, "nsubj"),
+    ]
+
+
+@pytest.mark.parametrize("deps", ["nsubj", "1", "1:", "3:nsubj", "-1:dep"])
+def test_bad_deps_are_reported_at_their_line(deps):
+    with pytest.raises(treeshift.InputError, match=":2: expected a word's number"):
+        _ = conllu(f"1 Go 0 0:root; 2 on 1 {deps}").root.enhanced_children

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from treeshift.errors import InputError
-from treeshift.trees.word import BLANK, Word
+from treeshift.trees.word import BLANK, Word, Words
 
 if TYPE_CHECKING:
     from conllu import Token, TokenList
@@ -14,16 +14,15 @@ _FIELDS = ("form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "
 _OLD_NAMES = {"upos": "upostag", "xpos": "xpostag"}
 
 
-def dependency_graph(words: list[Word]) -> Any:
+def dependency_graph(words: Words, enhanced: bool) -> Any:
     import networkx
 
-    graph = networkx.DiGraph()
+    graph = networkx.MultiDiGraph() if enhanced else networkx.DiGraph()
     graph.add_node(0, form="ROOT")
     for number, word in enumerate(words, 1):
         graph.add_node(number, **{name: getattr(word, name) for name in (*_FIELDS, "offsets")})
-    for number, word in enumerate(words, 1):
-        if word.head is not None:
-            graph.add_edge(word.head, number, deprel=word.deprel)
+    for head, dependent, label in words.enhanced_edges() if enhanced else words.basic_edges():
+        graph.add_edge(head, dependent, deprel=label)
     return graph
 
 

@@ -92,14 +92,15 @@ class Sentence:
     def to_conllu(self) -> TokenList:
         return interop.to_token_list(self.words, self.other_lines, self.metadata)
 
-    def to_networkx(self) -> Any:
+    def to_networkx(self, enhanced: bool = False) -> Any:
         """A `DiGraph` of the dependencies, or of the tree if there is one and no word has a head.
 
         Node 0 is the root, the others are word numbers, and edges run from head to dependent.
+        With `enhanced` it is a `MultiDiGraph` of the edges in DEPS.
         """
-        if self.tree is not None and all(word.head is None for word in self.words):
+        if not enhanced and self.tree is not None and all(word.head is None for word in self.words):
             return self.tree.to_networkx()
-        return interop.dependency_graph(self.words)
+        return interop.dependency_graph(self._own_words(), enhanced)
 
     @property
     def root(self) -> Word | None:

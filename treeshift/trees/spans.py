@@ -6,9 +6,13 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from treeshift.trees.tokens import Token, all_tokens
+from treeshift.trees.tokens import all_tokens
 from treeshift.trees.word import Word
+
+if TYPE_CHECKING:
+    from treeshift.trees.sentence import Sentence
 
 _SPACES = re.compile(r"(?:^|\|)SpacesAfter=([^|]*)")
 _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|.)")
@@ -17,7 +21,7 @@ _ESCAPED = {"s": " ", "t": "\t", "n": "\n", "r": "\r", "p": "|"}
 
 @dataclass(frozen=True, repr=False)
 class Span:
-    """Some words in a row, such as a noun chunk. `head` is the one that the others depend on."""
+    """Words in order, such as a noun chunk. `head` is the one that the others depend on."""
 
     words: list[Word]
     head: Word | None
@@ -51,23 +55,40 @@ def offsets_of(words: Sequence[Word]) -> tuple[int, int] | None:
 
 
 def text_of(words: Sequence[Word]) -> str:
-    """Words in a row, with the spaces that MISC gives. A token that they only touch is split."""
+    """Words in order, with the spaces that MISC gives, and one space for any that are left out."""
     sentence = getattr(getattr(words[0], "_fellows", None), "sentence", None) if words else None
     if sentence is None:
         return " ".join(word.form for word in words)
-    first, end, parts = words[0].id - 1, words[-1].id, []
-    tokens = all_tokens(sentence.words, sentence.other_lines)
-    for token in itertools.takewhile(lambda token: token.first < end, tokens):
-        if token.end > first:
-            parts += [_part_of(token, sentence.words, first, end), _space_after(token.misc)]
-    return "".join(parts[:-1])
+    text, places = typed_text(sentence)
+    runs: list[list[int]] = []
+    previous = -1
+    for word in words:
+        start, end = places[word.id - 1]
+        if word.id == previous + 1 or (runs and start < runs[-1][1]):
+            runs[-1][1] = end
+        else:
+            runs.append([start, end])
+        previous = word.id
+    return " ".join(text[start:end] for start, end in runs)
 
 
-def _part_of(token: Token, words: Sequence[Word], first: int, end: int) -> str:
-    """`n't` is a piece of `don't`, but `le` is no piece of `du`, which therefore stays whole."""
-    if "".join(word.form for word in words[token.first : token.end]) != token.form:
-        return token.form
-    return "".join(word.form for word in words[max(first, token.first) : min(end, token.end)])
+def typed_text(sentence: Sentence) -> tuple[str, list[tuple[int, int]]]:
+    """The sentence as it was typed, and where each word starts and ends in that text.
+
+    `n't` is a piece of `don't`, but `le` is no piece of `du`, and so has the place of all of it.
+    """
+    parts, start = [], 0
+    places: list[tuple[int, int]] = []
+    for token in all_tokens(sentence.words, sentence.other_lines):
+        forms = [word.form for word in sentence.words[token.first : token.end]]
+        if len(forms) > 1 and "".join(forms) == token.form:
+            places += itertools.pairwise(itertools.accumulate(map(len, forms), initial=start))
+        else:
+            places += [(start, start + len(token.form))] * len(forms)
+        space = _space_after(token.misc)
+        parts += [token.form, space]
+        start += len(token.form) + len(space)
+    return "".join(parts[:-1]), places
 
 
 def _space_after(misc: str) -> str:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self, SupportsIndex
 
@@ -11,8 +12,10 @@ from treeshift.errors import UsageError
 
 if TYPE_CHECKING:
     from treeshift.trees.sentence import Sentence
+    from treeshift.trees.spans import Span
 
 BLANK = "_"
+_EDGE = re.compile(r"(?P<head>[0-9]{1,9})(?P<empty>\.[0-9]+)?:(?P<label>.+)")
 
 
 class _Member:
@@ -97,6 +100,27 @@ class Word(_Member):
             waiting += dependents.pop(found[-1], ())
         return [self._fellows[number - 1] for number in sorted(set(found))]
 
+    @property
+    def span(self) -> Span:
+        """Its subtree as a phrase, which has a `text`."""
+        from treeshift.trees.spans import Span
+
+        return Span(self.subtree, self)
+
+    @property
+    def enhanced_parents(self) -> list[tuple[Word, str]]:
+        """The words that DEPS makes it depend on, each with the edge's label."""
+        number = self.id
+        edges = self._fellows.enhanced_edges([number])
+        return [(self._fellows[head - 1], label) for head, _, label in edges if head]
+
+    @property
+    def enhanced_children(self) -> list[tuple[Word, str]]:
+        """The words that DEPS makes depend on it, in order, each with the edge's label."""
+        number = self.id
+        edges = self._fellows.enhanced_edges()
+        return [(self._fellows[child - 1], label) for head, child, label in edges if head == number]
+
     def __repr__(self) -> str:
         facts = [repr(self.form), self.tag if self.upos == BLANK else self.upos, self.deprel]
         facts += [] if self.head is None else [f"head={self.head}"]
@@ -133,6 +157,27 @@ class Words(list[Word]):
         for number, word in enumerate(self, 1):
             found.setdefault(word.head, []).append(number)
         return found
+
+    def basic_edges(self) -> list[tuple[int, int, str]]:
+        """The head, dependent and label of each edge that HEAD and DEPREL give."""
+        return [
+            (w.head, number, w.deprel) for number, w in enumerate(self, 1) if w.head is not None
+        ]
+
+    def enhanced_edges(self, dependents: Iterable[int] = ()) -> Iterator[tuple[int, int, str]]:
+        """The head, dependent and label of each edge in DEPS, or of those into some words.
+
+        The root's head is 0. Edges from empty nodes, such as `8.1`, are left out.
+        """
+        for number in dependents or range(1, len(self) + 1):
+            deps = self[number - 1].deps
+            for typed in [] if deps == BLANK else deps.split("|"):
+                edge = _EDGE.fullmatch(typed)
+                if not edge or int(edge["head"]) > len(self):
+                    problem = f"expected a word's number and a label in DEPS, not {typed!r}"
+                    raise self.sentence.error(problem, number - 1)
+                if not edge["empty"]:
+                    yield int(edge["head"]), number, edge["label"]
 
     def append(self, word: Word) -> None:
         self.extend([word])
