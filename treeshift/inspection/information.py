@@ -63,7 +63,7 @@ def _installed() -> dict[str, Any]:
     return {
         "version": __version__,
         "models": {task: "English, bundled" for task, path in BUNDLED.items() if path.exists()}
-        | {each.code: each.repository for each in catalogue.entries() if each.model.is_file()},
+        | {each.code: each.repository for each in catalogue.entries() if catalogue.models(each)},
         "recipes": {name: load_recipe(name).description for name in packaged_recipes()},
         "systems": SYSTEMS.names(),
         "classifiers": CLASSIFIERS.names(),

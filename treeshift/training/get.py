@@ -1,16 +1,21 @@
 """The `get` verb: fetch a treebank of Universal Dependencies, train on it, and keep the model."""
 
+import contextlib
+import functools
 import itertools
 import math
 import os
+import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import overload
 
+import filelock
+
 from treeshift import formats
-from treeshift.errors import InputError, warn
+from treeshift.errors import InputError, TreeshiftError, UsageError, warn
 from treeshift.evaluation import evaluate
 from treeshift.formats.output import check_writable, writing_to
 from treeshift.formats.settings import NameOrPath
@@ -24,7 +29,7 @@ from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK
 from treeshift.ud import catalogue
 from treeshift.ud.download import RELEASE, fetch
-from treeshift.ud.release import Release, unpack
+from treeshift.ud.release import NON_COMMERCIAL, Release, unpack
 
 MOST_GOLD_WORDS = 500_000
 """The rest of a larger treebank is learnt from as silver is, which takes less time and memory."""
@@ -41,6 +46,7 @@ _RUN = 50
 _MOST_DEV_SENTENCES = 3000
 _SCORES = ("words", "sentences", "upos", "lemmas", "uas", "las")
 _LEAST_USEFUL_LAS = 50
+_ROW = "{:<17}{:<6}{:<23}{:>14}  {:<17}{:<17}{}"
 
 
 @dataclass(frozen=True)
@@ -50,12 +56,23 @@ class Listing:
     treebanks: dict[str, tuple[str, bool]]
 
     def __str__(self) -> str:
-        rows = [
-            f"{code:<18}{language:<24}{'installed' * is_installed}".rstrip()
-            for code, (language, is_installed) in self.treebanks.items()
-        ]
-        note = "A language's code, such as de, stands for its first treebank."
-        return "\n".join([*rows, "", note, f"Models are kept in {catalogue.home()}"])
+        heading = ("code", "or", "language", "training words", "script", "licence", "")
+        rows = [_ROW.format(*heading).rstrip(), *map(_row, map(catalogue.find, self.treebanks))]
+        place = f"Models are kept in {home}" if (home := catalogue.home()) else catalogue.NO_HOME
+        return "\n".join([*rows, "", place])
+
+
+def _row(entry: catalogue.Entry) -> str:
+    """A line of the listing, and under it one for each model, with the codes that find it."""
+    models, words = catalogue.models(entry), f"{int(entry.words):,}" if entry.words else ""
+    facts = entry.language.replace("_", " "), words, entry.script, entry.licence
+    remarks = ", ".join(filter(None, [entry.note, "installed" if models else ""]))
+    lines = [_ROW.format(entry.code, entry.picked_by, *facts, remarks).rstrip()]
+    for recipe, path in models.items():
+        names = dict.fromkeys([f"{entry.code}:{recipe}", *entry.codes, entry.language_code])
+        flags = [f"-m {name}" for name in names if catalogue.installed_model(name) == path]
+        lines.append("  " + ", ".join(flags))
+    return "\n".join(lines)
 
 
 @overload
@@ -80,48 +97,66 @@ def get(
     `mirror` is a URL or a folder that is laid out as Universal Dependencies is on GitHub.
     """
     if code is None:
-        return Listing(
-            {e.code: (e.language.replace("_", " "), e.model.is_file()) for e in catalogue.entries()}
-        )
-    entry, encoder = catalogue.find(code), _encoder_for(recipe)
-    with writing_to(str(catalogue.home())):
-        os.makedirs(catalogue.home(), exist_ok=True)
-    check_writable(entry.model)
+        languages = {entry: entry.language.replace("_", " ") for entry in catalogue.entries()}
+        return Listing({e.code: (name, bool(catalogue.models(e))) for e, name in languages.items()})
+    entry, tables, recipe_name = catalogue.find(code), load_recipe(recipe).tables, Path(recipe).name
+    is_neural = "neural" in (tables["dependencies"].classifier, tables["tagger"].classifier)
+    needs_multilingual = is_neural and entry.language_code != "en"
+    encoder = _MULTILINGUAL.get(tables["encoder"].name) if needs_multilingual else None
+    if not (home := catalogue.home()):
+        raise TreeshiftError(catalogue.NO_HOME)
+    path = home / f"{entry.code}.{recipe_name}.model"
+    with writing_to(str(home)):
+        os.makedirs(home, exist_ok=True)
+    check_writable(path)
     with tempfile.TemporaryDirectory(prefix=f"treeshift-{entry.code}-") as name:
         folder = Path(name)
         with writing_to(name):
             release = unpack(*fetch(entry, mirror, folder), folder)
         card = _card(entry, release)
         gold, rest, dev = _divided(release, folder, entry.repository)
-        encoder = None if entry.language_code == "en" else encoder
-        parser = train(gold, dev=dev, silver=rest, recipe=recipe, encoder=encoder, jobs=jobs)
+        training = functools.partial(
+            train, gold, dev=dev, silver=rest, recipe=recipe, encoder=encoder, jobs=jobs
+        )
+        parser = _resumed(training, path.with_suffix(".progress")) if is_neural else training()
     found = evaluate(dev, parser.parse(running_text(dev), jobs=jobs))
     scores = {name: getattr(found, name) for name in _SCORES}
     about = parser._model.about | card | {"dev, from text": scores}
     parser = Parser(Model(about, parser._model.stages))
-    parser.save(entry.model)
+    parser.save(path)
+    shutil.rmtree(path.with_suffix(".progress"), ignore_errors=True)
+    typed = code.lower() if code.lower() in entry.codes else entry.code
+    catalogue.choose(home, typed, entry, recipe_name)
     if (scores["las"] or 0) < _LEAST_USEFUL_LAS:
         warn(f"LAS is under {_LEAST_USEFUL_LAS}, too low to be useful: most arcs will be wrong")
-    log.info("saved; parse with `treeshift parse -m %s`", entry.code)
+    log.info("saved as %s:%s; parse with `treeshift parse -m %s`", entry.code, recipe_name, typed)
     return parser
 
 
-def _encoder_for(recipe: NameOrPath) -> str | None:
-    """In place of one of our English ones."""
-    tables = load_recipe(recipe).tables
-    is_neural = "neural" in (tables["dependencies"].classifier, tables["tagger"].classifier)
-    return _MULTILINGUAL.get(tables["encoder"].name) if is_neural else None
+def _resumed(training: Callable[..., Parser], folder: Path) -> Parser:
+    """Train with a checkpoint in `folder`, going on from any that a stopped run left there."""
+    with contextlib.suppress(filelock.Timeout), filelock.FileLock(folder / "lock", timeout=0):
+        try:
+            return training(checkpoint=folder)
+        except (InputError, UsageError) as error:
+            if not error.source or Path(error.source).parent != folder:
+                raise
+            warn("the progress of an earlier run is damaged or out of date; beginning again")
+            os.remove(error.source)
+        return training(checkpoint=folder)
+    warn("another run is making the same model, so this one cannot resume if it is stopped")
+    return training()
 
 
 def _card(entry: catalogue.Entry, release: Release) -> dict[str, str]:
+    """Show the credit and the licence, and return them for the model to carry."""
     credit, licence = f"{entry.repository} {RELEASE}, by {release.contributors}", release.licence
-    log.info("%s\nlicence: %s", credit, licence)
-    if release.is_non_commercial:
-        warn(
-            "this licence is non-commercial: the treebank and its model are not for commercial use"
-        )
-        licence += " (non-commercial)"
-    return {"trained on": credit, "licence": licence}
+    log.info("%s\nlicence: %s%s", credit, licence, entry.note and f"\nnote: {entry.note}")
+    if not (restrictions := "; ".join(release.restrictions)):
+        return {"trained on": credit, "licence": licence}
+    warn(f"this licence is not plainly open, so read it before you use the model: {restrictions}")
+    licence += " (non-commercial)" if NON_COMMERCIAL in restrictions else ""
+    return {"trained on": credit, "licence": licence, "restrictions": restrictions}
 
 
 def _divided(

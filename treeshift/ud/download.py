@@ -1,8 +1,10 @@
 """Fetching the archive of a treebank's release, from a server or a folder."""
 
 import os
+import re
 import time
 from pathlib import Path
+from urllib.request import url2pathname
 
 import requests
 
@@ -17,6 +19,7 @@ SECONDS_BEFORE_RETRIES = (1, 4)
 SECONDS_OF_SILENCE = 30
 _PIECE = 2**18
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
+_FILE_URL = re.compile(r"file:(?://(?:localhost(?=/))?)?(.*)", re.IGNORECASE)
 
 
 def fetch(entry: Entry, mirror: str | os.PathLike[str] | None, folder: Path) -> tuple[Path, str]:
@@ -26,7 +29,8 @@ def fetch(entry: Entry, mirror: str | os.PathLike[str] | None, folder: Path) -> 
         f"{entry.repository}/archive/refs/tags/{RELEASE}.tar.gz",
     )
     if not place.lower().startswith(("http://", "https://")):
-        path = Path(place.removeprefix("file://"), within)
+        local = _FILE_URL.fullmatch(place)
+        path = Path(url2pathname(local[1]) if local else place, within)
         return path, str(path)
     url, path = f"{place.rstrip('/')}/{within}", folder / "archive.tar.gz"
     shown = requests.utils.urldefragauth(url)  # A password stays out of messages.
@@ -59,17 +63,29 @@ def _download(url: str, path: Path, shown: str) -> None:
 
 def _explained(error: requests.RequestException) -> tuple[str, bool]:
     """What went wrong, and whether another try may succeed."""
-    if isinstance(error, requests.HTTPError) and error.response is not None:
-        status = error.response.status_code
-        return f"the server answered {status}", status in _PASSING_STATUSES
+    # requests tells some faults apart only in its message.
+    tunnel = re.search(r"Tunnel connection failed: (\d+)", str(error))
+    if tunnel or isinstance(error, requests.HTTPError):
+        status = int(tunnel[1] if tunnel else error.response.status_code)
+        if status == 407:
+            return "the proxy answered 407, so its address needs the right user and password", False
+        party = "proxy" if tunnel else "server"
+        return f"the {party} answered {status}", status in _PASSING_STATUSES
+    for sign, problem, may_pass in (
+        ("CERTIFICATE_VERIFY_FAILED", "the server's certificate was not accepted", False),
+        ("dependencies for SOCKS", "a SOCKS proxy needs `pip install PySocks`", False),
+        ("SOCKSHTTP", "the connection through the SOCKS proxy failed", True),
+    ):
+        if sign in str(error):
+            return problem, may_pass
     for kind, problem, may_pass in (
         (requests.exceptions.ChunkedEncodingError, "the download was cut off", True),
         (requests.Timeout, "the server did not answer in time", True),
-        (requests.exceptions.SSLError, "the server's certificate was not accepted", False),
+        (requests.exceptions.SSLError, "the secure connection was broken off", True),
         (requests.exceptions.ProxyError, "the proxy could not be reached", True),
         (requests.ConnectionError, "the connection failed", True),
         (requests.TooManyRedirects, "the server redirects without end", False),
     ):
         if isinstance(error, kind):
             return problem, may_pass
-    return "the address is not valid", False
+    return "the address, or that of the proxy, is not valid", False

@@ -18,7 +18,20 @@ _WANTED = re.compile(
     r"|(?P<note>LICENSE|README)(?:\.md|\.txt)?)"
 )
 _LICENCE_NAME = re.compile(r"CC[ -]BY[A-Z -]*(?:\d\.\d)?|Attribution[\w -]*\d\.\d|\bL?GPL[\w.-]*")
-_NON_COMMERCIAL = re.compile(r"\bNC\b|non-?commercial", re.IGNORECASE)
+_OPEN_LICENCE = re.compile(
+    r"(?i)(CC[ -]BY|Attribution|CC0|(GNU )?L?GPL|PD\b|public domain)[\w .-]*"
+)
+NON_COMMERCIAL = "non-commercial: the treebank and its model are not for commercial use"
+_LIMITS = {
+    r"(?i)\bNC\b|non-?commercial": NON_COMMERCIAL,
+    r"(?i)\bND\b|no[ -]?deriv": "no derivatives: sharing the model may be forbidden",
+}
+_CAVEAT = re.compile(
+    r"(?i)(academic|research|educational|scientific|personal|commercial) (use|purpose)|\bonly\b"
+    r"|prohibit|forbid|(may|must|can) ?not\b|not be |without .*permission|not licensed"
+)
+_FULL_TEXT = re.compile(r"(?i)Creative Commons Corp|By exercising the Lic|THE WORK \(AS|Preamble")
+_LICENCE_SECTION = re.compile(r"(?ims)^#[^\n]*(?:licen[cs]|copyright)[^\n]*(.*?)(?=^#|^===|\Z)")
 
 
 @dataclass
@@ -36,9 +49,20 @@ class Release:
         return found or "not stated; ask the contributors"
 
     @property
-    def is_non_commercial(self) -> bool:
-        """The body of a free licence may use the word too, so only the top of its text counts."""
-        return bool(_NON_COMMERCIAL.search(f"{self.licence} {self.notes.get('LICENSE', '')[:600]}"))
+    def restrictions(self) -> list[str]:
+        """List what keeps the licence from being plainly open, quoting its caveats."""
+        # The full text of even an open licence forbids things, so only what precedes it counts.
+        own = _FULL_TEXT.split(self.notes.get("LICENSE", ""))[0]
+        found = [
+            limit for sign, limit in _LIMITS.items() if re.search(sign, f"{self.licence} {own}")
+        ]
+        if not _OPEN_LICENCE.fullmatch(self.licence):
+            found.append("its terms are not known to be open")
+        said = "\n\n".join([own, *_LICENCE_SECTION.findall(self.notes.get("README", ""))])
+        sentences = (_one_line(each[:500]) for each in re.split(r"(?<=[.!?])\s+|\n\s*\n", said))
+        return (
+            found + [f'"{each}"' for each in dict.fromkeys(sentences) if _CAVEAT.search(each)][:10]
+        )
 
     @property
     def contributors(self) -> str:
