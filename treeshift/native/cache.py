@@ -123,6 +123,11 @@ def _made_private(folder: Path, user: int | None) -> Path:
 
 
 @functools.cache
+def announce_no_cache(reason: str) -> None:
+    log.warning("compiling in every run, without the cache: %s", reason)
+
+
+@functools.cache
 def _announce_compiling(lacks_folder: bool) -> None:
     advice = "set NUMBA_CACHE_DIR to keep" if lacks_folder else "later runs reuse"
     log.info("compiling for this processor; %s the result", advice)

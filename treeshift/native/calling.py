@@ -3,12 +3,14 @@
 import ctypes
 import functools
 import inspect
+import os
 import pickle
 from collections.abc import Callable
 from typing import Any, NoReturn, cast
 
 import numpy as np
 
+from treeshift.native.cache import announce_no_cache
 from treeshift.native.kernels import INTERPRETED, F, Kernel
 from treeshift.native.linking import gate_address, kernel_address
 from treeshift.native.types import Layout, Signature, checked_forms, form_of
@@ -30,9 +32,7 @@ def entry(function: F) -> F:
     def load() -> Callable[..., Any]:
         hints = inspect.get_annotations(function, eval_str=True)
         result = form_of(hints.pop("return"))
-        return _through_gate(
-            Kernel(function), Signature(tuple(map(form_of, hints.values())), result)
-        )
+        return _callable(Kernel(function), Signature(tuple(map(form_of, hints.values())), result))
 
     return cast(F, functools.wraps(function)(lambda *arguments: load()(*arguments)))
 
@@ -42,11 +42,24 @@ def direct(method: F, annotation: Any) -> F:
     """A kernel compiled for a `Callable` annotation, to be called from Python."""
     if not isinstance(method, Kernel):
         return method
-    return cast(F, _through_gate(method, cast(Signature, form_of(annotation))))
+    return cast(F, _callable(method, cast(Signature, form_of(annotation))))
+
+
+def _callable(kernel: Kernel, signature: Signature) -> Callable[..., Any]:
+    if os.environ.get("TREESHIFT_PLAIN_NUMBA", "0") not in ("", "0"):
+        announce_no_cache("TREESHIFT_PLAIN_NUMBA is set")
+    else:
+        try:
+            return _through_gate(kernel, signature)
+        except (AttributeError, TypeError) as error:
+            announce_no_cache(f"numba's private interface has changed ({error})")
+    from treeshift.native.compiler import plain
+
+    return plain.through_wrapper(kernel, signature)
 
 
 def _through_gate(kernel: Kernel, signature: Signature) -> Callable[..., Any]:
-    address, gate = kernel_address(kernel, signature), _Gate(gate_address(signature))
+    gate, address = _Gate(gate_address(signature)), kernel_address(kernel, signature)
     aids = _aids(signature)
     return lambda *arguments: gate(address, arguments, aids)
 

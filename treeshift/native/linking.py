@@ -19,7 +19,9 @@ from treeshift.native import cache
 from treeshift.native.cache import ObjectCode
 from treeshift.native.fingerprint import fingerprint
 from treeshift.native.kernels import Kernel
+from treeshift.native.symbols import ALLOWED, needed_symbols
 from treeshift.native.types import Signature
+from treeshift.progress import log
 
 Compiled = tuple[int, ObjectCode | None]
 """Where new code lies, and its object file unless only this process could run it."""
@@ -28,7 +30,7 @@ _SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "DE
 """Those of numba's variables that change its code."""
 
 _ENGINES: list[Any] = []
-"""They own the code that was linked."""
+"""They own the linked code. Each object has its own, since two may share a name."""
 
 
 @functools.cache
@@ -52,7 +54,7 @@ def _address(place: cache.Place, compile: Callable[[], Compiled]) -> int:
     if (cached := cache.read(place)) and (address := _link(cached)):
         return address
     address, code = compile()
-    if code:
+    if code and _link(code):
         cache.write(place, code)
     return address
 
@@ -62,13 +64,20 @@ def _compiler() -> Any:
 
 
 def _link(code: ObjectCode) -> int:
-    """Each object gets its own engine, since two that were compiled apart may share a name."""
+    """Load an object file, and give its function's address, or 0 if it cannot be linked."""
     llvm = _llvm()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
-    _ENGINES.append(engine := llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine))
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code.data))
-    engine.finalize_object()
-    return int(engine.get_function_address(code.symbol))
+    try:
+        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+        _ENGINES.append(engine := llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine))
+        for name in needed_symbols(code.data):
+            if name not in ALLOWED or not llvm.address_of_symbol(name):
+                raise LookupError(f"it needs {name}")
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code.data))
+        engine.finalize_object()
+        return int(engine.get_function_address(code.symbol))
+    except Exception as error:  # Whatever it is, numba can compile the code instead.
+        log.debug("%s cannot be cached: %s", code.symbol, error)
+        return 0
 
 
 @functools.cache
@@ -84,9 +93,10 @@ def _llvm() -> Any:
 def _toolchain() -> str:
     """All that shapes machine code, other than the kernel: the processor, the compiler and this."""
     llvm, numba = _llvm(), Path(cast(Any, find_spec("numba")).origin)
-    settings = [os.environ.get(f"NUMBA_{name}") for name in _SETTINGS]
-    is_generic = os.environ.get("NUMBA_CPU_NAME") == "generic"
-    processor = () if is_generic else (llvm.get_host_cpu_name(), llvm.get_host_cpu_features())
+    settings = {name: os.environ.get(f"NUMBA_{name}") for name in _SETTINGS}
+    name, features = settings["CPU_NAME"], settings["CPU_FEATURES"]
+    is_chosen = name == "generic" or (name and features is not None)
+    processor = () if is_chosen else (llvm.get_host_cpu_name(), llvm.get_host_cpu_features())
     versions = __version__, sys.version, np.__version__, llvmlite.__version__
     facts = llvm.get_process_triple(), processor, settings, versions
     digest = hashlib.sha256(repr(facts).encode())

@@ -14,6 +14,10 @@ class Layout(NamedTuple):
     dtype: str
     dimensions: int
 
+    @property
+    def demand(self) -> str:
+        return f"a kernel needs a contiguous array of {self.dtype} in {self.dimensions} dimensions"
+
 
 Bytes = Annotated[NDArray[np.uint8], Layout("uint8", 1)]
 Ints = Annotated[NDArray[np.int32], Layout("int32", 1)]

@@ -1,12 +1,11 @@
 """Compiling with numba. This package is imported only when the cache lacks some code."""
 
 import functools
-import re
 from typing import Any
 
 import numba
 
-from treeshift.native.cache import ObjectCode
+from treeshift.native.cache import ObjectCode, announce_no_cache
 from treeshift.native.compiler import lanes, scratch  # noqa: F401  # They register themselves.
 from treeshift.native.compiler.gate import define_gate
 from treeshift.native.compiler.signatures import numba_signature
@@ -17,20 +16,25 @@ from treeshift.native.types import Signature
 
 # Counting references to arrays costs more than the work of a small kernel, so `_nrt` is off.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
-_OPTIONS |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-
-_NEEDS_NUMBA = re.compile(r'^declare .*@"?(numba_|NRT_|__svml)|\.numba\.unresolved', re.MULTILINE)
+_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_LOST_OPTIONS = {"_nrt", *_NO_WRAPPERS} - set(dir(getattr(numba.core.cpu, "CPUTargetOptions", 0)))
+"""These are private and only save time, so they are left out if numba lacks them."""
 
 _DISPATCHERS: list[Any] = []
 """numba's types hold them only weakly."""
 
 
-def compile_kernel(kernel: Kernel, signature: Signature) -> Compiled:
-    _DISPATCHERS.append(dispatcher := _dispatcher(kernel))
+def compiled(kernel: Kernel, signature: Any, **options: bool) -> tuple[Any, Any]:
+    """Compile for a signature of numba's, and give the dispatcher and its wrapper for Python."""
+    dispatcher = _dispatcher(kernel, options)
     try:
-        dispatcher.compile(numba_signature(signature))
+        return dispatcher, dispatcher.compile(signature)
     except Exception as error:  # numba raises many kinds.
         raise kernel.explained(error) from None
+
+
+def compile_kernel(kernel: Kernel, signature: Signature) -> Compiled:
+    dispatcher, _ = compiled(kernel, numba_signature(signature), **_NO_WRAPPERS)
     (result,) = dispatcher.overloads.values()
     return _finished(result.library, result.fndesc.llvm_func_name)
 
@@ -48,14 +52,17 @@ def compile_gate(signature: Signature, name: str) -> Compiled:
 
 def callee_type(kernel: Kernel) -> Any:
     """What numba sees where one kernel names another."""
-    _DISPATCHERS.append(dispatcher := _dispatcher(kernel))
+    dispatcher = _dispatcher(kernel, _NO_WRAPPERS)
     dispatcher.compile = functools.partial(_compile_widened, dispatcher.compile, kernel)
     return numba.typeof(dispatcher)
 
 
-def _dispatcher(kernel: Kernel) -> Any:
+def _dispatcher(kernel: Kernel, more_options: dict[str, bool]) -> Any:
+    wanted = _OPTIONS | more_options | kernel.targetoptions
+    options = {name: wanted[name] for name in wanted.keys() - _LOST_OPTIONS}
     function = with_global_replaced(kernel.py_func, python_block, numba.objmode)
-    return numba.njit(**_OPTIONS | kernel.targetoptions)(function)
+    _DISPATCHERS.append(dispatcher := numba.njit(**options)(function))
+    return dispatcher
 
 
 def _compile_widened(compile: Any, kernel: Kernel, arguments: tuple[Any, ...]) -> Any:
@@ -71,6 +78,9 @@ def _compile_widened(compile: Any, kernel: Kernel, arguments: tuple[Any, ...]) -
 
 def _finished(library: Any, symbol: str) -> Compiled:
     address = library.get_pointer_to_function(symbol)
-    if library.has_dynamic_globals or _NEEDS_NUMBA.search(library.get_llvm_str()):
-        return address, None
-    return address, ObjectCode(symbol, library._get_compiled_object())
+    try:
+        if not library.has_dynamic_globals:
+            return address, ObjectCode(symbol, library._get_compiled_object())
+    except Exception as error:  # The code still runs in this process.
+        announce_no_cache(f"numba cannot export its code ({type(error).__name__})")
+    return address, None

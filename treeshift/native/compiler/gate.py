@@ -117,8 +117,7 @@ class _Gate:
         return address
 
     def _require(self, condition: Any, layout: Layout) -> None:
-        needed = f"a contiguous array of {layout.dtype} in {layout.dimensions} dimensions"
-        pickled = pickle.dumps((TypeError, (f"a kernel needs {needed}",), None))
+        pickled = pickle.dumps((TypeError, (layout.demand,), None))
         with cgutils.if_unlikely(self.builder, self.builder.not_(condition)):
             constant = self.context.insert_const_bytes(self.builder.module, pickled)
             self._raise(constant, _SIZE(len(pickled)))

@@ -13,18 +13,19 @@ from treeshift.native.types import Form, Layout, Members, Signature
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean, None: types.void}
 
 
-def numba_type(form: Form) -> Any:
+def numba_type(form: Form, pointer: Any = None) -> Any:
+    """`pointer` makes the type of a kernel that is an argument, if ours is not wanted."""
     if isinstance(form, Layout):
         return types.Array(numba.from_dtype(np.dtype(form.dtype)), form.dimensions, "C")
     if isinstance(form, Members):
-        return types.BaseTuple.from_types(list(map(numba_type, form.forms)), form.kind)
+        return types.BaseTuple.from_types([numba_type(f, pointer) for f in form.forms], form.kind)
     if isinstance(form, Signature):
-        return _KernelPointer(numba_signature(form))
+        return (pointer or _KernelPointer)(numba_signature(form, pointer))
     return _SCALARS[form]
 
 
-def numba_signature(signature: Signature) -> Any:
-    return numba_type(signature.result)(*map(numba_type, signature.parameters))
+def numba_signature(signature: Signature, pointer: Any = None) -> Any:
+    return numba_type(signature.result)(*(numba_type(f, pointer) for f in signature.parameters))
 
 
 def call_at(context: Any, builder: Any, address: Any, signature: Any, arguments: Any) -> Any:
