@@ -6,6 +6,8 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 for requirement in project["dependencies"] + project["optional-dependencies"]["cluster"]:
+    if ";" in requirement:  # It only lowers a cap, for one platform.
+        continue
     if ">=" not in requirement:
         sys.exit(f"pyproject.toml: {requirement} declares no floor")
     print(requirement.replace(">=", "=="))

@@ -20,6 +20,6 @@ def test_a_deprecation_fails_a_test(kind):
 def test_every_dependency_has_a_floor_to_test():
     script = EXAMPLES.parents[1] / "scripts" / "floors.py"
     pins = subprocess.check_output([sys.executable, script], text=True).split()
-    floors = dict(pin.split("==") for pin in pins)
+    floors = dict(pin.partition(",")[0].split("==") for pin in pins)
     assert "dask[distributed]" in floors
     assert tuple(map(int, floors["numba"].split("."))) >= (0, 62)  # Parsing crashes before it.
