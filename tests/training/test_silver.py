@@ -35,7 +35,15 @@ def test_gold_wins_where_they_disagree():
     wrong = [sentence.copy() for sentence in gold]
     for word in (word for sentence in wrong for word in sentence.words):
         word.deprel = {"nsubj": "obj", "obj": "nsubj"}.get(word.deprel, word.deprel)
-    assert score(treeshift.train(gold, silver=wrong), gold) > 93
+
+    def confusions(parser):
+        pairs = zip(gold, parser.parse(gold, retag=True), strict=True)
+        words = (pair for a, b in pairs for pair in zip(a.words, b.words, strict=True))
+        return sum({a.deprel, b.deprel} == {"nsubj", "obj"} for a, b in words)
+
+    # Of 93 subjects and objects. The same trees do mislead when they are given as gold.
+    assert confusions(treeshift.train(gold, silver=wrong)) <= 5
+    assert confusions(treeshift.train(gold + wrong)) >= 20
 
 
 def test_a_label_that_only_silver_has_is_not_learnt():
