@@ -17,6 +17,22 @@ HOME_TASKS = {
     if recipe.startswith(paper)
 }
 
+# LAS and F1 on dev, from 15 sentences. Each floor is about five points under the score.
+USUAL_FLOORS = (82, 80)
+OTHER_FLOORS = {
+    "accurate": (90, 87),
+    "default": (90, 87),
+    "fast": (90, 83),
+    "nivre-scholz-2004": (60, 75),
+    "nivre-scholz-2004-model-1": (58, 75),
+    "sagae-lavie-2005-memory": (64, 78),
+    "wang-2006-maxent": (72, 81),
+    "wang-2006-memory": (40, 62),
+    "wang-2006-tree": (70, 75),
+    "wang-2006-tree-two-stage": (66, 74),
+    "wang-2006-voting": (72, 87),
+}
+
 pytestmark = pytest.mark.filterwarnings("ignore:.*parses failed")
 
 
@@ -33,8 +49,9 @@ def papers_options(settings):
 def test_every_recipe_trains_on_either_kind_of_tree(recipe, task):
     gold = list(treeshift.read(treebank(task)))[:15]
     parser = treeshift.train(gold, recipe=recipe, gold_tags=True)
-    scores = treeshift.evaluate(gold, parser.parse(gold))
-    assert (scores.las if task == "dependencies" else scores.f1) > 30
+    scores = treeshift.evaluate(treebank(task, "dev"), parser.parse(treebank(task, "dev")))
+    las, f1 = OTHER_FLOORS.get(recipe, USUAL_FLOORS)
+    assert scores.las > las if task == "dependencies" else scores.f1 > f1
 
 
 @pytest.mark.parametrize(("recipe", "home"), HOME_TASKS.items())
