@@ -1,3 +1,4 @@
+import functools
 import subprocess
 import sys
 import zlib
@@ -24,6 +25,14 @@ ANALYSES = {
         We we PRON 2 nsubj; want want VERB 0 root; to to PART 4 mark; buy buy VERB 2 xcomp;
         books book NOUN 4 obj; and and CCONJ 7 cc; pens pen NOUN 5 conj; . . PUNCT 2 punct""",
 }
+
+# On samples of the dev splits, from gold words. Each is half a point or so under the score.
+FLOORS = {
+    "dependencies": {"ewt": {"upos": 96.4, "lemmas": 97.4, "las": 87.2}},
+    "constituents": {"masc": {"tagging_accuracy": 94.0, "f1": 82.6}},
+    "neural": {"ewt": {"upos": 96.8, "lemmas": 97.3, "las": 90.6}, "masc": {"f1": 85.0}},
+}
+SAMPLES = {"ewt": ("data/en_ewt-dev.conllu", 5), "masc": ("data/masc-dev.mrg", 12)}
 
 
 @pytest.mark.parametrize("model", ["dependencies", "neural"])
@@ -67,6 +76,26 @@ def test_the_models_are_small_and_carry_their_credit():
     assert sum(len(zlib.compress(data, 1)) for data in files) < 59e6  # As the wheel holds them.
     for name in BUNDLED:
         assert treeshift.info(name).to_dict()["licence"].startswith("CC BY")
+
+
+@functools.cache
+def dev_sample(treebank):
+    name, step = SAMPLES[treebank]
+    return list(treeshift.read(shared(name)))[::step]
+
+
+def test_every_model_has_a_floor():
+    assert FLOORS.keys() == BUNDLED.keys()
+
+
+@pytest.mark.parametrize(("model", "treebank"), [(m, t) for m in FLOORS for t in FLOORS[m]])
+def test_scores_stay_above_their_floors(model, treebank):
+    gold, parser = dev_sample(treebank), treeshift.load(model)
+    words = [[word.form for word in sentence.words] for sentence in gold]
+    both = treebank == "masc" and parser.task == "dependencies"
+    scores = treeshift.evaluate(gold, parser.parse(words, both=both))
+    for name, floor in FLOORS[model][treebank].items():
+        assert getattr(scores, name) > floor, name
 
 
 def test_scores_from_raw_text():
