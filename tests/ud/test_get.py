@@ -6,7 +6,10 @@ import http.server
 import io
 import os
 import pwd
+import shutil
 import socketserver
+import ssl
+import subprocess
 import tarfile
 import threading
 
@@ -216,6 +219,7 @@ FULL_TEXT = "Creative Commons Corporation is no law firm. You may not be noncomm
         ("", "Attribution-ShareAlike 4.0 International\n\n" + FULL_TEXT, "", None),
         ("LGPL-LR", "", "# Licence\nFree.\n# Changes\nOnly nouns have case.", None),
         ("GNU GPL 3.0", "Preamble. You may not hide the source.", "", None),
+        ("LGPL 3.0", "Everyone is permitted to copy this. Link only so.", "", None),
         ("CC BY-NC-ND 4.0", "", "", "no derivatives"),
         ("", "Attribution-NoDerivatives 4.0", "", "no derivatives"),
         ("CC BY-SA 4.0", "It is under Attribution-NonCommercial 4.0.", "", "not for commercial"),
@@ -301,7 +305,7 @@ def test_a_failed_download_is_explained(from_server, home, answers, message):
 
 
 @contextlib.contextmanager
-def answering(reply):
+def answering(reply, tls=None):
     """A port of this machine that sends `reply` and hangs up, and the requests that it has had."""
     requests = []
 
@@ -311,6 +315,8 @@ def answering(reply):
             self.request.sendall(reply)
 
     with socketserver.TCPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield f"127.0.0.1:{server.server_address[1]}", requests
         server.shutdown()
@@ -326,6 +332,17 @@ def test_a_dropped_handshake_is_retried(cli):
     with answering(b"") as (address, requests):
         run = cli("get", "de", "--mirror", f"https://{address}")
     assert (run.status, len(requests), "certificate" in run.err) == (1, 3, False)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
+def test_a_bad_certificate_is_named_and_not_retried(cli, tmp_path):
+    command = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=owl -keyout key -out certificate"
+    subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(tmp_path / "certificate", tmp_path / "key")
+    with answering(b"", tls) as (address, _):
+        run = cli("get", "de", "--mirror", f"https://{address}")
+    assert ("certificate was not accepted" in run.err, "trying again" in run.err) == (True, False)
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,9 @@ _CAVEAT = re.compile(
     r"(?i)(academic|research|educational|scientific|personal|commercial) (use|purpose)|\bonly\b"
     r"|prohibit|forbid|(may|must|can) ?not\b|not be |without .*permission|not licensed"
 )
-_FULL_TEXT = re.compile(r"(?i)Creative Commons Corp|By exercising the Lic|THE WORK \(AS|Preamble")
+_FULL_TEXT = re.compile(
+    r"(?i)Creative Commons Corp|By exercising the Lic|THE WORK \(AS|Everyone is permitted|Preamble"
+)
 _LICENCE_SECTION = re.compile(r"(?ims)^#[^\n]*(?:licen[cs]|copyright)[^\n]*(.*?)(?=^#|^===|\Z)")
 
 
