@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from treeshift.inspection.tracing import trace
     from treeshift.pipeline.parse_files import parse
     from treeshift.pipeline.parser import Parser, load
+    from treeshift.searching.query import Match
+    from treeshift.searching.search import search
     from treeshift.training.get import get
     from treeshift.training.train import train
     from treeshift.trees.constituent import Constituent
@@ -38,6 +40,7 @@ __all__ = [
     "Constituent",
     "ExtensionError",
     "InputError",
+    "Match",
     "ModelError",
     "Parser",
     "Sentence",
@@ -56,6 +59,7 @@ __all__ = [
     "load",
     "parse",
     "read",
+    "search",
     "trace",
     "train",
     "write",
@@ -63,6 +67,7 @@ __all__ = [
 
 _HOMES = {
     "Constituent": "trees.constituent",
+    "Match": "searching.query",
     "Parser": "pipeline.parser",
     "Sentence": "trees.sentence",
     "Span": "trees.spans",
@@ -77,6 +82,7 @@ _HOMES = {
     "load": "pipeline.parser",
     "parse": "pipeline.parse_files",
     "read": "formats",
+    "search": "searching.search",
     "trace": "inspection.tracing",
     "train": "training.train",
     "write": "formats",

@@ -4,6 +4,7 @@ import atexit
 import gc
 import json
 import os
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -222,6 +223,37 @@ def draw(
     names = Source(files[-1]).name, Source(gold or "-").name
     sentences = treeshift.read(files, format, encoding)
     console.show(draw_pieces(sentences, kind, references, names), output)
+
+
+@verbs.command()
+@click.argument("pattern")
+@_files
+@click.option("-m", "--model", metavar="MODEL", help="Parse the input with this model first.")
+@_output
+@_from
+@click.option("--to", type=click.Choice(["csv", "conllu", "brackets"]), help="Not a concordance.")
+@click.option("--count", is_flag=True, help="Print only the number of matches.")
+@click.option("--enhanced", is_flag=True, help="Follow the enhanced dependencies in DEPS.")
+@_jobs
+@_encoding
+def search(
+    pattern: str, files: list[str], output: str, to: str | None, count: bool, **options: Any
+) -> None:
+    """Search treebanks or text: with Semgrex for dependencies, and Tregex for brackets.
+
+    \b
+        treeshift search '{upos:VERB} >obl:agent {}=agent' news.txt
+        treeshift search '@VP < (/^VB/ $+ (@NP $+ @NP))' news.mrg
+    """
+    from treeshift.searching.search import search_files
+
+    if count and to:
+        raise click.UsageError("give --count or --to, not both")
+    check_not_among(output, files)
+    is_terminal = output == "-" and sys.stdout is not None and sys.stdout.isatty()
+    colour = is_terminal and not os.getenv("NO_COLOR")
+    found = search_files(pattern, files, "count" if count else to, colour=colour, **options)
+    console.show(found, output)
 
 
 @verbs.command()

@@ -18,3 +18,15 @@ RECORD_BYTES = 32 * 2**20
 LABEL_CHARACTERS = 10_000
 MOVES = 500_000
 """The labelled moves of one stage of a model."""
+
+PATTERN_CHARACTERS = 10_000
+PATTERN_NODES = 200
+PATTERN_NESTING = 40
+REGEX_SIZE = 500_000
+"""The characters of a pattern's regexes, with each repeat written out."""
+
+REGEX_SECONDS = 2
+"""The time that a regex may take over one label."""
+
+SEARCH_STEPS = 1_000_000
+"""The attempts to bind a pattern's names in one sentence, which memory grows with."""

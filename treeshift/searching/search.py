@@ -1,0 +1,143 @@
+"""The `search` verb: from sentences, treebanks or text to matches, or to a report of them."""
+
+import collections
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import treeshift
+from treeshift.formats import read
+from treeshift.formats.blocks import UNTOKENISED, Block, blocks, read_block
+from treeshift.formats.source import Source, sources
+from treeshift.parallel.executor import Executor
+from treeshift.searching.query import Match, Query
+from treeshift.searching.reports import Report
+from treeshift.trees.sentence import Sentence
+
+_UNPARSED = (*UNTOKENISED, "tokens", "tagged")
+
+
+def search(
+    pattern: str,
+    source: Any,
+    *,
+    model: Any = None,
+    enhanced: bool = False,
+    format: str | None = None,
+    encoding: str | None = None,
+    jobs: int = 1,
+    timeout: float | None = None,
+) -> Iterator[Match]:
+    """Stream the matches of a Semgrex or Tregex pattern in sentences, files or folders.
+
+    Text is parsed first, by `jobs` threads, and so is any input if a `model` is given. `enhanced`
+    follows the edges in DEPS. Matching for over `timeout` seconds in all raises a `UsageError`.
+    """
+    query = Query(pattern, enhanced, timeout)
+    given = _Input(query, model, format, encoding, jobs)
+    is_one = isinstance(source, str) or hasattr(source, "read") or not isinstance(source, Iterable)
+    groups = itertools.groupby([source] if is_one else source, lambda s: isinstance(s, Sentence))
+    sentences = itertools.chain.from_iterable(itertools.starmap(given.sentences, groups))
+    return (match for sentence in sentences for match in query.matches(sentence))
+
+
+def search_files(
+    pattern: str,
+    files: list[str],
+    to: str | None,
+    *,
+    colour: bool,
+    model: str | None,
+    enhanced: bool,
+    format: str | None,
+    encoding: str | None,
+    jobs: int,
+) -> Iterator[str]:
+    """What the command prints. `to` is `count`, a format, or None for a concordance."""
+    query, executor = Query(pattern, enhanced), Executor(jobs)
+    given = _Input(query, model, format, encoding, jobs, wants_brackets=to == "brackets")
+    report, inputs = Report(query, to, colour), sources(files, encoding)
+    may_wait = any(file.may_wait for file in inputs)
+
+    def search_block(block: Block) -> list[Any]:
+        return [report.of(sentence) for sentence in read_block(block)]
+
+    def results() -> Iterator[Any]:
+        for has_trees, group in itertools.groupby(inputs, given.has_trees):
+            if has_trees:
+                pieces = (block for file in group for block in blocks(file, format))
+                found = executor.map(search_block, pieces, may_wait=may_wait, fork=True)
+                with closing(found):
+                    yield from itertools.chain.from_iterable(found)
+            else:
+                yield from (report.of(each) for file in group for each in given.parsed(file))
+
+    return report.whole(results())
+
+
+@dataclass
+class _Input:
+    """Reads sentences, and parses those that need it, with a model that is loaded only then."""
+
+    query: Query
+    model: Any
+    format: str | None
+    encoding: str | None
+    jobs: int
+    wants_brackets: bool = False
+
+    def sentences(self, are_sentences: bool, items: Iterator[Any]) -> Iterator[Sentence]:
+        if are_sentences:
+            yield from items if self.model is None else self._parse(items)
+            return
+        for file in sources(items, self.encoding):
+            yield from read(file, self.format) if self.has_trees(file) else self.parsed(file)
+
+    def has_trees(self, file: Source) -> bool:
+        return self.model is None and (self.format or file.format) not in _UNPARSED
+
+    def parsed(self, file: Source) -> Iterator[Sentence]:
+        format = self.format or file.format
+        stream = _NumberedLines(file, is_text=format in UNTOKENISED)
+        for sentence in self._parse(stream, format=format):
+            if stream.is_text and (offsets := sentence.words[0].offsets):
+                sentence.line, sentence.one_line = stream.line_at(offsets[0]), True
+            yield sentence
+
+    def _parse(self, given: Any, **options: Any) -> Iterator[Sentence]:
+        needs_brackets = self.wants_brackets or not self.query.is_semgrex
+        both = needs_brackets and self._parser.task == "dependencies"
+        return self._parser.parse(given, both=both, jobs=self.jobs, **options)
+
+    @cached_property
+    def _parser(self) -> "treeshift.Parser":
+        if isinstance(self.model, treeshift.Parser):
+            return self.model
+        bundled = "dependencies" if self.query.is_semgrex else "constituents"
+        return treeshift.load(bundled if self.model is None else self.model)
+
+
+class _NumberedLines:
+    """A file as a stream that can tell the line of each offset, if they are asked for in order."""
+
+    def __init__(self, file: Source, is_text: bool) -> None:
+        self.name, self.is_text, self._chunks = file.name, is_text, file.chunks()
+        self._line_ends: collections.deque[int] = collections.deque()
+        self._characters, self._line = 0, 1
+
+    def read(self, size: int) -> bytes:
+        data = next(self._chunks, b"") if size else b""
+        text = data.decode() if self.is_text else ""
+        self._line_ends += (self._characters + end.start() for end in re.finditer("\n", text))
+        self._characters += len(text)
+        return data
+
+    def line_at(self, offset: int) -> int:
+        while self._line_ends and self._line_ends[0] < offset:
+            self._line_ends.popleft()
+            self._line += 1
+        return self._line
