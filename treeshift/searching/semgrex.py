@@ -97,7 +97,7 @@ class Semgrex(Reader):
         edge = Pattern()
         if self.take(r'(?=[\w/"])'):
             test = self._value(r"\w[\w:.'-]*(?:\|\w[\w:.'-]*)*", "|")
-            edge = Test(lambda graph: passing(test, graph.labels, len(graph.words)))
+            edge = Test(lambda g: passing(test, g.labels[len(g.words) :], len(g.words)))
         if self.take("~"):
             name = "~" + self.expect(r"\w+", "a name")[0]
             edge = All(edge, Name(name, lambda graph, node: graph.labels[node]))

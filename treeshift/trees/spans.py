@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from treeshift.trees.tokens import all_tokens
-from treeshift.trees.word import Word
+from treeshift.trees.word import BLANK, Word
 
 if TYPE_CHECKING:
     from treeshift.trees.sentence import Sentence
@@ -79,15 +79,16 @@ def typed_text(sentence: Sentence) -> tuple[str, list[tuple[int, int]]]:
     """
     parts, start = [], 0
     places: list[tuple[int, int]] = []
-    for token in all_tokens(sentence.words, sentence.other_lines):
-        forms = [word.form for word in sentence.words[token.first : token.end]]
-        if len(forms) > 1 and "".join(forms) == token.form:
+    for first, last, form, misc in all_tokens(sentence.words, sentence.other_lines):
+        end, space = start + len(form), " " if misc == BLANK else _space_after(misc)
+        if last == first + 1:
+            places.append((start, end))
+        elif "".join(forms := [word.form for word in sentence.words[first:last]]) == form:
             places += itertools.pairwise(itertools.accumulate(map(len, forms), initial=start))
         else:
-            places += [(start, start + len(token.form))] * len(forms)
-        space = _space_after(token.misc)
-        parts += [token.form, space]
-        start += len(token.form) + len(space)
+            places += [(start, end)] * len(forms)
+        parts += form, space
+        start = end + len(space)
     return "".join(parts[:-1]), places
 
 
