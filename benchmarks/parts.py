@@ -7,7 +7,7 @@ from functools import partial
 from importlib.util import find_spec
 
 import treeshift
-from benchmarks import inputs, models, peers, runs, store
+from benchmarks import inputs, models, peers, runs, searching, store
 from benchmarks.measure import ROOT, TREESHIFT, Unavailable, measure, treebank, work
 
 UD_METRICS = ("Words", "Sentences", "UPOS", "XPOS", "UFeats", "Lemmas", "UAS", "LAS")
@@ -197,5 +197,7 @@ PARTS = {
         release,
         systems,
         training,
+        searching.search,
+        searching.tgrep,
     )
 }

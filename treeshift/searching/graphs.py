@@ -28,7 +28,7 @@ class Graph:
     def all_nodes(self) -> Nodes:
         return set(range(len(self.labels)))
 
-    def item(self, node: int) -> Constituent | Word | str:
+    def item(self, node: int) -> Constituent | Word | str | None:
         """What a match gives the user for this node."""
         raise NotImplementedError
 
@@ -45,23 +45,26 @@ class PhraseGraph(Graph):
     """The constituents, level by level, and then the words. Sisters have consecutive numbers."""
 
     def __init__(self, tree: Constituent, head_rules: HeadRules) -> None:
-        nodes, parents = [tree], [-1]
+        nodes, labels, parents, forms, tags = [tree], [], [-1], [], []
         for number, node in enumerate(nodes):
+            labels.append(node.label)
             if children := node.children:
                 nodes += children
-                parents += [number] * len(children)
-        words = {n: node.head for n, node in enumerate(nodes) if node.head and not node.children}
-        self.labels = [node.label for node in nodes]
-        self.labels += [_unescaped(w.form) if "\\" in w.form else w.form for w in words.values()]
-        if tree.label == TOP:
-            self.labels[0] = ""
-        self.constituents, self.parents, self._words = nodes, [*parents, *words], words
+                for _ in children:
+                    parents.append(number)
+            elif node.head is not None:
+                forms.append(node.head.form)
+                tags.append(number)
+        if "\\" in "".join(forms):
+            forms = [form.replace("\\*", "*").replace("\\/", "/") for form in forms]
+        labels[0] = "" if tree.label == TOP else tree.label
+        self.constituents, self.labels, self.parents = nodes, labels + forms, parents + tags
         self._head_rules, self._cache = head_rules, {}
         self._heads: dict[int, int] = {}
 
     def children(self, node: int) -> range:
         count, parents = len(self.constituents), self.parents
-        part = (count, len(parents)) if node in self._words else (0, count)
+        part = (0, count) if node < count and self.constituents[node].children else (count, None)
         return range(bisect_left(parents, node, *part), bisect_right(parents, node, *part))
 
     def head_child(self, node: int) -> Sequence[int]:
@@ -73,17 +76,13 @@ class PhraseGraph(Graph):
             self._heads[node] = self._head_rules.head_child(self.labels[node] or TOP, labels)
         return [children[self._heads[node]]]
 
-    def item(self, node: int) -> Constituent | Word:
+    def item(self, node: int) -> Constituent | Word | None:
         is_word = node >= len(self.constituents)
-        return self._words[self.parents[node]] if is_word else self.constituents[node]
+        return self.constituents[self.parents[node]].head if is_word else self.constituents[node]
 
     def span(self, node: int) -> tuple[int, int]:
         is_word = node >= len(self.constituents)
         return self.constituents[self.parents[node] if is_word else node].span
-
-
-def _unescaped(form: str) -> str:
-    return form.replace("\\*", "*").replace("\\/", "/")
 
 
 class DependencyGraph(Graph):

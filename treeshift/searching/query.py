@@ -1,5 +1,6 @@
 """A pattern that is ready to be tried on sentences, and its matches."""
 
+import functools
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,8 @@ from treeshift.searching.semgrex import Semgrex
 from treeshift.searching.tregex import Tregex
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK
+
+_packaged_rules = functools.cache(load_head_rules)
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Query:
         if enhanced and not self.is_semgrex:
             raise UsageError("only a Semgrex pattern, such as '{} >nsubj {}', can be enhanced")
         self.enhanced, self.clock = enhanced, Clock(timeout)
-        self.head_rules = load_head_rules("collins")
+        self.head_rules = _packaged_rules("collins")
         reader = (Semgrex if self.is_semgrex else Tregex)(text, self.clock)
         self._pattern, self.names = reader.read(), reader.names
 

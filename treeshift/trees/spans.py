@@ -77,8 +77,9 @@ def typed_text(sentence: Sentence) -> tuple[str, list[tuple[int, int]]]:
 
     `n't` is a piece of `don't`, but `le` is no piece of `du`, and so has the place of all of it.
     """
-    parts, start = [], 0
+    parts: list[str] = []
     places: list[tuple[int, int]] = []
+    start = 0
     for first, last, form, misc in all_tokens(sentence.words, sentence.other_lines):
         end, space = start + len(form), " " if misc == BLANK else _space_after(misc)
         if last == first + 1:
