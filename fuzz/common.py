@@ -8,6 +8,7 @@ import sys
 import treeshift
 from fuzz import EXAMPLES
 from treeshift.pipeline.annotate import Annotator
+from treeshift.pipeline.numbering import number
 
 SUFFIXES = {"dependencies": "conllu", "constituents": "mrg"}
 
@@ -36,8 +37,10 @@ def refusal_allowed():
 def parse_both_ways(model, options, block):
     """The parsed sentences. The quick writer must give what the library would write."""
     format = model.parser.task.format
-    quick = Annotator(model, options, format)(block).output
+    quick = Annotator(model, options, format)(block).output.numbered(1)
     sentences = [trees[0] for trees in Annotator(model, options)(block).output]
+    for place, sentence in enumerate(sentences, 1):
+        number([sentence], place)
     slow = "".join(treeshift.formats.render(sentence, format) for sentence in sentences)
     assert quick.decode() == slow
     return sentences

@@ -23,6 +23,9 @@ from treeshift.trees.word import BLANK
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(COLUMNS)
 COLUMN_NAMES = {"form": FORM, "lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}
+"""The columns that describe a word by itself, which features can read."""
+
+TREE_COLUMN_NAMES = {"head": HEAD, "deprel": DEPREL, "deps": DEPS}
 
 
 class WorkingColumns(dict[str, int]):
@@ -142,6 +145,12 @@ class Batch:
         found = np.empty(len(self.cells), bool)
         columns.find_equal(as_array(self.data), self.cells, column, ord(BLANK), found)
         return found
+
+    def heads(self) -> Ints:
+        """The number in each word's HEAD, or else `NO_HEAD` or `BAD_HEAD`."""
+        heads = np.empty(len(self.cells), np.int32)
+        columns.read_heads(as_array(self.data), self.cells, HEAD, heads)
+        return heads
 
     def holds(self, column: int, wanted_bytes: Mask) -> Mask:
         """`wanted_bytes` has a place for each value of a byte."""

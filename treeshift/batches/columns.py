@@ -6,12 +6,15 @@ numpy would take many calls for each, and a short text spends most of its time o
 import numpy as np
 
 from treeshift.batches.joining import copy_bytes
-from treeshift.batches.scanning import END, NEWLINE, START
+from treeshift.batches.scanning import END, NEWLINE, START, ZERO
 from treeshift.native import entry, inline_kernel
-from treeshift.native.types import Bytes, IntPairRows, IntRows, Ints, Mask
+from treeshift.native.types import Bytes, IntPairRows, IntRows, Ints, Mask, signed
 
 EVERY: Mask = np.zeros(0, bool)
 """An empty mask marks every word."""
+
+NO_HEAD, BAD_HEAD = -1, -2
+_BLANK, _LONGEST_HEAD = ord("_"), 9
 
 
 @inline_kernel
@@ -81,6 +84,17 @@ def find_equal(data: Bytes, cells: IntPairRows, column: int, byte: int, found: M
     for word in range(len(cells)):
         start = cells[word, column, START]
         found[word] = cells[word, column, END] == start + 1 and data[np.uint64(start)] == byte
+
+
+@entry
+def read_heads(data: Bytes, cells: IntPairRows, column: int, heads: Ints) -> None:
+    for word in range(len(cells)):
+        start, end = cells[word, column, START], cells[word, column, END]
+        head = 0 if end - start <= _LONGEST_HEAD else BAD_HEAD
+        for place in range(start, end):
+            digit = signed(data[place]) - ZERO
+            head = 10 * head + digit if 0 <= digit <= 9 and head != BAD_HEAD else BAD_HEAD
+        heads[word] = NO_HEAD if end == start + 1 and data[start] == _BLANK else head
 
 
 @entry

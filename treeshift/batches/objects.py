@@ -1,34 +1,28 @@
 """A batch as `Sentence` objects, made column by column. Reading its text would be slower."""
 
 import itertools
+from collections.abc import Iterable
 
-from treeshift.batches.batch import DEPS, FEATS, FORM, ID, MISC, Batch
+from treeshift.batches.batch import DEPREL, DEPS, FEATS, FORM, ID, MISC, Batch
 from treeshift.batches.scanning import END, START
-from treeshift.native.types import IntRows
 from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK, Word
-
-_COLUMNS = (*range(FORM, FEATS + 1), DEPS, MISC)
+from treeshift.trees.word import Word
 
 _LONGEST_ID = 3
 """With its line end. A longer cell may hold other lines."""
 
 
-def unparsed_sentences(
-    batch: Batch, source: str, line: int | None, offsets: IntRows | None
-) -> list[Sentence]:
-    """`line` is that of the first, if they were lines of a file. `offsets` has a row for a word."""
-    form, lemma, upos, xpos, feats, deps, misc = map(batch.strings, _COLUMNS)
-    arcs = itertools.repeat(None), itertools.repeat(BLANK)
-    places = itertools.repeat(None) if offsets is None else zip(*offsets.T.tolist(), strict=True)
-    words = list(map(Word, form, lemma, upos, xpos, feats, *arcs, deps, misc, places))
-    sentences = []
-    for (start, end), others in zip(
-        itertools.pairwise(batch.starts.tolist()), _other_lines(batch), strict=True
-    ):
-        sentences.append(Sentence(words[start:end], others, None, source, line))
-        line = line and line + end - start + len(others) + 1
-    return sentences
+def sentences_of(batch: Batch, offsets: Iterable[tuple[int, int] | None]) -> list[Sentence]:
+    """Make an object of each sentence. `offsets` has the place of each word in the text."""
+    heads = [None if head < 0 else head for head in batch.heads().tolist()]
+    before_head = map(batch.strings, range(FORM, FEATS + 1))
+    after_head = map(batch.strings, (DEPREL, DEPS, MISC))
+    words = list(map(Word, *before_head, heads, *after_head, offsets))
+    spans = itertools.pairwise(batch.starts.tolist())
+    return [
+        Sentence(words[start:end], others)
+        for (start, end), others in zip(spans, _other_lines(batch), strict=True)
+    ]
 
 
 def _other_lines(batch: Batch) -> list[list[tuple[int, str]]]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from treeshift import limits
 from treeshift.errors import InputError, UsageError
 from treeshift.formats import psd
+from treeshift.formats.conll import replace_comments
 from treeshift.formats.faults import OnError, quoted, report, too_many_words
 from treeshift.trees.constituent import TOP, Constituent
 from treeshift.trees.sentence import Sentence
@@ -38,6 +39,7 @@ class Typed(NamedTuple):
 
 
 COMMENT = "constituency"
+_COMMENT_LINE = re.compile(f"# {COMMENT} = .*")
 """The key of the comment in which CoNLL-U holds a tree."""
 
 
@@ -67,6 +69,11 @@ def tree_over(sentence: Sentence, typed: str, name: str) -> Sentence:
     if [len(each) for each in trees] != [len(sentence)]:
         raise InputError(f"{name} is not one tree of these words")
     return trees[0]
+
+
+def note_tree(sentence: Sentence) -> None:
+    """Put the sentence's tree in a comment too, so that CoNLL-U can hold it."""
+    replace_comments(sentence, _COMMENT_LINE, [f"# {COMMENT} = {render(sentence)[:-1]}"])
 
 
 def repaired_lines(data: bytes, line: int) -> list[int]:

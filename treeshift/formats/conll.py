@@ -72,6 +72,13 @@ def is_comment(line: str) -> bool:
     return line.lstrip(" \t").startswith("#")
 
 
+def replace_comments(sentence: Sentence, old: re.Pattern[str], new: list[str]) -> None:
+    """Drop the comments that match `old`, and add the `new` ones after the others."""
+    kept = [(at, line) for at, line in sentence.other_lines if not old.fullmatch(line)]
+    place = sum(not at and line.startswith("#") for at, line in kept)
+    sentence.other_lines = kept[:place] + [(0, comment) for comment in new] + kept[place:]
+
+
 def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence:
     words: list[Word] = []
     other_lines: list[tuple[int, str]] = []

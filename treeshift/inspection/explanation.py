@@ -15,7 +15,7 @@ from treeshift.inspection.feature_values import CompiledFeatures, FeatureReader
 from treeshift.inspection.walk import Move, Walk, has_gold
 from treeshift.native.types import Floats
 from treeshift.oracles.contract import Oracle, default_oracle, oracle_for
-from treeshift.pipeline.arguments import Piece
+from treeshift.pipeline.arguments import Portion
 from treeshift.pipeline.parser import Parser
 from treeshift.pipeline.reading import read_document
 from treeshift.stages.document import ParseOptions
@@ -136,13 +136,13 @@ class Explanation:
         return self._answers.get(move) or self._answers.get((move[0], 0), [])
 
 
-def parser_input(parser: Parser, piece: Piece) -> tuple[list[Sentence], Batch]:
+def parser_input(parser: Parser, portion: Portion) -> tuple[list[Sentence], Batch]:
     """The sentences as the stages before the parser leave them, and as the parser reads them."""
     model = parser._model
-    document = read_document(model, ParseOptions(), piece)
+    document = read_document(model, ParseOptions(), portion)
     for stage in model.stages_for([]):
         stage.annotate(document)
-    return document.tagged_sentences(), model.parser.input_of(document)
+    return document.sentences(), model.parser.input_of(document)
 
 
 def _answers(moves: Moves) -> dict[Move, Answers]:

@@ -1,13 +1,14 @@
-"""Running a model over its input: read a piece, pass it through the stages, and write it."""
+"""Running a model over its input: read a portion, pass it through the stages, and write it."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from treeshift import limits
+from treeshift.batches.batch import XPOS
 from treeshift.errors import InputError, UsageError, warn
-from treeshift.pipeline.arguments import Piece
+from treeshift.pipeline.arguments import Portion
 from treeshift.pipeline.model import Model
+from treeshift.pipeline.numbering import Rendered, number
 from treeshift.pipeline.reading import read_document
 from treeshift.pipeline.writing import ranked_trees, render
 from treeshift.progress import log
@@ -16,23 +17,20 @@ from treeshift.stages.document import Document, ParseOptions
 from treeshift.stages.tagger import Tagger
 from treeshift.stages.tokenizer.tokenizer import Tokenizer
 
-_OUR_ID = re.compile(rb"(# sent_id = )(\d+)(?=(?:-best\d+)?(?:\n# text = |\Z))")
-_OUR_ID_IN_JSON = re.compile(rb'(\{"sent_id": "|\[0, "# sent_id = )(\d+)')
-
 
 class Result(NamedTuple):
-    """What became of one piece. `is_numbered` if we numbered its sentences, from 1."""
+    """What became of one portion. `is_unnumbered` if the tokenizer found its sentences."""
 
     output: Any
     sentences: int
     failed: int
     skipped: list[InputError]
-    is_numbered: bool
+    is_unnumbered: bool
 
 
 @dataclass(frozen=True)
 class Annotator:
-    """The work that is done on each piece. With no `format`, its output is sentences.
+    """The work that is done on each portion. With no `format`, its output is sentences.
 
     `second` is another model, which adds constituents over the words that the first has found.
     """
@@ -96,28 +94,35 @@ class Annotator:
         """Those whose parsers are run."""
         if self.format == "brackets" and "constituents" in self.model.parsers:
             return ["constituents"]
-        return list(self.model.parsers)[: 1 + self.options.both]
+        tasks = list(self.model.parsers)
+        return tasks if self.options.both else tasks[:1]
 
-    def __call__(self, piece: Piece | None) -> Result | None:
+    def __call__(self, portion: Portion | None) -> Result | None:
         """None marks the end of an output file, and keeps its place among the results."""
-        if piece is None:
+        if portion is None:
             return None
         skipped: list[InputError] = []
         on_error = skipped.append if self.options.skip_bad else None
-        document = read_document(self.model, self.options, piece, on_error)
+        document = read_document(self.model, self.options, portion, on_error)
         unread = len(skipped)
         for stage in self._stages:
+            if self.second and stage is self.model.parser:
+                _add_phrases(document, self.second)
             stage.annotate(document)
-        if self.second:
-            again = Document(self.options, self.second.columns, None, parses=document.parses)
-            again.set_words(document.given)
-            for stage in self.second.stages:
-                stage.annotate(again)
         output = render(document, self.format, on_error) if self.format else ranked_trees(document)
-        count = len(document.batch.lengths) - (len(skipped) - unread)
-        failed = sum(parses.failures for parses in document.parses)
-        is_numbered = document.split is not None and self.format in (None, "conllu", "jsonl")
-        return Result(output, count, failed, skipped, is_numbered)
+        count = len(document.given.lengths) - (len(skipped) - unread)
+        return Result(output, count, document.failed_parses, skipped, document.split is not None)
+
+
+def _add_phrases(document: Document, model: Model) -> None:
+    """Have another model find the constituents. They keep the tags that it built them on."""
+    other = document.words_alone(model.columns)
+    for stage in model.stages:
+        if not isinstance(stage, Tokenizer):
+            stage.annotate(other)
+    if other.phrases:
+        document.phrases = replace(other.phrases, tags=other.batch.strings(XPOS))
+    document.failed_parses += other.failed_parses
 
 
 @dataclass
@@ -133,24 +138,16 @@ class Totals:
         for error in result.skipped:
             warn(f"skipped: {error.problem}", error.source, error.line)
         output = result.output
-        if result.is_numbered and self.numbered and isinstance(output, bytes):
-            output = self._renumbered(output)
-        elif result.is_numbered and self.numbered:
-            for tree in (tree for trees in output for tree in trees):
-                place = tree.other_lines[0][1] == "# newpar"
-                tree.other_lines[place] = (
-                    0,
-                    self._renumbered(tree.other_lines[place][1].encode()).decode(),
-                )
+        if isinstance(output, Rendered):
+            output = output.numbered(self.numbered + 1)
+        elif result.is_unnumbered:
+            for place, trees in enumerate(output, self.numbered + 1):
+                number(trees, place)
         self.parsed += result.sentences
         self.numbered += result.sentences
         self.failed += result.failed
         self.skipped += len(result.skipped)
         return output
-
-    def _renumbered(self, output: bytes) -> bytes:
-        pattern = _OUR_ID_IN_JSON if output.startswith(b"{") else _OUR_ID
-        return pattern.sub(lambda old: b"%b%d" % (old[1], int(old[2]) + self.numbered), output)
 
     def report(self) -> None:
         if self.failed:

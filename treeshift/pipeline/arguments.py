@@ -14,13 +14,14 @@ from treeshift.formats.faults import too_many_words
 from treeshift.formats.source import Source, sources
 from treeshift.trees.sentence import Sentence
 
-Piece = Block | list[Sentence]
+Portion = Block | list[Sentence]
+"""As much of the input as is parsed at once."""
 
 _MOST_WORDS = 20_000
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
-def pieces_of(given: Any, format: str | None, encoding: str | None) -> Iterator[Piece]:
+def portions_of(given: Any, format: str | None, encoding: str | None) -> Iterator[Portion]:
     if isinstance(given, str):
         if len(given) < 1000 and os.path.splitext(given)[1] and os.path.isfile(given):
             warn(f"{given!r} is parsed as text; to parse that file, pass a pathlib.Path")

@@ -1,14 +1,14 @@
 """Many short texts parsed as a few long ones, and then taken apart again, for `Parser.pipe`."""
 
 import collections
-import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from treeshift.errors import InputError, UsageError
+from treeshift.errors import InputError, UsageError, warn
 from treeshift.formats.blocks import UNTOKENISED, Block
 from treeshift.pipeline.annotate import Result, Totals
 from treeshift.pipeline.arguments import check_characters, text_blocks, with_plain_line_ends
+from treeshift.pipeline.numbering import number
 from treeshift.trees.sentence import Sentence
 
 _BETWEEN = "\n\n"
@@ -16,8 +16,6 @@ _BETWEEN = "\n\n"
 
 _FIRST_GROUP, _LARGEST_GROUP = 1, 100_000
 """In characters. Small groups come first, so that results begin at once."""
-
-_SENT_ID = re.compile(r"# sent_id = \d+")
 
 
 class _Text(NamedTuple):
@@ -29,7 +27,7 @@ class _Text(NamedTuple):
 
 
 class Documents:
-    def __init__(self, texts: Iterable[Any], as_tuples: bool, format: str) -> None:
+    def __init__(self, texts: Iterable[Any], as_tuples: bool, format: str, skip_bad: bool) -> None:
         if isinstance(texts, str | bytes) or not isinstance(texts, Iterable):
             kind = type(texts).__name__
             raise UsageError(
@@ -40,9 +38,10 @@ class Documents:
         if format not in UNTOKENISED:
             raise UsageError(f"pipe takes the format text or lines, not {format!r}")
         self._items, self._as_tuples, self._format = texts, as_tuples, format
+        self._skip_bad = skip_bad
         self._groups: collections.deque[list[_Text]] = collections.deque()
 
-    def pieces(self) -> Iterator[Block | None]:
+    def portions(self) -> Iterator[Block | None]:
         """The blocks of each group of texts, and then None."""
         for texts, places in self._grouped():
             self._groups.append(places)
@@ -59,12 +58,8 @@ class Documents:
                 size += len(text) + len(_BETWEEN)
                 if size >= enough:
                     yield texts, places
-                    texts, places, size, enough = (
-                        [],
-                        [],
-                        len(_BETWEEN),
-                        min(4 * size, _LARGEST_GROUP),
-                    )
+                    enough = min(4 * size, _LARGEST_GROUP)
+                    texts, places, size = [], [], len(_BETWEEN)
         except Exception:  # The texts before a bad one are not lost.
             yield texts, places
             raise
@@ -74,21 +69,22 @@ class Documents:
         if self._as_tuples and not (isinstance(item, tuple | list) and len(item) == 2):
             raise InputError(f"the item at position {position} is not a (text, context) pair")
         text, context = item if self._as_tuples else (item, None)
-        if not isinstance(text, str):
-            advice = "; for pairs, give as_tuples=True" if isinstance(text, tuple) else ""
-            if text is None or repr(text) in ("nan", "<NA>"):
-                advice = '; to pass over missing texts, make them "", as fillna("") does'
-            raise InputError(f"the text at position {position} is {text!r:.40}, not a str{advice}")
-        check_characters(text, f"<text at position {position}>")
+        try:
+            _check_text(text, position)
+        except InputError as error:
+            if not self._skip_bad:
+                raise
+            warn(f"skipped: {error.problem}", error.source, error.line)
+            return "", context
         return text, context
 
     def taken_apart(self, results: Iterable[Result | None]) -> Iterator[Any]:
-        """Given the results of the `pieces`, the sentences of each text."""
+        """Given the results of the `portions`, the sentences of each text."""
         totals, parsed = Totals(), collections.deque[Sentence]()
         for result in results:
             if result is not None:
                 parsed += (
-                    trees[0] for trees in totals.output_of(result._replace(is_numbered=False))
+                    trees[0] for trees in totals.output_of(result._replace(is_unnumbered=False))
                 )
                 continue
             for text in self._groups.popleft():
@@ -99,13 +95,19 @@ class Documents:
         totals.report()
 
 
-def _placed(sentence: Sentence, number: int, start: int) -> Sentence:
-    """As if its text had been parsed alone."""
+def _check_text(text: object, position: int) -> None:
+    if not isinstance(text, str):
+        advice = "; for pairs, give as_tuples=True" if isinstance(text, tuple) else ""
+        if text is None or repr(text) in ("nan", "<NA>"):
+            advice = '; to pass over missing texts, make them "", as fillna("") does'
+        raise InputError(f"the text at position {position} is {text!r:.40}, not a str{advice}")
+    check_characters(text, f"<text at position {position}>")
+
+
+def _placed(sentence: Sentence, place: int, start: int) -> Sentence:
+    """Give a sentence the number and offsets that it has in its own text."""
     for word in sentence.words:
         assert word.offsets is not None
         word.offsets = word.offsets[0] - start, word.offsets[1] - start
-    sentence.other_lines = [
-        (at, f"# sent_id = {number}" if _SENT_ID.fullmatch(line) else line)
-        for at, line in sentence.other_lines
-    ]
+    number([sentence], place)
     return sentence

@@ -62,8 +62,8 @@ def parse(
         _warn_of_suffix(name, written)
     may_wait, totals = any(each.may_wait for each in inputs), Totals()
     targets = unfinished(Path(name), inputs, written) if into_folder else {name: inputs}
-    pieces = (piece for group in targets.values() for piece in _marked(group, format))
-    with closing(executor.map(annotator, pieces, may_wait=may_wait, fork=True)) as results:
+    portions = (portion for group in targets.values() for portion in _marked(group, format))
+    with closing(executor.map(annotator, portions, may_wait=may_wait, fork=True)) as results:
         for target in targets:
             totals.numbered = 0
             with open_output(target, make_folders=into_folder) as stream:

@@ -11,7 +11,7 @@ from treeshift.errors import UsageError
 from treeshift.formats.output import open_output
 from treeshift.parallel.executor import Executor
 from treeshift.pipeline.annotate import Annotator, Totals
-from treeshift.pipeline.arguments import may_wait, pieces_of
+from treeshift.pipeline.arguments import may_wait, portions_of
 from treeshift.pipeline.documents import Documents
 from treeshift.pipeline.model import BUNDLED, Model
 from treeshift.stages.document import ParseOptions, Until
@@ -27,6 +27,7 @@ class PipeOptions(TypedDict, total=False):
     both: bool
     until: Until | None
     format: str
+    skip_bad: bool
     jobs: int
     scheduler: Any
 
@@ -122,19 +123,23 @@ class Parser:
         both: bool = False,
         until: Until | None = None,
         format: str = "text",
+        skip_bad: bool = False,
         jobs: int = 1,
         scheduler: Any = None,
     ) -> Iterator[Any]:
         """Stream a list of sentences for each text, as `parse` would give them, but faster.
 
         With `as_tuples`, it takes (text, context) pairs, and gives (sentences, context) pairs.
+        With `skip_bad`, a text that cannot be parsed gives a warning and an empty list.
         """
-        options = ParseOptions(beam=beam, confidence=confidence, both=both, until=until)
+        options = ParseOptions(
+            beam=beam, confidence=confidence, skip_bad=skip_bad, both=both, until=until
+        )
         annotator, executor = Annotator.of(self._model, options), Executor(jobs, scheduler)
-        documents = Documents(texts, as_tuples, format)
+        documents = Documents(texts, as_tuples, format, skip_bad)
 
         def results() -> Iterator[Any]:
-            parts = executor.map(annotator, documents.pieces(), may_wait=False, fork=False)
+            parts = executor.map(annotator, documents.portions(), may_wait=False, fork=False)
             with closing(parts):
                 yield from documents.taken_apart(parts)
 
@@ -157,12 +162,15 @@ class Parser:
         encoding: str | None,
         executor: Executor,
     ) -> Iterator[list[Sentence]]:
-        annotator, pieces = Annotator.of(self._model, options), pieces_of(given, format, encoding)
+        annotator, portions = (
+            Annotator.of(self._model, options),
+            portions_of(given, format, encoding),
+        )
 
         def results() -> Iterator[list[Sentence]]:
             totals = Totals()
             # Sentences take longer to pickle than to parse, so processes would gain nothing.
-            parts = executor.map(annotator, pieces, may_wait=may_wait(given), fork=False)
+            parts = executor.map(annotator, portions, may_wait=may_wait(given), fork=False)
             with closing(parts):
                 for result in filter(None, parts):
                     yield from totals.output_of(result)

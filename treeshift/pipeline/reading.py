@@ -1,12 +1,15 @@
-"""One piece of input as a document, by the quickest way that its format allows."""
+"""One portion of input as a document, by the quickest way that its format allows."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
 from treeshift.batches.batch import UPOS, XPOS, Batch
+from treeshift.batches.columns import BAD_HEAD
 from treeshift.errors import InputError
 from treeshift.formats.blocks import Block, as_conllu, read_block
 from treeshift.formats.faults import OnError, report
-from treeshift.pipeline.arguments import Piece
+from treeshift.pipeline.arguments import Portion
 from treeshift.pipeline.model import Model
 from treeshift.stages.document import Document, ParseOptions
 from treeshift.stages.tokenizer.tokenizer import Tokenizer
@@ -16,15 +19,12 @@ from treeshift.trees.word import BLANK
 
 
 def read_document(
-    model: Model, options: ParseOptions, piece: Piece, on_error: OnError = None
+    model: Model, options: ParseOptions, portion: Portion, on_error: OnError = None
 ) -> Document:
     """Sentences that the model cannot take are an error, or go to `on_error` and are left out."""
-    block = piece if isinstance(piece, Block) else None
+    block = portion if isinstance(portion, Block) else None
     document = Document(options, [] if options.until == "words" else model.columns, block)
-    needs_tags, keeps_arcs = (
-        model.tags_needed and not options.until,
-        options.keep_arcs or bool(options.until),
-    )
+    needs_tags = model.tags_needed and not options.until
     if document.text and model.stage(Tokenizer):
         if document.text.fault:
             report(InputError(document.text.fault, document.source, document.text.line), on_error)
@@ -38,7 +38,12 @@ def read_document(
         )
     if block and not options.keep_arcs and (conllu := as_conllu(block)) is not None:
         batch = Batch.scan(conllu)
-        if batch is not None and not (needs_tags and _has_untagged_sentence(batch)):
+        is_flawed = (
+            batch is None
+            or (needs_tags and _has_untagged_sentence(batch))
+            or (options.keeps_arcs and _has_bad_head(batch))
+        )
+        if batch is not None and not is_flawed:
             document.set_words(batch)
             return document
 
@@ -50,9 +55,12 @@ def read_document(
             return False
         return True
 
-    if isinstance(piece, Block):
-        sentences = read_block(piece, arcs=keeps_arcs, on_error=on_error)
-    usable = list(filter(is_usable, piece if isinstance(piece, list) else sentences))
+    sentences: Iterable[Sentence]
+    if isinstance(portion, Block):
+        sentences = read_block(portion, arcs=options.keeps_arcs, on_error=on_error)
+    else:
+        sentences = portion
+    usable = list(filter(is_usable, sentences))
     document.set_words(Batch.of(usable), usable)
     return document
 
@@ -60,6 +68,11 @@ def read_document(
 def _has_untagged_sentence(batch: Batch) -> bool:
     untagged = batch.is_blank(UPOS) & batch.is_blank(XPOS)
     return bool(len(untagged) and np.logical_and.reduceat(untagged, batch.starts[:-1]).any())
+
+
+def _has_bad_head(batch: Batch) -> bool:
+    heads = batch.heads()
+    return bool(((heads == BAD_HEAD) | (heads > batch.lengths.repeat(batch.lengths))).any())
 
 
 def _check(model: Model, options: ParseOptions, sentence: Sentence) -> None:

@@ -37,7 +37,7 @@ class Stage(ABC):
 
 def retagged(batch: Batch, stages: Sequence[Stage]) -> Batch:
     """The words of a treebank as some stages annotate them, whatever tags they had."""
-    document = Document(ParseOptions(retag=True), [c for s in stages for c in s.columns], None)
+    document = Document(ParseOptions(retag=True), [c for s in stages for c in s.columns])
     document.set_words(batch)
     for stage in stages:
         stage.annotate(document)

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import itertools
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
-from treeshift.batches.batch import COLUMN_NAMES, FORM, LEMMA, Batch, Mask
-from treeshift.batches.objects import unparsed_sentences
-from treeshift.formats import conll
+import numpy as np
+
+from treeshift.batches.batch import COLUMN_NAMES, DEPREL, FORM, HEAD, LEMMA, Batch, Mask
+from treeshift.batches.objects import sentences_of
+from treeshift.batches.phrases import Phrases
+from treeshift.errors import BROKEN, ExtensionError
 from treeshift.formats.blocks import UNTOKENISED, Block
+from treeshift.formats.brackets import note_tree
+from treeshift.native.types import Ints
 from treeshift.trees.sentence import Sentence
 
 if TYPE_CHECKING:
     from treeshift.stages.tokenizer.layout import Split
-    from treeshift.stages.tree_parser import Parses
 
 Until = Literal["words", "tags"]
 
@@ -32,25 +37,54 @@ class ParseOptions:
     both: bool = False
     until: Until | None = None
 
+    @property
+    def keeps_arcs(self) -> bool:
+        """Whether the arcs of the input are read at all."""
+        return self.keep_arcs or self.until is not None
 
-@dataclass
+
 class Document:
-    """`given` has the words as they came, and `batch` as the stages have left them so far.
+    """Some sentences, and all that the stages have found out about them so far.
 
-    `predicted` lists the columns that the model fills in. `block` is absent where the caller
-    gave sentences, and `split` is present where the tokenizer found them.
+    A stage of your own reads `sentences()`, changes them, and hands them to `update`. The built-in
+    ones work on arrays, which is faster: `batch` has the ten columns of CoNLL-U, and `phrases` the
+    phrase-structure trees. All output is made from these two.
     """
 
-    options: ParseOptions
-    predicted: Sequence[int]
-    block: Block | None
-    split: Split | None = None
-    parses: list[Parses] = field(default_factory=list)
-    is_own_lemma: Mask | None = None
+    def __init__(
+        self, options: ParseOptions, predicted: Collection[int] = (), block: Block | None = None
+    ) -> None:
+        self.options = options
+        self.predicted = predicted
+        """The columns that the stages fill in."""
+        self.block = block
+        """Absent where the caller gave sentences."""
+        self.split: Split | None = None
+        """Present where the tokenizer found the sentences."""
+        self.phrases: Phrases | None = None
+        self.scores: list[float | None] = []
+        self.ranks: list[int] = []
+        """With `best`, a sentence stands once for each of its trees, and these count from 1."""
+        self.failed_parses = 0
+        self.is_own_lemma: Mask | None = None
 
-    def set_words(self, batch: Batch, sentences: list[Sentence] | None = None) -> None:
-        self.given = batch.without(*self.predicted) if self.options.retag else batch
-        self.batch, self._sentences = self.given, sentences
+    def set_words(self, batch: Batch, origins: Sequence[Sentence] | None = None) -> None:
+        """Begin with these words. `origins` say where they stood, unless the block does."""
+        self.given = batch
+        if self.options.retag:
+            self.given = batch.without(*set(self.predicted) & set(COLUMN_NAMES.values()))
+        self.batch = self.given
+        if not (self.options.keeps_arcs or self.split):
+            self.batch = self.given.without(HEAD, DEPREL)
+        self._typed, self._origins = self.batch, origins
+        self._are_brackets = [each.tree is not None for each in origins or ()]
+
+    def words_alone(self, predicted: Collection[int]) -> Document:
+        """Make a new document of the words as they were given, for another model."""
+        other = Document(replace(self.options, best=None, keep_arcs=False), predicted, self.block)
+        other.split = self.split
+        other.set_words(self.given, self._origins)
+        return other
 
     @property
     def source(self) -> str | None:
@@ -63,38 +97,71 @@ class Document:
 
     def as_typed(self) -> Batch:
         """The annotated words, each spelt as it was in the input."""
-        if self.batch is self.given:
+        if self.batch is self._typed:
             return self.batch
-        batch = self.batch.with_cells_of(self.given, FORM, FORM)
+        batch = self.batch.with_cells_of(self._typed, FORM, FORM)
         if self.is_own_lemma is None:
             return batch
-        return batch.with_cells_of(self.given, LEMMA, FORM, self.is_own_lemma)
+        return batch.with_cells_of(self._typed, LEMMA, FORM, self.is_own_lemma)
 
     def sentences(self) -> list[Sentence]:
-        """The input as objects. These are slow to make, so they are made only if needed."""
-        if self._sentences is None:
-            self._sentences = self._objects_of(self.given)
-        return self._sentences
-
-    def tagged_sentences(self) -> list[Sentence]:
-        """New objects with all that was predicted for their words, but no trees."""
-        batch, keeps_arcs = self.as_typed(), self.options.until is not None
-        if self._sentences is None:  # Making them once is faster than making and copying.
-            return self._objects_of(batch)
-        sentences = [sentence.unparsed() for sentence in self._sentences]
-        words = [word for sentence in sentences for word in sentence.words]
-        for name, column in COLUMN_NAMES.items():
-            if column in self.predicted:
-                for word, value in zip(words, batch.strings(column), strict=True):
-                    setattr(word, name, value)
-        given = (word for sentence in self._sentences for word in sentence.words)
-        for word, old in zip(words, given, strict=True) if keeps_arcs else ():
-            word.head, word.deprel = old.head, old.deprel
+        """Make new objects of the sentences as they now stand."""
+        sentences = sentences_of(self.as_typed(), self._offsets())
+        self._place(sentences)
+        for sentence, score in zip(sentences, self.scores, strict=False):
+            sentence.score = score
+        if self.phrases:
+            self.phrases.give_to(sentences)
+        if self.phrases and self.options.both:
+            for sentence in sentences:
+                note_tree(sentence)
         return sentences
 
-    def _objects_of(self, batch: Batch) -> list[Sentence]:
-        assert self.block is not None
-        block, offsets = self.block, self.split.offsets(self.block.offset) if self.split else None
-        if self.options.until is not None and not self.split:  # The arcs of the input are kept.
-            return list(conll.read(batch.render().decode(), block.source, block.line, True, None))
-        return unparsed_sentences(batch, block.source, None if self.split else block.line, offsets)
+    def update(self, sentences: Iterable[Sentence]) -> None:
+        """Take back the `sentences()` with what a stage has changed in them."""
+        sentences = list(sentences)
+        if list(map(len, sentences)) != self.batch.lengths.tolist():
+            raise ExtensionError(f"{BROKEN}a stage neither adds nor removes words or sentences")
+        self._take(sentences, np.arange(len(self.batch.cells), dtype=np.int32))
+
+    def update_ranked(self, alternatives: Sequence[Sequence[Sentence]]) -> None:
+        """Put in each sentence's place one or more copies of it, best first."""
+        spans = itertools.pairwise(self.batch.starts.tolist())
+        words = [
+            word
+            for copies, span in zip(alternatives, spans, strict=True)
+            for word in len(copies) * [*range(*span)]
+        ]
+        self.ranks = [rank for copies in alternatives for rank in range(1, len(copies) + 1)]
+        self._take(list(itertools.chain.from_iterable(alternatives)), np.array(words, np.int32))
+
+    def _take(self, sentences: list[Sentence], words: Ints) -> None:
+        """`words` has the place that each word had in the batch."""
+        respelt, vectors = self.batch.strings(FORM), self.batch.vectors
+        self._typed, self._origins, self.is_own_lemma = Batch.of(sentences), sentences, None
+        self._are_brackets = []
+        batch = self._typed.with_lines(FORM, "".join(f"{respelt[at]}\n" for at in words.tolist()))
+        self.batch = replace(batch, vectors=None if vectors is None else vectors[words])
+        self.scores = [sentence.score for sentence in sentences]
+        has_trees = any(sentence.tree for sentence in sentences)
+        self.phrases = Phrases.of(sentences) if has_trees else None
+
+    def _offsets(self) -> Iterable[tuple[int, int] | None]:
+        if self._origins is not None:
+            return (word.offsets for sentence in self._origins for word in sentence.words)
+        if self.split and self.block:
+            return zip(*self.split.offsets(self.block.offset).T.tolist(), strict=True)
+        return itertools.repeat(None)
+
+    def _place(self, sentences: list[Sentence]) -> None:
+        """Tell each sentence its file and line."""
+        if self._origins is not None:
+            rows = itertools.zip_longest(sentences, self._origins, self._are_brackets)
+            for sentence, origin, is_brackets in rows:
+                sentence.source, sentence.line = origin.source, origin.line
+                sentence.one_line = origin.one_line or bool(is_brackets)
+        elif self.block:
+            line = None if self.split else self.block.line
+            for sentence in sentences:
+                sentence.source, sentence.line = self.block.source, line
+                line = line and line + len(sentence) + len(sentence.other_lines) + 1

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from treeshift.batches.batch import FORM, LEMMA, Batch
+from treeshift.batches.phrases import escaped
 from treeshift.classifiers.contract import Arrays
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.spelling import Spelling
 from treeshift.stages.tokenizer.gold_text import PRINTED
 from treeshift.stored import stored_value
-from treeshift.tasks.constituents import escaped
 
 _PENN_ESCAPE = re.compile("|".join(PRINTED))
 _SUSPECT_BYTES = np.array([byte > 0x7F or chr(byte) in "-`'" for byte in range(256)])

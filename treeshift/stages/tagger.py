@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -161,7 +161,7 @@ def needs_factoring(batch: Batch) -> bool:
     return universal >= _RICH_IN_FEATURES and len(joint) > _MOST_GROWTH * universal
 
 
-def lacking(batch: Batch, column: int, predicted: Sequence[int]) -> Mask:
+def lacking(batch: Batch, column: int, predicted: Collection[int]) -> Mask:
     """The words that need a column predicted.
 
     In FEATS and LEMMA a blank can be meant, and is taken so where the word has its tags and

@@ -5,12 +5,12 @@ from __future__ import annotations
 import itertools
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from treeshift import limits
-from treeshift.batches.batch import COLUMN_NAMES, FEATS, FORM, UPOS, XPOS, Batch, Mask
+from treeshift.batches.batch import COLUMN_NAMES, DEPS, FEATS, FORM, UPOS, XPOS, Batch, Mask
 from treeshift.checks.system import validate
 from treeshift.classifiers.contract import Arrays
 from treeshift.decoding.decoder import Derivations
@@ -22,39 +22,22 @@ from treeshift.options import configure, options_of
 from treeshift.oracles.contract import Oracle, default_oracle, derivation
 from treeshift.oracles.gold_arcs import evident_cost
 from treeshift.progress import log
+from treeshift.stages.alternatives import TreeBuilder, name_apart
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.tag_map import TagMap
 from treeshift.stored import require, require_cells, stored_value
 from treeshift.tasks import TASKS
-from treeshift.tasks.contract import Preparation, TreeTask
-from treeshift.tasks.dependencies import Dependencies
+from treeshift.tasks.constituents import Constituents
+from treeshift.tasks.contract import Preparation, Steps, TreeTask
+from treeshift.tasks.dependencies import Dependencies, warn_of_stale_deps
 from treeshift.tasks.exclusions import Exclusions
 from treeshift.transitions.contract import SYSTEMS, TransitionSystem
 from treeshift.trees.projectivity import SEPARATOR
+from treeshift.trees.sentence import Sentence
 
 _SAMPLES = 24
 _BEAM_FOR_GIVEN_ARCS = 4
-
-
-class Parses(NamedTuple):
-    """A document's derivations, `ranks` to a sentence. `samples` were found with noise."""
-
-    parser: TreeParser
-    found: Derivations
-    ranks: int
-    samples: list[Derivations]
-
-    @property
-    def is_excluded(self) -> Mask:
-        """For each derivation, whether it gives a head two labels that exclude each other."""
-        return self.parser.exclusions.broken_in(self.found)
-
-    @property
-    def failures(self) -> int:
-        best = self.found.steps
-        best = best if self.ranks == 1 else best[self.found.owners % self.ranks == 0]
-        return self.parser.task.count_failures(best)
 
 
 @dataclass(frozen=True)
@@ -86,20 +69,72 @@ class TreeParser(Stage):
 
     def annotate(self, document: Document) -> None:
         options, batch = document.options, self.input_of(document)
-        keeps_arcs = options.keep_arcs and isinstance(self.task, Dependencies) and len(batch.cells)
-        given = self._given_arcs(document) if keeps_arcs else None
-        best = 1 if document.parses else options.best or 1  # Only the first kind of tree is ranked.
+        if not len(batch.cells):
+            return
+        is_first = not document.scores  # Only the first kind of tree is ranked and scored.
+        best = (options.best or 1) if is_first else 1
+        if is_first and (options.best or options.keep_arcs):
+            self._add_alternatives(document, batch, best)
+        elif options.confidence:
+            self._add_alternatives(document, batch, 1)
+        else:
+            found = self.decode(batch, options.beam)
+            document.failed_parses += self.task.count_failures(found.steps)
+            document.scores = document.scores or found.scores.tolist()
+            self._add_trees(document, found)
+        if isinstance(self.task, Dependencies) and DEPS not in document.predicted:
+            is_best = np.array(document.ranks or [1] * len(batch.lengths)) == 1
+            parsed = document.batch if is_best.all() else document.batch.select(is_best)
+            warn_of_stale_deps(parsed, document.given, document.source)
+
+    def _add_trees(self, document: Document, found: Derivations) -> None:
+        if isinstance(self.task, Constituents):
+            document.phrases = self.task.phrases(document.batch.starts, found, self.labels)
+        elif isinstance(self.task, Dependencies):
+            document.batch = self.task.with_arcs(document.batch, found, self.labels)
+
+    def _add_alternatives(self, document: Document, batch: Batch, best: int) -> None:
+        options, sentences = document.options, document.sentences()
+        keeps_arcs = options.keep_arcs and isinstance(self.task, Dependencies)
+        given = self._given_arcs(sentences) if keeps_arcs else None
+        derivations = self._ranked(document, batch, given, best)
+        builder = TreeBuilder(self.task, self.system, self.labels, keeps_arcs)
+        trees = [
+            builder.best_trees(*pair, best) for pair in zip(sentences, derivations, strict=True)
+        ]
+        if options.confidence:
+            builder.add_confidence(sentences, trees, self.predictor.sample(batch, _SAMPLES, given))
+        if scores := document.scores:
+            document.update(each[0] for each in trees)
+            document.scores = scores
+            return
+        if options.best:
+            for each in trees:
+                name_apart(each)
+        document.update_ranked(trees)
+
+    def _ranked(
+        self, document: Document, batch: Batch, given: Constraints | None, best: int
+    ) -> list[list[tuple[Steps, float]]]:
+        """Find each sentence's derivations with their scores, best first."""
         # Several derivations may give one tree, so more are kept than trees are wanted.
         least = _BEAM_FOR_GIVEN_ARCS if given else 1 if best == 1 else 4 * best
-        beam = min(max(options.beam or max(self.predictor.beam, least), best), limits.BEAM)
+        beam = min(max(document.options.beam or max(self.predictor.beam, least), best), limits.BEAM)
         ranks = 1 if best == 1 else beam
-        found = (
-            self.predictor.decode(batch, given, beam, ranks)
-            if given
-            else self.decode(batch, beam, ranks)
-        )
-        samples = self.predictor.sample(batch, _SAMPLES, given) if options.confidence else []
-        document.parses.append(Parses(self, found, ranks, samples))
+        if given:
+            found = self.predictor.decode(batch, given, beam, ranks)
+        else:
+            found = self.decode(batch, beam, ranks)
+        document.failed_parses += self.task.count_failures(found.steps[found.owners % ranks == 0])
+        is_kept = np.ones(len(found.scores), bool) if given else ~self.exclusions.broken_in(found)
+        is_kept[::ranks] = True
+        scored: list[tuple[Steps, float]] = [
+            *zip(found.split(), found.scores.tolist(), strict=True)
+        ]
+        return [
+            list(itertools.compress(scored[at : at + ranks], is_kept[at : at + ranks]))
+            for at in range(0, len(scored), ranks)
+        ]
 
     @cached_property
     def exclusions(self) -> Exclusions:
@@ -117,7 +152,7 @@ class TreeParser(Stage):
 
     def input_of(self, document: Document) -> Batch:
         """Warn of the columns that it reads and the words lack, and make do where one can."""
-        batch, needed = document.batch, self.columns_read.keys() - document.predicted
+        batch, needed = document.batch, self.columns_read.keys() - set(document.predicted)
         if not len(batch.cells):
             return batch
         for column in sorted(needed):
@@ -128,8 +163,8 @@ class TreeParser(Stage):
         batch = self.tag_map.complete(batch) if needed & {UPOS, XPOS} else batch
         return self.tag_map.add_features(batch) if FEATS in needed else batch
 
-    def _given_arcs(self, document: Document) -> Constraints:
-        gold = self.task.gold(document.sentences(), self.predictor.architecture.moves)
+    def _given_arcs(self, sentences: list[Sentence]) -> Constraints:
+        gold = self.task.gold(sentences, self.predictor.architecture.moves)
         return getattr(default_oracle(self.system), "cost", None) or evident_cost, gold
 
     def record(self) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -10,12 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from treeshift.batches.batch import FORM, UPOS, XPOS, Batch
-from treeshift.batches.joining import Strings, join
-from treeshift.decoding.decoder import FACT, Derivations
-from treeshift.errors import BROKEN, ExtensionError, InputError
-from treeshift.formats.brackets import escape
-from treeshift.native.types import IntRows
+from treeshift.batches.phrases import NESTED, Phrases
+from treeshift.decoding.decoder import FACT, STEP_WIDTH, Derivations
+from treeshift.errors import ExtensionError, InputError
+from treeshift.native.types import IntRows, Ints
 from treeshift.stored import require_cells, stored_value
 from treeshift.tasks.contract import Preparation, Steps, TreeTask
 from treeshift.transitions.constituency import FAILED
@@ -24,9 +21,6 @@ from treeshift.trees import preparation
 from treeshift.trees.constituent import TOP, Constituent
 from treeshift.trees.heads import HeadRules, choose_rules
 from treeshift.trees.sentence import Sentence
-
-_NESTED = f"{BROKEN}a system records nested phrases, children first"
-_NEEDS_ESCAPE = re.compile(r"[^\S\n]|[()\0]")
 
 
 @dataclass(frozen=True)
@@ -59,78 +53,26 @@ class Constituents(TreeTask):
         return prepared
 
     def build(self, sentence: Sentence, steps: Steps, labels: Sequence[str]) -> None:
-        words = sentence.words
-        # The largest subtree so far that begins at each word.
-        subtrees = [Constituent(word.tag, (i, i + 1), [], word) for i, word in enumerate(words)]
-        for _, _, label, first, last, head in steps:
-            if label == FAILED:
-                self._join(subtrees, self.failure_label, 0, len(words), 0)
-            elif label:
-                if not (0 < first <= last <= len(words) and 0 < label < len(labels)):
-                    raise ExtensionError(_NESTED)
-                if labels[label] != TOP:
-                    self._join(subtrees, labels[label], first - 1, last, head)
-        self._join(subtrees, TOP, 0, len(words), 0)
-        sentence.tree = subtrees[0]
+        rows = np.array(steps, np.int32).reshape(-1, STEP_WIDTH)
+        found = Derivations(rows, np.array([0, len(rows)], np.int32), np.zeros(1))
+        self.phrases(np.array([0, len(sentence)], np.int32), found, labels).give_to([sentence])
 
-    def _join(
-        self, subtrees: list[Constituent], label: str, start: int, end: int, head: int
-    ) -> None:
-        phrase, place = Constituent(label, (start, end)), start
-        while place < end:
-            child = subtrees[place]
-            if place < head <= child.span[1]:
-                phrase.head_child = len(phrase.children)
-            phrase.children.append(child)
-            place = child.span[1]
-        if place != end:
-            raise ExtensionError(_NESTED)
-        if phrase.head_child is None:
-            phrase.head_child = self.head_rules.head_of(phrase)
-        phrase.head = phrase.children[phrase.head_child].head
-        subtrees[start] = phrase
-
-    def render(
-        self, batch: Batch, found: Derivations, labels: Sequence[str], source: str | None
-    ) -> bytes:
-        opened, first, last = self._phrases(batch, found, labels).T
-        batch = escaped(escaped(escaped(batch, FORM), UPOS), XPOS)
-        names = [f" ({escape(label)}" for label in (*labels, self.failure_label)]
-        marks = Strings([*names, f"({TOP}", " (", " ", ")", ")\n"])
-        top, leaf, space, close, end = marks.spans[len(names) :] + len(batch.data)
-        tags = np.where(batch.is_blank(XPOS)[:, None], batch.cells[:, UPOS], batch.cells[:, XPOS])
-        # Each piece of text gets the word that it belongs to, and its turn among that word's.
-        words = np.arange(len(batch.cells))
-        pieces = [
-            (batch.starts[:-1], top),
-            (first[::-1], marks.spans[opened[::-1]] + len(batch.data)),
-            (words, leaf),
-            (words, tags),
-            (words, space),
-            (words, batch.cells[:, FORM]),
-            (words, close),
-            (last, close),
-            (batch.starts[1:] - 1, end),
-        ]
-        order = np.argsort(np.concatenate([word for word, _ in pieces]), kind="stable")
-        spans = np.concatenate([np.broadcast_to(span, (len(word), 2)) for word, span in pieces])
-        return join(batch.data + marks.data, spans.take(order, axis=0)).replace(b"\\)", b"\\ )")
-
-    @staticmethod
-    def _phrases(batch: Batch, found: Derivations, labels: Sequence[str]) -> IntRows:
-        """The label of each phrase, and its first and last word in the batch."""
+    def phrases(self, starts: Ints, found: Derivations, labels: Sequence[str]) -> Phrases:
+        """Read the phrases that each sentence's derivation recorded. `starts` are its batch's."""
         wrapper = labels.index(TOP) if TOP in labels else 0
         made = np.flatnonzero((found.steps[:, FACT] != 0) & (found.steps[:, FACT] != wrapper))
-        phrases, sentence = found.steps.take(made, axis=0)[:, FACT:-1], found.owners[made]
-        label, first, last = phrases.T
-        failed, length = label == FAILED, batch.lengths[sentence]
-        label[failed], first[failed], last[failed] = len(labels), 1, length[failed]
-        if (
-            (label < 0) | (label > len(labels)) | (first < 1) | (last < first) | (last > length)
-        ).any():
-            raise ExtensionError(_NESTED)
-        phrases[:, 1:] += batch.starts[sentence, None] - 1
-        return phrases
+        rows, owners = found.steps.take(made, axis=0)[:, FACT:], found.owners[made]
+        label, first, last, head = rows.T
+        failed, length = label == FAILED, np.diff(starts)[owners]
+        is_valid = (label > 0) & (label < len(labels)) & (first > 0) & (first <= last)
+        if not (failed | (is_valid & (last <= length))).all():
+            raise ExtensionError(NESTED)
+        label[failed], first[failed], last[failed], head[failed] = len(labels), 1, length[failed], 0
+        rows[:, 1:] += starts[owners, None] - 1
+        tops = np.full((len(starts) - 1, 4), -1, np.int32)
+        tops[:, 0], tops[:, 1], tops[:, 2] = len(labels) + 1, starts[:-1], starts[1:] - 1
+        names = [*labels, self.failure_label, TOP]
+        return Phrases(np.concatenate([rows, tops]), names, self.head_rules)
 
     def count_failures(self, steps: IntRows) -> int:
         return int((steps[:, FACT] == FAILED).sum())
@@ -138,7 +80,7 @@ class Constituents(TreeTask):
     def parts(self, sentence: Sentence) -> list[Hashable]:
         return [(phrase.label, phrase.span) for phrase in _phrases_of(sentence)]
 
-    def note_confidence(self, sentence: Sentence, probabilities: Sequence[float]) -> None:
+    def note_confidence(self, sentence: Sentence, probabilities: Sequence[float | None]) -> None:
         for phrase, probability in zip(_phrases_of(sentence), probabilities, strict=True):
             phrase.confidence = probability
 
@@ -166,11 +108,3 @@ def _stripped(sentence: Sentence) -> Sentence:
 
 def _phrases_of(sentence: Sentence) -> list[Constituent]:
     return [node for node in sentence.tree.walk() if node.children] if sentence.tree else []
-
-
-def escaped(batch: Batch, column: int) -> Batch:
-    """With one column as brackets can hold it."""
-    text = batch.column_text(column)
-    if not _NEEDS_ESCAPE.search(text):
-        return batch
-    return batch.with_lines(column, _NEEDS_ESCAPE.sub(lambda found: escape(found[0]), text))

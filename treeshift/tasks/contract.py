@@ -7,8 +7,6 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from treeshift.batches.batch import Batch
-from treeshift.decoding.decoder import Derivations
 from treeshift.errors import ExtensionError
 from treeshift.native.types import IntRows
 from treeshift.transitions.contract import TransitionSystem
@@ -46,19 +44,6 @@ class TreeTask(ABC):
     def build(self, sentence: Sentence, steps: Steps, labels: Sequence[str]) -> None:
         """Give a sentence, in place, the tree that a derivation recorded."""
 
-    def build_all(
-        self, sentences: Sequence[Sentence], batch: Batch, found: Derivations, labels: Sequence[str]
-    ) -> None:
-        """`build` for the sentences of a batch, each with one derivation."""
-        for sentence, steps in zip(sentences, found.split(), strict=True):
-            self.build(sentence, steps, labels)
-
-    @abstractmethod
-    def render(
-        self, batch: Batch, found: Derivations, labels: Sequence[str], source: str | None
-    ) -> bytes:
-        """The same as building and writing each sentence in `format`, but many times faster."""
-
     def count_failures(self, steps: IntRows) -> int:
         return 0
 
@@ -67,8 +52,8 @@ class TreeTask(ABC):
         """The arcs or phrases of a tree. Two trees are the same if their parts are."""
 
     @abstractmethod
-    def note_confidence(self, sentence: Sentence, probabilities: Sequence[float]) -> None:
-        """Attach a probability to each of the sentence's `parts`."""
+    def note_confidence(self, sentence: Sentence, probabilities: Sequence[float | None]) -> None:
+        """Attach a probability, or none, to each of the sentence's `parts`."""
 
     def record(self) -> dict[str, Any]:
         return {}

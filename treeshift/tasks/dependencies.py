@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Hashable, Iterable, Sequence
+import functools
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -29,6 +29,7 @@ from treeshift.trees.word import BLANK
 
 _CONFIDENCE = "Confidence="
 _ONE_HEAD_EACH = f"{BROKEN}a system gives each word one labelled arc in its sentence"
+_strings_of = functools.lru_cache(maxsize=16)(Strings)
 
 
 @dataclass(frozen=True)
@@ -77,30 +78,22 @@ class Dependencies(TreeTask):
         for word, head, relation in zip(sentence.words, heads, relations, strict=True):
             word.head, word.deprel = head, relation
 
-    def build_all(
-        self, sentences: Sequence[Sentence], batch: Batch, found: Derivations, labels: Sequence[str]
-    ) -> None:
+    def with_arcs(self, batch: Batch, found: Derivations, labels: Sequence[str]) -> Batch:
+        """Fill in HEAD and DEPREL from each sentence's derivation."""
         heads, relations, plain = _lowered_arcs(batch, found, labels)
-        words = itertools.chain.from_iterable(sentence.words for sentence in sentences)
-        for word, head, relation in zip(words, heads.tolist(), relations.tolist(), strict=True):
-            word.head, word.deprel = head, plain[relation]
-
-    def render(
-        self, batch: Batch, found: Derivations, labels: Sequence[str], source: str | None
-    ) -> bytes:
-        heads, relations, plain = _lowered_arcs(batch, found, labels)
-        warn_of_stale_deps(batch, heads, source)
         batch = batch.with_column(HEAD, numerals(int(heads.max(initial=0))), heads)
-        return batch.with_column(DEPREL, Strings(plain), relations).render()
+        return batch.with_column(DEPREL, _strings_of(tuple(plain)), relations)
 
     def parts(self, sentence: Sentence) -> list[Hashable]:
         return [(index, word.head, word.deprel) for index, word in enumerate(sentence.words)]
 
-    def note_confidence(self, sentence: Sentence, probabilities: Sequence[float]) -> None:
+    def note_confidence(self, sentence: Sentence, probabilities: Sequence[float | None]) -> None:
         for word, probability in zip(sentence.words, probabilities, strict=True):
             notes = [] if word.misc == BLANK else word.misc.split("|")
             kept = [note for note in notes if not note.startswith(_CONFIDENCE)]
-            word.misc = "|".join([*kept, f"{_CONFIDENCE}{probability:.3f}"])
+            if probability is not None:
+                kept.append(f"{_CONFIDENCE}{probability:.3f}")
+            word.misc = "|".join(kept) or BLANK
 
     def record(self) -> dict[str, Any]:
         return {"pseudo_projective": self.pseudo_projective, "exclusive": self.exclusive}
@@ -113,13 +106,14 @@ class Dependencies(TreeTask):
         return cls(stored_value(record, "pseudo_projective", bool), pairs)
 
 
-def warn_of_stale_deps(given: Batch, heads: Iterable[int | None], source: str | None) -> None:
-    """DEPS is never predicted, so a word with a new head may keep one that contradicts it."""
+def warn_of_stale_deps(parsed: Batch, given: Batch, source: str | None) -> None:
+    """Warn if a word with a new head has kept a DEPS that contradicts it."""
     if given.is_blank(DEPS).all():
         return
-    for head, old, deps in zip(heads, given.strings(HEAD), given.strings(DEPS), strict=True):
+    columns = parsed.strings(HEAD), given.strings(HEAD), given.strings(DEPS)
+    for head, old, deps in zip(*columns, strict=True):
         known = (old, *(arc.partition(":")[0] for arc in deps.split("|")))
-        if head is not None and deps != BLANK and str(head) not in known:
+        if deps != BLANK and head not in known:
             warn("DEPS is kept from the input, and no longer fits the new trees", source)
             return
 

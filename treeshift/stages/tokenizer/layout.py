@@ -17,6 +17,9 @@ LONGEST_SENTENCE = 1000
 LONGEST_TOKEN = limits.SENTENCE_WORDS // LONGEST_SENTENCE
 """The same for the words of a token."""
 
+UNNUMBERED = "\u205f\ufdd0"
+"""A sentence's id, until the blocks before its own are counted. No word holds this space."""
+
 _BLANKS = "\t_" * 7 + "\t"
 _SPACE_NAMES = {" ": r"\s", "\t": r"\t", "\n": r"\n"}
 
@@ -44,7 +47,6 @@ class Split(NamedTuple):
 
 
 def lay_out(split: Split) -> Batch:
-    """Sentences are numbered from 1."""
     sizes = split.first_words[1:] - split.first_words[:-1]
     sentences = runs(split.begins_sentence, len(sizes))
     starts = split.first_words[sentences]
@@ -79,7 +81,7 @@ def _comments(split: Split, sentences: Ints) -> list[str]:
     spans = zip(split.tokens[first, START].tolist(), split.tokens[last, END].tolist(), strict=True)
     texts = (" ".join(split.text[start:end].decode().split()) for start, end in spans)
     return [
-        "\n" * (number > 1) + "# newpar\n" * is_new + f"# sent_id = {number}\n# text = {text}\n"
+        "\n" * (number > 1) + "# newpar\n" * is_new + f"# sent_id = {UNNUMBERED}\n# text = {text}\n"
         for number, (text, is_new) in enumerate(
             zip(texts, split.begins_paragraph[first].tolist(), strict=True), 1
         )
