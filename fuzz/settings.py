@@ -44,7 +44,7 @@ def use_features(path, task):
 
 
 def use_recipe(path, task):
-    model_spec(load_recipe(path), [task], {}, None, 0)
+    assert model_spec(load_recipe(path), [task], {}, None, 0).kinds
 
 
 def use_head_rules(path, task):

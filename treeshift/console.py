@@ -49,6 +49,8 @@ def reporting() -> Iterator[None]:
         _stop(str(error), BAD_USAGE if isinstance(error, UsageError) else BAD_INPUT)
     except MemoryError:
         _stop("there is not enough memory", BAD_INPUT)
+    except ImportError as error:
+        _stop(f"a library cannot be imported, so the installation needs mending: {error}", BAD_INPUT)
     except KeyboardInterrupt:
         _stop("interrupted", INTERRUPTED)
     finally:

@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
@@ -42,6 +43,12 @@ class TreeshiftWarning(UserWarning):
 
 BROKEN = "the rule is broken that "
 """Begins an `ExtensionError` that states a rule. `check_system` rewords those."""
+
+
+def raise_if_out_of_memory(error: Exception) -> None:
+    """Raise `MemoryError` for a library's own way of saying so."""
+    if re.search("bad.alloc|to allocate|not allocate|Error -4 |to map segment", str(error)):
+        raise MemoryError from error
 
 
 def located(problem: str, source: str | None, line: int | None) -> str:

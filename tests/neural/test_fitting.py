@@ -10,6 +10,9 @@ from tiny_encoder import tiny_recipe
 
 import treeshift
 from treeshift.classifiers.contract import Question
+from treeshift.learning.exploration import RIGHT, Verdicts
+from treeshift.neural.adapting import loss_and_gradients
+from treeshift.neural.layout import Layout
 from treeshift.neural.scorer import NeuralScorer
 from treeshift.neural.settings import EncoderSettings
 
@@ -17,26 +20,55 @@ torch = pytest.importorskip("torch")
 ARCS, BRACKETS = EXAMPLES / "owls-train.conllu", EXAMPLES / "owls-train.mrg"
 
 
-def test_the_compiled_scorer_gives_the_scores_of_pytorch():
-    from treeshift.neural.heads import Scorer
+def random_head():
+    """A head with random weights, and some vectors and decisions for it."""
+    from treeshift.neural.pytorch.heads import Head
 
     random = np.random.default_rng(0)
-    torch.manual_seed(0)
     question = Question(("s0.vector", "s0.label", "b0.vector", "distance(s0, b0)"), 7)
     vectors = random.normal(size=(9, 24)).astype(np.float32)
     keys = random.integers(10, size=(200, 4))
-    scorer = Scorer(question, keys[:5], 24, 16)  # So that some values were never seen.
-    for weights in scorer.parameters():
-        torch.nn.init.normal_(weights, std=0.3)
-    expected = scorer(torch.as_tensor(vectors), keys, np.arange(10), 0.0).detach().numpy()
-    scores = scorer.compiled(NeuralScorer(hidden=16)).reading(vectors).scores(keys)
+    layout = Layout(question, keys[:5], NeuralScorer(hidden=16))  # Some values were never seen.
+    shapes = {name: each.shape for name, each in layout.first_weights(24, random).items()}
+    weights = {name: random.normal(0, 0.3, shape).astype("f") for name, shape in shapes.items()}
+    return Head(layout, weights), vectors, keys
+
+
+def test_the_compiled_scorer_gives_the_scores_of_pytorch():
+    head, vectors, keys = random_head()
+    expected = head(torch.as_tensor(vectors), keys).detach().numpy()
     assert expected.std() > 1
-    np.testing.assert_allclose(scores, expected, atol=0.06)
+    np.testing.assert_allclose(head.compiled().reading(vectors).scores(keys), expected, atol=0.06)
+
+
+def test_the_gradients_in_numpy_are_those_of_pytorch():
+    head, vectors, keys = random_head()
+    random = np.random.default_rng(1)
+    marks = random.integers(3, size=(len(keys), 7), dtype=np.int32)
+    marks[:, 0] = RIGHT
+    expected = head.loss(torch.as_tensor(vectors), Verdicts(keys, marks))
+    expected.backward()
+    weights = {name: each.detach().numpy() for name, each in head.weights.items()}
+    loss, gradients = loss_and_gradients(
+        head.layout, weights, vectors, Verdicts(keys, marks), random
+    )
+    assert loss == pytest.approx(expected.item(), rel=1e-4)
+    for name, each in head.weights.items():
+        np.testing.assert_allclose(gradients[name], each.grad.numpy(), atol=1e-3)
+
+
+def test_a_device_without_embedding_bag_sums_the_same_rows(monkeypatch):
+    from treeshift.neural.pytorch.devices import sum_rows
+
+    table, rows = torch.randn(6, 3), torch.tensor([[0, 5, 5], [1, 2, 3]])
+    assert torch.allclose(sum_rows(table, rows), table[rows].sum(1))
+    monkeypatch.delattr(torch.nn.functional, "embedding_bag")
+    assert sum_rows(table.to("meta"), rows.to("meta")).shape == (2, 3)
 
 
 def test_the_graph_in_int8_gives_the_vectors_of_pytorch(recipe):
-    from treeshift.neural.export import export
-    from treeshift.neural.pretrained import PretrainedEncoder
+    from treeshift.neural.pytorch.export import export
+    from treeshift.neural.pytorch.pretrained import PretrainedEncoder
 
     encoder = PretrainedEncoder(EncoderSettings(str(recipe.parent / "encoder")))
     assert (len(encoder.vocabulary.opening), len(encoder.vocabulary.closing)) == (1, 1)
@@ -95,7 +127,7 @@ def test_a_killed_run_resumes_and_ends_as_an_unbroken_one(recipe, tmp_path, monk
 
     with pytest.raises(treeshift.UsageError, match="other data or settings"):
         train(checkpoint=tmp_path / "progress", seed=1)
-    (tmp_path / "progress/progress.safetensors").write_bytes(b"half")
+    (tmp_path / "progress/progress.npz").write_bytes(b"half")
     with pytest.raises(treeshift.InputError, match="damaged"):
         train(checkpoint=tmp_path / "progress")
 
@@ -123,7 +155,7 @@ def test_an_encoder_that_cannot_be_fetched_gets_advice(name, cli, tmp_path, monk
 
 
 def test_without_the_extra_the_message_names_it(cli, tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "treeshift.neural.fit", None)
+    monkeypatch.setitem(sys.modules, "treeshift.neural.pytorch.learner", None)
     status, _, errors = cli("train", ARCS, "--recipe", "neural", "-o", tmp_path / "m")
     assert status == 2
     assert "[neural]" in errors

@@ -87,7 +87,7 @@ def test_any_word_gets_a_vector_and_a_head(parser, odd):
 
 
 def test_the_end_of_a_long_sentence_is_encoded_like_any_other(parser):
-    encoder = parser._model.stage(Encoder)
+    encoder = parser._model.stage(Encoder).network
     words = [word for sentence in forms() for word in sentence]
     assert len(words) > 10 * encoder.vocabulary.window
     first, second = (

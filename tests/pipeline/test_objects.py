@@ -3,7 +3,7 @@ import random
 import pytest
 
 from treeshift.batches.batch import Batch
-from treeshift.batches.objects import unparsed_sentences
+from treeshift.batches.objects import sentences_of
 from treeshift.formats import conll
 
 BLANKS = "\t_" * 8

@@ -210,6 +210,16 @@ class Batch:
         cells = self.cells.compress(words, axis=0)
         return Batch(self.data, cells, starts[is_kept], self.tail, self.is_composed, vectors)
 
+    def take(self, sentences: NDArray[np.integer]) -> Batch:
+        """Like `select`, but by number, and in time that follows the sentences taken."""
+        starts = np.zeros(len(sentences) + 1, np.int32)
+        starts[1:] = np.cumsum(self.starts[sentences + 1] - self.starts[sentences])
+        return Batch(self.data, self.cells[self.words_of(sentences)], starts, b"", self.is_composed)
+
+    def words_of(self, sentences: NDArray[np.integer]) -> NDArray[np.integer]:
+        """The places of the words of some sentences."""
+        return np.concatenate([np.arange(*self.starts[at : at + 2]) for at in sentences.tolist()])
+
     def parts(self, sentences: int) -> Iterator[Batch]:
         """So many sentences at a time, each part `compact`."""
         for first in range(0, len(self.lengths), sentences):

@@ -62,6 +62,8 @@ class Classifier(ABC):
     name: ClassVar[str]
     combines_features: ClassVar[bool] = False
     """Whether it finds combinations by itself, and so wants a few simple templates."""
+    template_options: ClassVar[tuple[str, ...]] = ()
+    """Options that name a template. A recipe that changes the features does not inherit them."""
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):

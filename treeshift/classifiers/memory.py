@@ -74,6 +74,7 @@ def _vote(table: Bytes, keys: Longs, k: int, votes: Doubles) -> Any:
 @dataclass
 class Memory(CompiledClassifier):
     name = "memory"
+    template_options = ("heaviest",)
     combines_features = True
 
     k: int = option(5, least=1, most=1000)

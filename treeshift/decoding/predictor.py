@@ -218,13 +218,9 @@ class Predictor:
         require(1 <= beam <= limits.BEAM, "the beam is out of range")
         require(SMALLEST_SPREAD <= spread < 1e30, "the scale of its scores is out of range")
         is_local = stored_value(record, "is_local", bool)
-        return cls(architecture, classifiers, beam, is_local, spread, _restore_threshold(record))
-
-
-def _restore_threshold(record: Any) -> float:
-    threshold = stored_value(record, "threshold", float) if "threshold" in record else 0.0
-    require(0 <= threshold < math.inf, "the beam's threshold is out of range")
-    return threshold
+        threshold = stored_value(record, "threshold", float)
+        require(0 <= threshold < math.inf, "the beam's threshold is out of range")
+        return cls(architecture, classifiers, beam, is_local, spread, threshold)
 
 
 def _restore_moves(record: object, system: TransitionSystem) -> Moves:

@@ -139,8 +139,9 @@ class Explanation:
 def parser_input(parser: Parser, portion: Portion) -> tuple[list[Sentence], Batch]:
     """The sentences as the stages before the parser leave them, and as the parser reads them."""
     model = parser._model
-    document = read_document(model, ParseOptions(), portion)
-    for stage in model.stages_for([]):
+    stages = model.stages_for([])
+    document = read_document(model, stages, ParseOptions(), portion)
+    for stage in stages:
         stage.annotate(document)
     return document.sentences(), model.parser.input_of(document)
 

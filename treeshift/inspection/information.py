@@ -12,6 +12,7 @@ from treeshift.evaluation.tables import figure
 from treeshift.features.files import packaged_sets
 from treeshift.pipeline.model import BUNDLED
 from treeshift.pipeline.parser import Parser, load
+from treeshift.stages.contract import STAGES
 from treeshift.training.recipes import load_recipe, packaged_recipes
 from treeshift.transitions.contract import SYSTEMS
 from treeshift.trees.heads import packaged_rules
@@ -67,6 +68,7 @@ def _installed() -> dict[str, Any]:
         "recipes": {name: load_recipe(name).description for name in packaged_recipes()},
         "systems": SYSTEMS.names(),
         "classifiers": CLASSIFIERS.names(),
+        "stages": STAGES.names(),
         "features": list(packaged_sets()),
         "head rules": list(packaged_rules()),
     }

@@ -39,7 +39,14 @@ _DECISIONS_PER_STEP = 4
 """Room for two stages, and for a walk twice as long as the oracle's. A longer one is cut short."""
 
 
-class _Verdicts(NamedTuple):
+class Verdicts(NamedTuple):
+    """The keys of the decisions of one question, and the mark of each of their choices."""
+
+    keys: LongRows
+    marks: IntRows
+
+
+class _Log(NamedTuple):
     questions: Ints
     keys: LongRows
     marks: IntRows
@@ -47,8 +54,8 @@ class _Verdicts(NamedTuple):
 
 def explore(
     machine: Machine, batch: EncodedBatch, paths: Paths, order: Longs, chance: float, seed: int
-) -> list[tuple[LongRows, IntRows]]:
-    """For each question, the keys of its decisions and the mark of each choice.
+) -> list[Verdicts]:
+    """Judge the decisions of each question on one walk through some sentences.
 
     Only the sentences in `order` are walked. Where the batch has no `gold`, they follow `paths`.
     """
@@ -60,12 +67,15 @@ def explore(
         np.empty((room, templates.max()), np.int64),
         np.empty((room, choices.max()), np.int32),
     )
-    seen = _Verdicts(np.full(room, -1, np.int32), keys, marks)
+    seen = _Log(np.full(room, -1, np.int32), keys, marks)
     work = workspace(machine, ROWS_PER_MOVE * int(steps.max(initial=0) + 1))
     with within_bounds():
         _walk(machine, work, batch, paths, order, chance, seed, seen)
     asked = (seen.questions == question for question in range(len(choices)))
-    return [(keys[rows, : templates[q]], marks[rows, : choices[q]]) for q, rows in enumerate(asked)]
+    return [
+        Verdicts(keys[rows, : templates[q]], marks[rows, : choices[q]])
+        for q, rows in enumerate(asked)
+    ]
 
 
 @inline_kernel
@@ -117,7 +127,7 @@ def _walk(
     order: Longs,
     chance: float,
     seed: int,
-    seen: _Verdicts,
+    seen: _Log,
 ) -> None:
     arena, at = work.arena, 0
     reseed(work.random, seed)

@@ -23,11 +23,11 @@ from treeshift.features.files import Line
 from treeshift.features.lexicon import UNKNOWN, word_rows
 from treeshift.learning import examples
 from treeshift.learning.examples import ILLEGAL_PATH
-from treeshift.learning.exploration import explore
+from treeshift.learning.exploration import Verdicts, explore
 from treeshift.learning.online import Epoch, learn_by_exploring, learn_derivations
 from treeshift.learning.settings import Settings
 from treeshift.learning.training_set import TrainingSet, due_in
-from treeshift.native.types import Bytes, Floats, IntRows, LongRows, Longs
+from treeshift.native.types import Bytes, Floats, Longs
 from treeshift.progress import log, track
 from treeshift.transitions.moves import Moves
 
@@ -78,7 +78,7 @@ class Trainer:
         counts = self._counts[:sentences]
         return examples.decisions(self._unscored, self._sentences, self._paths, counts, question)
 
-    def explore(self, sentences: Longs, seed: int) -> list[tuple[LongRows, IntRows]]:
+    def explore(self, sentences: Longs, seed: int) -> list[Verdicts]:
         """The decisions of one walk through some sentences, for a learner that takes batches."""
         machine = self._unscored._replace(cost=self._training_set.cost or self._unscored.cost)
         sentences = sentences[sentences < len(self.is_derivable)]  # It may not take the silver.

@@ -1,4 +1,4 @@
-"""Pretrained encoders, and the scorer that reads their vectors.
+"""Encoders, and the scorer that reads their vectors.
 
-`pieces`, `graph` and `scorer` parse. The other modules train, and need the extra `neural`.
+The package `pytorch` trains encoders, and needs the extra `neural`. Nothing else here does.
 """

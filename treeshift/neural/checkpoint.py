@@ -1,57 +1,44 @@
-"""The progress of a neural training, kept in a folder as tensors and JSON."""
+"""The progress of a neural training, kept in a folder as arrays and JSON."""
 
 import json
 import os
+import zipfile
 from pathlib import Path
 from typing import Any
 
-import safetensors.torch
-import torch
+import numpy as np
 
-from treeshift.errors import InputError, TreeshiftError, UsageError
-from treeshift.formats.output import check_writable, writing_to
-
-Tensors = dict[str, torch.Tensor]
+from treeshift.classifiers.contract import Arrays
+from treeshift.errors import InputError, UsageError
+from treeshift.formats.output import check_writable, open_output, writing_to
 
 
 class Checkpoint:
     """`run` identifies the data and the settings. Another run's progress is never taken up."""
 
     def __init__(self, folder: str | os.PathLike[str], run: str) -> None:
-        self._path, self._run = Path(folder, "progress.safetensors"), run
+        self._path, self._run = Path(folder, "progress.npz"), run
         with writing_to(os.fspath(folder)):
             os.makedirs(folder, exist_ok=True)
         check_writable(self._path)
 
-    def load(self) -> tuple[dict[str, Any], Tensors] | None:
+    def load(self) -> tuple[dict[str, Any], Arrays] | None:
         if not self._path.exists():
             return None
         try:
-            with safetensors.safe_open(self._path, "pt") as stored:
-                facts = stored.metadata()
-                if facts["run"] != self._run:
-                    raise UsageError(
-                        "this checkpoint is of other data or settings; give another folder",
-                        str(self._path),
-                    )
-                names = stored.keys()
-                return json.loads(facts["progress"]), {
-                    name: stored.get_tensor(name) for name in names
-                }
-        except (safetensors.SafetensorError, OSError, KeyError, TypeError, ValueError) as error:
-            problem = f"this checkpoint is damaged ({error}); remove it to begin again"
+            with np.load(self._path, allow_pickle=False) as stored:
+                arrays = dict(stored)
+            run, progress = json.loads(str(arrays.pop("facts")))
+        except (zipfile.BadZipFile, EOFError, OSError, KeyError, TypeError, ValueError):
+            problem = "this checkpoint is damaged; remove it to begin again"
             raise InputError(problem, str(self._path)) from None
+        if run != self._run:
+            problem = "this checkpoint is of other data or settings; give another folder"
+            raise UsageError(problem, str(self._path))
+        return progress, arrays
 
-    def save(self, progress: dict[str, Any], tensors: Tensors) -> None:
+    def save(self, progress: dict[str, Any], arrays: Arrays) -> None:
         """The earlier one is replaced only once this one is whole."""
-        partial = self._path.with_suffix(".partial")
-        facts = {"run": self._run, "progress": json.dumps(progress)}
-        with writing_to(str(self._path)):
-            try:
-                safetensors.torch.save_file(
-                    {k: v.cpu() for k, v in tensors.items()}, partial, facts
-                )
-            except safetensors.SafetensorError as error:
-                partial.unlink(missing_ok=True)
-                raise TreeshiftError(f"cannot be written: {error}", str(self._path)) from None
-            os.replace(partial, self._path)
+        members: dict[str, Any] = {"facts": np.array(json.dumps([self._run, progress])), **arrays}
+        with open_output(self._path) as stream:
+            np.savez(stream, **members)

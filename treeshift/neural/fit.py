@@ -1,4 +1,4 @@
-"""Fine-tuning one encoder along with all the predictors that read it."""
+"""Teaching all the predictors that read one encoder at once: batches, epochs and checkpoints."""
 
 import dataclasses
 import hashlib
@@ -10,25 +10,23 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import torch
 
 from treeshift.batches.batch import Batch
+from treeshift.classifiers.contract import Arrays
 from treeshift.decoding.predictor import Predictor
+from treeshift.learning.exploration import Verdicts
 from treeshift.learning.trainer import Trainer
 from treeshift.learning.training_set import due_in
 from treeshift.native.types import Longs
-from treeshift.neural.checkpoint import Checkpoint, Tensors
-from treeshift.neural.devices import mixed_precision, usable_device
-from treeshift.neural.frozen import FrozenEncoder
-from treeshift.neural.graph import Graph
-from treeshift.neural.heads import Head
-from treeshift.neural.pretrained import PretrainedEncoder
+from treeshift.neural.checkpoint import Checkpoint
+from treeshift.neural.contract import Learner, Network, Reader
+from treeshift.neural.scorer import NO_SLOT, slots_of
 from treeshift.neural.settings import EncoderSettings
 from treeshift.progress import log, track
 from treeshift.stored import nested, within
 
-DevScorer = Callable[[list[Predictor]], tuple[float, str]]
-"""Scores the predictors, with the encoder as it stands: a number to maximise, and words to log."""
+DevScorer = Callable[[Reader, list[Predictor]], tuple[float, str]]
+"""Scores an encoder and its predictors: a number to maximise, and words to log."""
 
 SECONDS_BETWEEN_CHECKPOINTS = 120
 _WARM_UP_STEPS = 200
@@ -50,60 +48,36 @@ class JointTrainer:
 
     def __init__(
         self,
+        learner: Learner,
         settings: EncoderSettings,
-        saved_encoder: object,
-        device: str | None,
         checkpoint: str | os.PathLike[str] | None,
         seed: int,
-        jobs: int,
     ) -> None:
-        self._settings, self._folder, self._seed = settings, checkpoint, seed
-        self._device = usable_device(device)
-        if jobs > 1:
-            torch.set_num_threads(jobs)
-        self.encoder: FrozenEncoder | PretrainedEncoder
-        if saved_encoder:
-            self.encoder = FrozenEncoder(saved_encoder, self._device)
-        else:
-            log.info("loading the encoder %s", settings.name)
-            torch.manual_seed(seed)
-            self.encoder = PretrainedEncoder(settings)
+        self._learner, self._settings, self._folder, self._seed = (
+            learner,
+            settings,
+            checkpoint,
+            seed,
+        )
 
     def train(
         self, batch: Batch, trainers: Sequence[Trainer], passes: Longs, score_dev: DevScorer | None
-    ) -> tuple[Graph, list[Predictor]]:
+    ) -> tuple[Network, list[Predictor]]:
         """Each trainer has all the gold sentences of `batch`, though only some may teach it.
 
         `passes` says how often each sentence is learnt from, since treebanks differ in size.
         """
-        torch.manual_seed(self._seed)
-        self._heads = [Head(trainer, self.encoder.width) for trainer in trainers]
-        self._network = torch.nn.ModuleList([self.encoder, *self._heads]).to(self._device)
-        self._weights = {name: w for name, w in self._network.named_parameters() if w.requires_grad}
-        self._optimiser = self._new_optimiser()
-        self._forms, self._starts = batch.sentence_forms(), batch.starts
+        self._batch, self._trainers = batch.composed, trainers
         self._row_of = np.zeros(len(batch.cells) + 1, np.int64)
+        lengths = self._learner.begin(self._batch, trainers)
         is_used = np.zeros(len(passes), bool)
         for trainer in trainers:
             is_used[: len(trainer.is_derivable)] |= trainer.is_derivable
-        self._run(self._schedule(passes * is_used), score_dev)
-        return self.encoder.graph(), self._predictors()
+        self._run(self._schedule(passes * is_used, lengths), score_dev)
+        return self._learner.network(), self._learner.predictors()
 
-    def _predictors(self) -> list[Predictor]:
-        self._network.eval()
-        return [head.predictor() for head in self._heads]
-
-    def _new_optimiser(self) -> torch.optim.Optimizer:
-        tuned = self.encoder.tuned_weights()
-        known = set(map(id, tuned))
-        new = [each for each in self._weights.values() if id(each) not in known]
-        groups = [{"params": tuned}, {"params": new}]
-        is_fused = self._device.type in ("cpu", "cuda")
-        return torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=is_fused or None)
-
-    def _schedule(self, passes: Longs) -> list[list[Longs]]:
+    def _schedule(self, passes: Longs, lengths: Longs) -> list[list[Longs]]:
         """The batches of each epoch. A batch's sentences are of like length, to spare padding."""
-        lengths = self.encoder.vocabulary.lengths(self._forms)
         epochs = int(passes.max())
         total = max(int(lengths @ passes) // epochs, 1)
         size = min(self._settings.batch_pieces, max(total // _FEWEST_BATCHES, _SMALLEST_BATCH))
@@ -138,13 +112,11 @@ class JointTrainer:
                     continue
                 report = f"update {progress.step:,} of {ends[-1]:,}, loss {np.mean(losses):.3f}"
                 if progress.step == end and score_dev:
-                    score, words = score_dev(self._predictors())
+                    score, words = score_dev(self._learner, self._learner.predictors())
                     report += f", dev {words}"
                     if score >= progress.best_score:
                         progress.best_score = score
-                        best = {
-                            key: each.detach().cpu().clone() for key, each in self._weights.items()
-                        }
+                        best = {name: each.copy() for name, each in self._learner.weights().items()}
                 if checkpoint:
                     checkpoint.save(dataclasses.asdict(progress), self._state(best))
                 reported, losses = time.monotonic(), []
@@ -152,48 +124,39 @@ class JointTrainer:
                     (reported - began) / (progress.step - first_step) * (ends[-1] - progress.step)
                 )
                 log.info("%s: %s; %.0f minutes to go", name, report, left / 60)
-        self._network.load_state_dict(best, strict=False)
+        if best:
+            self._learner.load(best, {})
 
     def _step(self, sentences: Longs, step: int, steps: int) -> float:
         # Chance depends on the step alone, so a resumed run goes on just as it would have.
         seed = self._seed << 31 | step
-        torch.manual_seed(seed)
-        self._network.train()
-        windows = self.encoder.vocabulary.windows(self._forms[each] for each in sentences)
-        words = np.concatenate([np.arange(*self._starts[each : each + 2]) for each in sentences])
+        words = self._batch.words_of(sentences)
         self._row_of[words + 1] = np.arange(len(words)) + 1
-        with mixed_precision(self._device):
-            vectors = self.encoder.word_vectors(windows)
-            losses = [head.loss(vectors, sentences, self._row_of, seed) for head in self._heads]
-        loss = torch.stack(losses).sum() / len(words)
-        if loss.requires_grad:  # Not where every decision had one legal choice.
-            torch.autograd.backward(loss)
-        torch.nn.utils.clip_grad_norm_(list(self._weights.values()), 5.0)
+        verdicts: list[Verdicts] = []
+        for trainer in self._trainers:
+            asked = zip(
+                trainer.architecture.questions, trainer.explore(sentences, seed), strict=True
+            )
+            for question, found in asked:
+                # A vector's key becomes its word's row among these sentences.
+                is_slot = slots_of(question) != NO_SLOT
+                found.keys[:, is_slot] = self._row_of[found.keys[:, is_slot]]
+                verdicts.append(found)
         share = min((step + 1) / min(_WARM_UP_STEPS, steps // 10 + 1), 1) * (1 - step / steps)
-        rates = self._settings.learning_rate, self._settings.scorer_learning_rate
-        for group, rate in zip(self._optimiser.param_groups, rates, strict=True):
-            group["lr"] = rate * share
-        self._optimiser.step()
-        self._optimiser.zero_grad()
-        return float(loss.detach())
+        return self._learner.step(self._batch.take(sentences), verdicts, share, seed)
 
     def _identity(self, epochs: int) -> str:
-        facts = [self._settings, self._seed, epochs, *(h.trainer.identity() for h in self._heads)]
+        facts = [self._settings, self._seed, epochs, *(each.identity() for each in self._trainers)]
         return hashlib.sha256(repr(facts).encode()).hexdigest()
 
-    def _state(self, best: Tensors) -> Tensors:
-        state = nested("weights", {name: each.detach() for name, each in self._weights.items()})
-        for number, moments in self._optimiser.state_dict()["state"].items():
-            state |= nested(f"optimiser/{number}", moments)
-        return state | nested("best", best)
+    def _state(self, best: Arrays) -> Arrays:
+        weights, moments = self._learner.weights(), self._learner.moments()
+        return nested("weights", weights) | nested("moments", moments) | nested("best", best)
 
-    def _resume(self, checkpoint: Checkpoint) -> tuple[_Progress, Tensors]:
+    def _resume(self, checkpoint: Checkpoint) -> tuple[_Progress, Arrays]:
         if (stored := checkpoint.load()) is None:
             return _Progress(), {}
-        progress, tensors = _Progress(**stored[0]), stored[1]
-        self._network.load_state_dict(within("weights", tensors), strict=False)
-        moments = {n: within(f"optimiser/{n}", tensors) for n in range(len(self._weights))}
-        state = {number: each for number, each in moments.items() if each}
-        self._optimiser.load_state_dict(self._optimiser.state_dict() | {"state": state})
+        progress, arrays = _Progress(**stored[0]), stored[1]
+        self._learner.load(within("weights", arrays), within("moments", arrays))
         log.info("resuming after update %s", f"{progress.step:,}")
-        return progress, within("best", tensors)
+        return progress, within("best", arrays)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import functools
 import os
+import re
 import struct
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from treeshift.classifiers.contract import Arrays
-from treeshift.errors import ModelError
+from treeshift.errors import ModelError, raise_if_out_of_memory
 from treeshift.native.types import Longs
 from treeshift.stored import require, stored_strings, stored_value
 
@@ -59,6 +60,7 @@ class Graph:
         except (ModelError, MemoryError, ImportError):
             raise
         except Exception as error:  # ONNX Runtime's errors have no base of their own.
+            raise_if_out_of_memory(error)
             raise ModelError(f"the model is damaged: its encoder cannot run: {error}") from None
 
     def __getstate__(self) -> dict[str, Any]:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from treeshift.options import option
 
+ADAM_DECAYS = (0.9, 0.98)
+
 
 @dataclass(frozen=True)
 class EncoderSettings:

@@ -1,6 +1,7 @@
 """Running a model over its input: read a portion, pass it through the stages, and write it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from treeshift import limits
@@ -12,7 +13,7 @@ from treeshift.pipeline.numbering import Rendered, number
 from treeshift.pipeline.reading import read_document
 from treeshift.pipeline.writing import ranked_trees, render
 from treeshift.progress import log
-from treeshift.stages.contract import Stage
+from treeshift.stages.contract import Stage, columns_of
 from treeshift.stages.document import Document, ParseOptions
 from treeshift.stages.tagger import Tagger
 from treeshift.stages.tokenizer.tokenizer import Tokenizer
@@ -83,7 +84,7 @@ class Annotator:
         if retags or any(of_trees) or self.format == "brackets":
             raise UsageError(f"another option needs a stage that comes after {options.until}")
 
-    @property
+    @cached_property
     def _stages(self) -> list[Stage]:
         if self.options.until == "words":
             return [stage for stage in self.model.stages if isinstance(stage, Tokenizer)]
@@ -103,7 +104,7 @@ class Annotator:
             return None
         skipped: list[InputError] = []
         on_error = skipped.append if self.options.skip_bad else None
-        document = read_document(self.model, self.options, portion, on_error)
+        document = read_document(self.model, self._stages, self.options, portion, on_error)
         unread = len(skipped)
         for stage in self._stages:
             if self.second and stage is self.model.parser:
@@ -116,7 +117,7 @@ class Annotator:
 
 def _add_phrases(document: Document, model: Model) -> None:
     """Have another model find the constituents. They keep the tags that it built them on."""
-    other = document.words_alone(model.columns)
+    other = document.words_alone(columns_of(model.stages))
     for stage in model.stages:
         if not isinstance(stage, Tokenizer):
             stage.annotate(other)

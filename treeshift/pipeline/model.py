@@ -15,14 +15,10 @@ from numpy.typing import NDArray
 
 from treeshift.batches.batch import UPOS, XPOS
 from treeshift.classifiers.contract import Arrays
-from treeshift.errors import ModelError, TreeshiftError
+from treeshift.errors import ModelError, TreeshiftError, raise_if_out_of_memory
 from treeshift.pipeline import model_file
-from treeshift.stages.contract import Stage
-from treeshift.stages.encoder import Encoder
-from treeshift.stages.lemmatiser import Lemmatiser
-from treeshift.stages.normaliser import Normaliser
-from treeshift.stages.tagger import Tagger
-from treeshift.stages.tokenizer.tokenizer import Tokenizer
+from treeshift.pipeline.upgrading import upgrade
+from treeshift.stages.contract import STAGES, TREE_LAYERS, Stage, columns_of
 from treeshift.stages.tree_parser import TreeParser
 from treeshift.stored import nested, require, stored_value, within
 from treeshift.tasks import TASKS
@@ -34,10 +30,8 @@ BUNDLED = {
 
 S = TypeVar("S", bound=Stage)
 
-STAGES: tuple[type[Stage], ...] = (Tokenizer, Normaliser, Encoder, Tagger, Lemmatiser, TreeParser)
-"""Every kind of stage, in the order that they run."""
-
 _LONGEST_ABOUT = 2**16
+_SECOND_PARSER = "parser2"
 
 
 @dataclass(frozen=True)
@@ -60,8 +54,14 @@ class Model:
         return next(iter(self.parsers.values()))
 
     def stages_for(self, tasks: Collection[str]) -> list[Stage]:
-        """Without the parsers of other tasks."""
-        return [s for s in self.stages if not isinstance(s, TreeParser) or s.task.name in tasks]
+        """Leave out the parsers of other tasks, and the stages that need their trees."""
+        stages, lacking = [], set(TREE_LAYERS)
+        for stage in self.stages:
+            is_unwanted = isinstance(stage, TreeParser) and stage.task.name not in tasks
+            if not is_unwanted and lacking.isdisjoint(stage.needs):
+                stages.append(stage)
+                lacking -= set(stage.provides)
+        return stages
 
     def with_both(self) -> tuple[Model, Model | None]:
         """It and the bundled model that it pairs with, if any, with that of dependencies first."""
@@ -72,14 +72,9 @@ class Model:
         return (self, other) if name == "constituents" else (other, self)
 
     @cached_property
-    def columns(self) -> list[int]:
-        """Those that its stages predict."""
-        return [column for stage in self.stages for column in stage.columns]
-
-    @cached_property
     def tags_needed(self) -> list[str]:
         """The kinds of tag that the parser reads, if no stage predicts any."""
-        parsers = () if {UPOS, XPOS} & {*self.columns} else self.parsers.values()
+        parsers = () if {UPOS, XPOS} & columns_of(self.stages) else self.parsers.values()
         read = {column: name for each in parsers for column, name in each.columns_read.items()}
         return [read[column] for column in (UPOS, XPOS) if column in read]
 
@@ -87,7 +82,7 @@ class Model:
         arrays: dict[str, Any] = {}
         records: dict[str, Any] = {}
         for stage in self.stages:
-            key = f"{stage.name}2" if stage.name in records else stage.name
+            key = _SECOND_PARSER if stage.name in records else stage.name
             records[key] = stage.record()
             arrays |= nested(key, stage.arrays())
         return model_file.to_bytes({"about": self.about, "stages": records}, arrays, compress)
@@ -115,30 +110,24 @@ class Model:
             raise ModelError(error.problem, name) from None
         except TreeshiftError as error:
             raise ModelError(f"the model cannot be used: {error}", name) from None
-        except MemoryError:
+        except (MemoryError, ImportError):  # The machine is at fault, and not the model.
             raise
         except Exception as error:  # zipfile, zlib, json and numpy each have their own.
+            raise_if_out_of_memory(error)
             raise ModelError(f"the model is damaged or cut short: {error}", name) from error
 
     @classmethod
     def _restore(cls, record: dict[str, Any], arrays: Arrays) -> Model:
+        upgrade(record)
         records, about = stored_value(record, "stages", dict), stored_value(record, "about", dict)
         require(len(json.dumps(about)) <= _LONGEST_ABOUT, "its description is too long")
         model_file.check_size(sum(_bytes_in_use(name, array) for name, array in arrays.items()))
-        parser = stored_value(records, "parser", dict)
-        if record["version"] == 1:
-            parser["tag_map"] = record.get("tag_map")
-            if parser.get("task") == "constituents":
-                records[Normaliser.name] = {"escapes": True}
-        stages = [
-            kind.restore(stored_value(records, key, dict), within(key, arrays))
-            for kind in STAGES
-            for key in (kind.name, f"{kind.name}2")
-            if key in records
-        ]
-        require(len(stages) == len(records), "it has a stage of no known kind")
+        stages = []
+        for key in records:
+            kind = STAGES.find_for_model("parser" if key == _SECOND_PARSER else key)
+            stages.append(kind.restore(stored_value(records, key, dict), within(key, arrays)))
         model = cls(about, stages)
-        require(len(model.parsers) == 1 + ("parser2" in records), "its parsers have one task")
+        require(len(model.parsers) == 1 + (_SECOND_PARSER in records), "its parsers have one task")
         return model
 
 

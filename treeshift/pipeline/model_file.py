@@ -15,7 +15,7 @@ from treeshift.errors import ModelError
 from treeshift.stored import require, stored_value
 
 FORMAT = "treeshift model"
-VERSION = 2
+VERSION = 3
 
 _RECORD = "model.json"
 _ZIP, _GZIP = b"PK", b"\x1f\x8b"

@@ -1,6 +1,6 @@
 """One portion of input as a document, by the quickest way that its format allows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from treeshift.formats.blocks import Block, as_conllu, read_block
 from treeshift.formats.faults import OnError, report
 from treeshift.pipeline.arguments import Portion
 from treeshift.pipeline.model import Model
+from treeshift.stages.contract import Stage, columns_of
 from treeshift.stages.document import Document, ParseOptions
 from treeshift.stages.tokenizer.tokenizer import Tokenizer
 from treeshift.tasks.constraints import check_given
@@ -19,11 +20,15 @@ from treeshift.trees.word import BLANK
 
 
 def read_document(
-    model: Model, options: ParseOptions, portion: Portion, on_error: OnError = None
+    model: Model,
+    stages: Sequence[Stage],
+    options: ParseOptions,
+    portion: Portion,
+    on_error: OnError = None,
 ) -> Document:
     """Sentences that the model cannot take are an error, or go to `on_error` and are left out."""
     block = portion if isinstance(portion, Block) else None
-    document = Document(options, [] if options.until == "words" else model.columns, block)
+    document = Document(options, columns_of(stages), block)
     needs_tags = model.tags_needed and not options.until
     if document.text and model.stage(Tokenizer):
         if document.text.fault:

@@ -2,97 +2,130 @@
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from treeshift.batches.batch import Batch
+from treeshift.batches.batch import Batch, Mask
 from treeshift.classifiers.contract import Arrays
-from treeshift.errors import ModelError
-from treeshift.native.types import FloatRows, Longs
-from treeshift.neural.graph import Graph
-from treeshift.neural.pieces import LONGEST_WINDOW, Vocabulary, Windows
+from treeshift.decoding.predictor import Predictor
+from treeshift.learning.trainer import Trainer
+from treeshift.native.types import Longs
+from treeshift.neural.contract import Network, Reader
+from treeshift.neural.transformer import Transformer
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
-from treeshift.stored import nested, require, stored_array, stored_strings, stored_value, within
-from treeshift.trees.sentence import Sentence
+from treeshift.stored import require, stored_value
 
-_PIECES_AT_ONCE = 192
-"""Few enough for a layer's output to stay in the processor's cache."""
+if TYPE_CHECKING:
+    from treeshift.training.course import Training
+
+NETWORKS: dict[str, type[Network]] = {kind.kind: kind for kind in (Transformer,)}
+
+
+class Lesson(NamedTuple):
+    """A predictor that learns along with the encoder, from the sentences of one task.
+
+    Where it is no parser, `stage_of` makes its stage, so that dev scores can use that.
+    """
+
+    trainer: Trainer
+    task: str
+    stage_of: Callable[[Predictor], Stage] | None = None
+
+
+class ReadsVectors(Stage):
+    """A stage whose classifier may be neural. Its predictor is then in `Training.taught`."""
+
+    @property
+    @abstractmethod
+    def is_neural(self) -> bool: ...
+
+    @classmethod
+    @abstractmethod
+    def lesson(cls, training: Training, batch: Batch, is_of: Mapping[str, Mask]) -> Lesson | None:
+        """Say what it learns from `batch`, in which `is_of` marks the sentences of each task."""
 
 
 @dataclass(frozen=True)
 class Encoder(Stage):
-    """`run` is a `Graph`, but for the dev scores of a network that is still learning."""
+    """`network` is a `Network`, but for the dev scores of one that is still learning."""
 
     name = "encoder"
+    needs = ("words",)
+    provides = ("vectors",)
+    tables = ("encoder",)
 
-    vocabulary: Vocabulary
-    run: Callable[[Longs, Longs], np.typing.NDArray[np.float32]]
+    network: Reader
+
+    @classmethod
+    def learn(cls, training: Training) -> Encoder | None:
+        """Learn along with every neural classifier. Of a saved encoder, only those learn more."""
+        batch = Batch.joined([training.words(task) for task in training.prepared])
+        sizes = [len(prepared.sentences) for prepared in training.prepared.values()]
+        task_of = np.repeat(list(training.prepared), sizes)
+        is_of = {task: task_of == task for task in training.prepared}
+        lessons = {}
+        for kind in training.spec.neural_kinds:
+            if lesson := kind.lesson(training, batch, is_of):
+                lessons[kind] = lesson
+        if not (lessons and training.joint):
+            return None
+        taught, passes = list(lessons.values()), _passes(training, list(lessons.values()), is_of)
+        if training.silver:
+            batch = Batch.joined([batch.composed, training.silver.batch])
+
+        def score_dev(network: Reader, predictors: list[Predictor]) -> tuple[float, str]:
+            stages, results = [*training.word_stages, cls(network)], []
+            for lesson, predictor in zip(taught, predictors, strict=True):
+                if lesson.stage_of:
+                    stages.append(lesson.stage_of(predictor))
+                elif dev := training.dev.get(lesson.task):
+                    dev.annotate(stages)
+                    results.append(dev.score(predictor))
+            return sum(score for score, _ in results), ", ".join(words for _, words in results)
+
+        has_dev = any(each.task in training.dev and not each.stage_of for each in taught)
+        trainers = [each.trainer for each in taught]
+        network, predictors = training.joint.train(
+            batch, trainers, passes, score_dev if has_dev else None
+        )
+        training.taught.update(zip(lessons, predictors, strict=True))
+        return cls(network)
+
+    def resume(self, training: Training) -> Encoder:
+        return self.learn(training) or self
 
     def annotate(self, document: Document) -> None:
         if len(document.batch.cells):
-            document.batch = dataclasses.replace(
-                document.batch, vectors=self.encode(document.batch)
-            )
-
-    def encode(self, batch: Batch) -> FloatRows:
-        return self.word_vectors(self.vocabulary.windows(batch.sentence_forms()))
-
-    def word_vectors(self, windows: Windows) -> FloatRows:
-        """A word's vector is the mean of those of its first and last piece.
-
-        Only windows of one length run together, so there is no padding to change a result.
-        """
-        starts, lengths = windows.bounds[:-1], np.diff(windows.bounds)
-        pieces = np.zeros((0, 0), np.float32)
-        for length in np.unique(lengths).tolist():
-            places = starts[lengths == length, None] + np.arange(length)
-            for some in np.array_split(
-                places, min(-(-places.size // _PIECES_AT_ONCE), len(places))
-            ):
-                vectors = self.run(windows.pieces[some], windows.casings[some])
-                is_whole = vectors.shape[:-1] == some.shape and np.isfinite(vectors).all()
-                require(is_whole and vectors.size, "its encoder gives no vectors")
-                if not len(pieces):
-                    pieces = np.empty((len(windows.pieces), vectors.shape[-1]), np.float32)
-                pieces[some] = vectors
-        words = pieces[windows.first]
-        words += pieces[windows.last]
-        words /= 2
-        return words
+            document.batch = replace(document.batch, vectors=self.network.encode(document.batch))
 
     def record(self) -> dict[str, Any]:
-        assert isinstance(self.run, Graph)
-        special = dataclasses.asdict(self.vocabulary)
-        del special["definition"]
-        return {**special, "nodes": self.run.nodes, "constants": list(self.run.constants)}
+        assert isinstance(self.network, Network)
+        return {"kind": self.network.kind, **self.network.record()}
 
     def arrays(self) -> Arrays:
-        assert isinstance(self.run, Graph)
-        constants = {str(number): each for number, each in enumerate(self.run.constants.values())}
-        definition = np.frombuffer(self.vocabulary.definition.encode(), np.uint8)
-        return {"vocabulary": definition, **nested("constants", constants)}
+        assert isinstance(self.network, Network)
+        return self.network.arrays()
 
     @classmethod
     def restore(cls, record: dict[str, Any], arrays: Arrays) -> Encoder:
-        opening, closing = (stored_value(record, name, list) for name in ("opening", "closing"))
-        unknown, window = (stored_value(record, name, int) for name in ("unknown", "window"))
-        require(all(type(piece) is int for piece in opening + closing), "a piece is not valid")
-        is_fit = 1 <= window <= LONGEST_WINDOW and len(opening + closing) <= LONGEST_WINDOW
-        require(is_fit, "its encoder's window is out of range")
-        definition = stored_array(arrays, "vocabulary", np.uint8, None).tobytes().decode()
-        stored, names = within("constants", arrays), stored_strings(record, "constants")
-        constants = {name: stored[str(number)] for number, name in enumerate(names)}
-        graph = Graph(stored_value(record, "nodes", list), constants)
-        encoder = cls(Vocabulary(definition, opening, closing, unknown, window), graph)
-        try:
-            encoder.encode(Batch.of([Sentence.from_words(["a"])]))  # Damage shows now, not midway.
-        except BaseException as error:
-            if type(error).__name__ != "PanicException":  # Rust's, which is no `Exception`.
-                raise
-            raise ModelError("the model is damaged: its vocabulary cannot be read") from None
-        return encoder
+        kind = stored_value(record, "kind", str)
+        require(kind in NETWORKS, "its encoder is of no known kind")
+        return cls(NETWORKS[kind].restore(record, arrays))
+
+
+def _passes(training: Training, lessons: list[Lesson], is_of: Mapping[str, Mask]) -> Longs:
+    """Count how often each gold and silver sentence is learnt from. A parser decides its own."""
+    settings = {lesson.task: lesson.trainer.spec.settings for lesson in lessons}
+    gold = np.max([is_of[task] * each.epochs for task, each in settings.items()], axis=0)
+    if not training.silver:
+        return gold
+    teaches = training.silver.teaches
+    silver = [
+        teaches[task] * min(each.silver_passes, each.epochs) for task, each in settings.items()
+    ]
+    return np.append(gold, np.max(silver, axis=0))

@@ -6,6 +6,7 @@ import functools
 import itertools
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treeshift.batches.batch import Batch, Mask
-from treeshift.classifiers.contract import Arrays
+from treeshift.classifiers.contract import Arrays, OnlineClassifier
 from treeshift.decoding import decoder
 from treeshift.decoding.predictor import Predictor
 from treeshift.features.lexicon import word_rows
@@ -27,9 +28,6 @@ from treeshift.stored import stored_value
 from treeshift.transitions.arena import BUFFER, KIND, LABEL, WORD, Arena
 from treeshift.transitions.labelling import Labelling
 from treeshift.transitions.moves import Moves
-
-MapJobs = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
-"""Like `map`, but free to use several cores."""
 
 LabelConstraints = tuple[NDArray[np.bool_], NDArray[np.integer]]
 """Patterns of the labels that a word may take, a row each, and the pattern of each word."""
@@ -63,10 +61,8 @@ class Labeller:
         numbers, count = dict[str, int](), 0
         if spec.start:
             earlier = spec.start.architecture.moves
-            kinds, count = (
-                dict(zip(earlier.labels, _groups_of(earlier).tolist(), strict=True)),
-                len(earlier.kinds),
-            )
+            kinds = dict(zip(earlier.labels, _groups_of(earlier).tolist(), strict=True))
+            count = len(earlier.kinds)
             numbers = {
                 g: kinds[label] for label, g in zip(labels, groups, strict=True) if label in kinds
             }
@@ -104,7 +100,7 @@ class Labeller:
         labels: Sequence[str],
         groups: Sequence[str],
         folds: int,
-        map_jobs: MapJobs,
+        jobs: int,
         silver: Silver | None = None,
     ) -> tuple[Labeller, Ints]:
         """Also label each fold of the batch by a labeller that has not seen it.
@@ -128,7 +124,9 @@ class Labeller:
             )
             return [labeller.labels[label] for label in labeller.label(batch.select(fold)).tolist()]
 
-        whole, *predicted = map_jobs(learn_without, [None, *held_out])
+        # Kernels release the interpreter's lock. Other solvers may share a random generator.
+        threads = jobs if isinstance(spec.classifier, OnlineClassifier) else 1
+        whole, *predicted = _on_threads(learn_without, [None, *held_out], threads)
         numbers = whole.predictor.architecture.moves.label_numbers
         chosen = [numbers[label] for label in itertools.chain.from_iterable(predicted)]
         return whole, np.array(chosen, np.int32) if chosen else whole.label(batch)
@@ -157,6 +155,19 @@ class Labeller:
     ) -> Labeller:
         system = configure(Labelling, {"groups": stored_value(record, "groups", int)}, "labeller")
         return cls(Predictor.restore(record, arrays, system.reading(working_columns or {})))
+
+
+def _on_threads(work: Callable[[Any], Any], items: Sequence[Any], threads: int) -> list[Any]:
+    if threads == 1:
+        return list(map(work, items))
+    pool = ThreadPoolExecutor(threads)
+    try:
+        results = list(pool.map(work, items))
+    except BaseException:  # Ctrl-C does not wait for the folds that have begun.
+        pool.shutdown(wait=False, cancel_futures=True)
+        raise
+    pool.shutdown()
+    return results
 
 
 def _groups_of(moves: Moves) -> Ints:

@@ -8,7 +8,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,15 +19,20 @@ from treeshift.features.attributes import Attribute, View, hash_text, measure
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.native.dictionary import ABSENT
 from treeshift.native.types import Ints, Longs
+from treeshift.progress import log
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.edits import ACRONYM, LOWERED, NAME, UNCHANGED, Edit
-from treeshift.stages.labeller import LabelConstraints, Labeller, MapJobs
+from treeshift.stages.labeller import LabelConstraints, Labeller
 from treeshift.stages.letter_edits import LetterEdits, are_short
-from treeshift.stages.tagger import lacking
+from treeshift.stages.tagger import Tagger, lacking
 from treeshift.stages.word_table import EMPTY, WordTable, hashes_of
 from treeshift.stored import nested, require_cells, stored_strings, within
 from treeshift.trees.word import BLANK
+
+if TYPE_CHECKING:
+    from treeshift.training.course import Training
+    from treeshift.training.specs import ModelSpec
 
 Entry = tuple[str, str, str]
 """A form, its tag and its lemma."""
@@ -49,7 +54,9 @@ class Lemmatiser(Stage):
     """
 
     name = "lemmatiser"
-    columns = (LEMMA,)
+    needs = ("words",)
+    provides = ("lemma",)
+    tables = ("lemmas",)
 
     labeller: Labeller
     listed: list[str]
@@ -58,21 +65,20 @@ class Lemmatiser(Stage):
     letters: LetterEdits | None = None
 
     @classmethod
-    def learn(
-        cls,
-        specs: tuple[PredictorSpec, PredictorSpec],
-        gold: Batch,
-        tagged: Batch,
-        folds: int,
-        map_jobs: MapJobs,
-        entries: Sequence[Entry],
-        usual_cases: Mapping[str, int],
-    ) -> tuple[Lemmatiser, Batch]:
-        """Also return `tagged`, which has predicted tags, as lemmatised by cross-validation.
+    def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
+        """One for edits of whole words, and one for edits of letters."""
+        words = model.labeller("lemmatiser", "lemmas", working_columns=LEMMA_COLUMNS)
+        return [words, model.labeller("lemmatiser", "lemmas", "letters")]
 
-        `specs` are for edits of whole words and of letters.
-        """
-        gold, between = gold.composed, functools.cache(Edit.between)
+    @classmethod
+    def learn(cls, training: Training) -> Lemmatiser | None:
+        if training.gold().is_blank(LEMMA).all():
+            return None
+        specs, tagged, language = cls.specs(training.spec), training.words(), training.language
+        # Folds are for a parser that has yet to learn from its lemmas.
+        folds = 1 if training.taught else training.spec.recipe.tables["tagger"].folds
+        log.info("training the lemmatiser")
+        gold, between = training.gold().composed, functools.cache(Edit.between)
         forms, lemmas = gold.strings(FORM), gold.strings(LEMMA)
         edits = list(map(between, forms, lemmas))
         has_lemma = ~gold.is_blank(LEMMA) | gold.is_blank(FORM)
@@ -82,20 +88,33 @@ class Lemmatiser(Stage):
         label_of = {edit: str(edit.narrowed(each)) for edit, each in takers.items()}
         labels = [label_of[edit] if has else "" for edit, has in zip(edits, has_lemma, strict=True)]
         groups = [f"{edit.case} {min(edit.cut_start, 1)} {min(edit.cut_end, 6)}" for edit in edits]
-        vocabulary = WordTable.of(usual_cases)
+        vocabulary = WordTable.of(language.counts.usual_cases())
         seen_as = _with_cases(tagged.composed, vocabulary)
         counts, letters = Counter(filter(None, labels)), None
         if list(counts.values()).count(1) > max(_LONE_SHARE * has_lemma.sum(), _FEWEST_LONE):
             letters = LetterEdits.learn(specs[1], gold, tagged.composed, has_lemma)
             common = dict(counts.most_common(_FEWEST_LONE))  # Thousands would take minutes.
             labels = [label if label in common else "" for label in labels]
-        labeller, chosen = Labeller.jackknife(specs[0], seen_as, labels, groups, folds, map_jobs)
-        lemmatiser = cls(labeller, [], EMPTY, vocabulary, letters)._with_entries(entries)
+        labeller, chosen = Labeller.jackknife(
+            specs[0], seen_as, labels, groups, folds, training.jobs
+        )
+        lemmatiser = cls(labeller, [], EMPTY, vocabulary, letters)._with_entries(
+            language.inflections
+        )
         lemmatiser = lemmatiser.knowing(gold, label_of)
-        return lemmatiser, lemmatiser._edited(tagged, chosen, np.ones(len(chosen), bool))
+        training.hand_on(lemmatiser._edited(tagged, chosen, np.ones(len(chosen), bool)))
+        return lemmatiser
+
+    def resume(self, training: Training) -> Lemmatiser:
+        gold, tagger = training.gold(), training.spec.saved(Tagger)
+        if gold.is_blank(LEMMA).all():
+            return self
+        if tagger and not tagger.fits(gold):  # It will be asked with the tagger's tags.
+            gold = training.words()
+        return self.knowing(gold)
 
     def knowing(self, gold: Batch, label_of: Mapping[Edit, str] | None = None) -> Lemmatiser:
-        """With the commonest lemma of each form and tag in a treebank."""
+        """Add the commonest lemma of each form and tag in a treebank."""
         columns = (FORM, _tag_column(self.labeller), LEMMA)
         words = ~gold.is_blank(LEMMA) | gold.is_blank(FORM)
         seen = Counter(zip(*(gold.composed.strings(c, words) for c in columns), strict=True))
@@ -247,7 +266,7 @@ class Lemmatiser(Stage):
     @classmethod
     def restore(cls, record: dict[str, Any], arrays: Arrays) -> Lemmatiser:
         labeller = Labeller.restore(record, arrays, LEMMA_COLUMNS)
-        listed = stored_strings(record, "listed") if "listed" in record else []
+        listed = stored_strings(record, "listed")
         require_cells((label.replace("\t", " ") for label in listed), "an edit")
         known = WordTable.restore(within("known", arrays), len(labeller.labels) + len(listed))
         vocabulary, letters = WordTable.restore(within("words", arrays), ACRONYM + 1), None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from treeshift.stages.document import Document
 from treeshift.stages.spelling import Spelling
 from treeshift.stages.tokenizer.gold_text import PRINTED
 from treeshift.stored import stored_value
+
+if TYPE_CHECKING:
+    from treeshift.training.course import Training
 
 _PENN_ESCAPE = re.compile("|".join(PRINTED))
 _SUSPECT_BYTES = np.array([byte > 0x7F or chr(byte) in "-`'" for byte in range(256)])
@@ -30,6 +33,10 @@ class Normaliser(Stage):
 
     spelling: Spelling
     escapes: bool = False
+
+    @classmethod
+    def learn(cls, training: Training) -> Normaliser:
+        return cls(training.spelling)
 
     def respell(self, batch: Batch, column: int = FORM) -> Batch:
         if self.escapes:

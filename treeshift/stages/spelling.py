@@ -73,7 +73,7 @@ class Spelling:
 
     @classmethod
     def restore(cls, record: dict[str, Any]) -> Spelling:
-        table = stored_value(record, "spelling", dict) if "spelling" in record else {}
+        table = stored_value(record, "spelling", dict)
         for variant, plain in table.items():
             is_plain = isinstance(plain, str) and re.fullmatch(r"[!-~]{0,3}", plain)
             require(len(variant) == 1 and variant.strip() and is_plain, "a spelling is not valid")

@@ -75,8 +75,8 @@ class TagMap:
         upos, xpos = stored_strings(record, "upos"), stored_strings(record, "xpos")
         require(len(upos) == len(xpos), "its tags are not in pairs")
         require_cells(upos + xpos, "a tag")
-        inflected = stored_strings(record, "inflected") if "inflected" in record else []
-        features = stored_strings(record, "features") if "features" in record else []
+        inflected = stored_strings(record, "inflected")
+        features = stored_strings(record, "features")
         require_cells(features, "a tag")
         return cls(list(zip(upos, xpos, strict=True)), inflected, features)
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,71 +13,117 @@ from treeshift.batches.batch import FEATS, UPOS, XPOS, Batch, Mask
 from treeshift.batches.columns import EVERY
 from treeshift.batches.joining import Strings
 from treeshift.classifiers.contract import Arrays
-from treeshift.learning.trainer import PredictorSpec
-from treeshift.learning.training_set import Silver, TrainingSet
-from treeshift.stages.contract import Stage
+from treeshift.learning.trainer import PredictorSpec, Trainer
+from treeshift.learning.training_set import Silver
+from treeshift.progress import log
 from treeshift.stages.document import Document
-from treeshift.stages.labeller import LabelConstraints, Labeller, MapJobs
+from treeshift.stages.encoder import Lesson, ReadsVectors
+from treeshift.stages.labeller import LabelConstraints, Labeller
 from treeshift.stored import nested, require, require_cells, stored_value, within
 from treeshift.trees.word import BLANK
+
+if TYPE_CHECKING:
+    from treeshift.training.course import Training
+    from treeshift.training.specs import ModelSpec
 
 COLUMNS = (UPOS, XPOS, FEATS)
 _RICH_IN_FEATURES, _MOST_GROWTH = 100, 4
 
 
 @dataclass(frozen=True)
-class Tagger(Stage):
+class Tagger(ReadsVectors):
     """A second pass sees the tags of the first on both sides (Wang, Sagae and Mitamura 2006)."""
 
     name = "tagger"
+    needs = ("words",)
+    provides = ("upos", "xpos", "feats")
+    tables = ("tagger",)
 
     passes: Sequence[Labeller]
     xpos: Labeller | None = None
     """Where it would multiply the labels of the passes, XPOS is chosen after them."""
 
     @classmethod
-    def learn(
-        cls,
-        specs: Sequence[PredictorSpec],
-        batch: Batch,
-        folds: int,
-        map_jobs: MapJobs,
-        silver: Silver | None,
-    ) -> tuple[Tagger, Batch]:
+    def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
+        """One for each pass."""
+        if saved := model.saved(cls):
+            return [model.continuing("tagger", "tagger", each.predictor) for each in saved.passes]
+        first = model.labeller("tagger", "tagger", may_be_neural=True)
+        second = model.recipe.tables["tagger"].second_features
+        return [first, model.labeller("tagger", "tagger", second)] if second else [first]
+
+    @classmethod
+    def learn(cls, training: Training) -> Tagger | None:
+        gold = training.gold()
+        if not _has_tags(gold).any():
+            return None
+        if cls in training.taught:
+            return cls([Labeller(training.taught[cls])])
+        folds, is_factored = training.spec.recipe.tables["tagger"].folds, needs_factoring(gold)
+        log.info("training the tagger, and tagging the treebank in %d folds", folds)
+        if is_factored and training.silver:  # The later stages then do without XPOS.
+            training.silver.batch = training.silver.batch.without(XPOS)
+        tagger, tagged = cls._learn_passes(
+            training, gold.without(XPOS) if is_factored else gold, folds
+        )
+        training.hand_on(tagged)
+        if not is_factored:
+            return tagger
+        labels = ["" if tag == BLANK else tag for tag in gold.strings(XPOS)]
+        group_of = dict(zip(labels, gold.strings(UPOS), strict=True))
+        spec = training.spec.labeller("tagger", "lemmas", "xpos")
+        return replace(
+            tagger, xpos=Labeller.learn(spec, gold, labels, [group_of[x] for x in labels])
+        )
+
+    def resume(self, training: Training) -> Tagger:
+        gold = training.gold()
+        if not self.fits(gold):
+            log.warning("the tagger stays as it is, since the treebank fills other columns of tags")
+            return self
+        if Tagger in training.taught:
+            return Tagger([Labeller(training.taught[Tagger])])
+        log.info("training the tagger")
+        tagger, _ = self._learn_passes(training, gold.without(XPOS) if self.xpos else gold, 1)
+        return replace(tagger, xpos=self.xpos)
+
+    @property
+    def is_neural(self) -> bool:
+        return self.passes[0].predictor.reads_vectors
+
+    def fits(self, gold: Batch) -> bool:
+        """Whether a treebank fills the same columns of tags as it does."""
+        return self.columns == [column for column in COLUMNS if not gold.is_blank(column).all()]
+
+    @classmethod
+    def lesson(cls, training: Training, batch: Batch, is_of: Mapping[str, Mask]) -> Lesson | None:
+        gold, spec, saved = training.gold(), cls.specs(training.spec)[0], training.spec.saved(cls)
+        is_tagged = np.logical_or.reduceat(_has_tags(gold), gold.starts[:-1])
+        if not is_tagged.any() or (saved and not saved.fits(gold)):
+            return None
+        tagged = gold.select(is_tagged)
+        examples = Labeller.training_set(tagged, *_labels_and_groups(tagged), spec)
+        examples = replace(examples.within(gold, is_tagged), silver=_silver(training, spec))
+        trainer = Trainer(spec, examples.within(batch, is_of[training.first_task]))
+        return Lesson(trainer, training.first_task, lambda predictor: cls([Labeller(predictor)]))
+
+    @classmethod
+    def _learn_passes(cls, training: Training, batch: Batch, folds: int) -> tuple[Tagger, Batch]:
         """Also return the batch as tagged by cross-validation, for the parser to learn from."""
-        labels, groups = _labels_and_groups(batch)
+        specs, (labels, groups) = cls.specs(training.spec), _labels_and_groups(batch)
         labels = [
             "" if group == BLANK else label for label, group in zip(labels, groups, strict=True)
         ]
-        passes = []
+        passes, silver = [], _silver(training, specs[0])
         for spec in specs:
             labeller, chosen = Labeller.jackknife(
-                spec, batch, labels, groups, folds, map_jobs, silver
+                spec, batch, labels, groups, folds, training.jobs, silver
             )
             silver = None  # A second pass would read the answers in its columns.
             passes.append(labeller)
             for column, values in zip(COLUMNS, _columns_of(labeller.labels), strict=True):
                 batch = batch.with_column(column, Strings(values), chosen)
         return cls(passes), batch
-
-    def with_xpos(self, spec: PredictorSpec, gold: Batch) -> Tagger:
-        labels = ["" if tag == BLANK else tag for tag in gold.strings(XPOS)]
-        group_of = dict(zip(labels, gold.strings(UPOS), strict=True))
-        return replace(self, xpos=Labeller.learn(spec, gold, labels, [group_of[x] for x in labels]))
-
-    @staticmethod
-    def training_set(batch: Batch, spec: PredictorSpec) -> TrainingSet:
-        """Of the sentences that have tags."""
-        has_tag = ~(batch.is_blank(UPOS) & batch.is_blank(XPOS))
-        is_tagged = np.logical_or.reduceat(has_tag, batch.starts[:-1])
-        tagged = batch.select(is_tagged)
-        return Labeller.training_set(tagged, *_labels_and_groups(tagged), spec).within(
-            batch, is_tagged
-        )
-
-    @staticmethod
-    def silver(batch: Batch) -> Silver:
-        return Labeller.silver(batch, lambda part: _labels_and_groups(part)[0])
 
     @cached_property
     def _values(self) -> list[list[str]]:
@@ -174,6 +220,16 @@ def lacking(batch: Batch, column: int, predicted: Collection[int]) -> Mask:
     for tags in {UPOS, XPOS} & set(predicted):
         needs |= batch.is_blank(tags)
     return blank & needs
+
+
+def _has_tags(batch: Batch) -> Mask:
+    return ~(batch.is_blank(UPOS) & batch.is_blank(XPOS))
+
+
+def _silver(training: Training, spec: PredictorSpec) -> Silver | None:
+    if not (training.silver and spec.settings.silver_passes):
+        return None
+    return Labeller.silver(training.silver.batch, lambda part: _labels_and_groups(part)[0])
 
 
 def _labels_and_groups(batch: Batch) -> tuple[list[str], list[str]]:

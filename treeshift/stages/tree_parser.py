@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -15,38 +17,86 @@ from treeshift.checks.system import validate
 from treeshift.classifiers.contract import Arrays
 from treeshift.decoding.decoder import Derivations
 from treeshift.decoding.predictor import Constraints, Predictor
-from treeshift.errors import located, warn
-from treeshift.learning.trainer import PredictorSpec, Trainer
-from treeshift.learning.training_set import Silver, TrainingSet
+from treeshift.errors import warn
+from treeshift.learning.trainer import PredictorSpec
 from treeshift.options import configure, options_of
-from treeshift.oracles.contract import Oracle, default_oracle, derivation
+from treeshift.oracles.contract import default_oracle
 from treeshift.oracles.gold_arcs import evident_cost
 from treeshift.progress import log
 from treeshift.stages.alternatives import TreeBuilder, name_apart
-from treeshift.stages.contract import Stage
+from treeshift.stages.contract import WORD_LAYERS
 from treeshift.stages.document import Document
+from treeshift.stages.encoder import Lesson, ReadsVectors
 from treeshift.stages.tag_map import TagMap
 from treeshift.stored import require, require_cells, stored_value
 from treeshift.tasks import TASKS
 from treeshift.tasks.constituents import Constituents
-from treeshift.tasks.contract import Preparation, Steps, TreeTask
+from treeshift.tasks.contract import Steps, TreeTask
 from treeshift.tasks.dependencies import Dependencies, warn_of_stale_deps
 from treeshift.tasks.exclusions import Exclusions
 from treeshift.transitions.contract import SYSTEMS, TransitionSystem
 from treeshift.trees.projectivity import SEPARATOR
 from treeshift.trees.sentence import Sentence
 
+if TYPE_CHECKING:
+    from treeshift.training.course import Training
+    from treeshift.training.specs import ModelSpec
+
 _SAMPLES = 24
 _BEAM_FOR_GIVEN_ARCS = 4
 
 
 @dataclass(frozen=True)
-class TreeParser(Stage):
+class TreeParser(ReadsVectors):
+    """Each kind of tree has a subclass. Both are stored under one name."""
+
     name = "parser"
+    needs = WORD_LAYERS
+    task_name: ClassVar[str]
 
     task: TreeTask
     predictor: Predictor
     tag_map: TagMap
+
+    @classmethod
+    def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
+        parser = model.parsers.get(cls.task_name)
+        return [parser.predictor] if parser else []
+
+    @classmethod
+    def learn(cls, training: Training) -> Self | None:
+        if cls.task_name not in training.prepared:
+            return None
+        tag_map = TagMap.learn(training.gold(cls.task_name))
+        return cls(training.prepared[cls.task_name].task, cls._trained(training), tag_map)
+
+    def resume(self, training: Training) -> Self:
+        if self.task_name not in training.prepared:
+            return self
+        return replace(self, predictor=self._trained(training))
+
+    @classmethod
+    def lesson(cls, training: Training, batch: Batch, is_of: Mapping[str, Mask]) -> Lesson:
+        prepared = training.prepared[cls.task_name]
+        return Lesson(training.parser_trainer(prepared, batch, is_of[cls.task_name]), cls.task_name)
+
+    @classmethod
+    def _trained(cls, training: Training) -> Predictor:
+        dev, prepared = training.dev.get(cls.task_name), training.prepared[cls.task_name]
+        if dev:
+            dev.annotate(training.word_stages)
+        if cls in training.taught:
+            return training.taught[cls]
+        versions = training.versions_of_words(cls.task_name)
+        prepared = replace(prepared, sentences=prepared.sentences * len(versions))
+        training.retag_silver()
+        log.info("training the parser")
+        batch = versions[0] if len(versions) == 1 else Batch.joined(versions)
+        return training.parser_trainer(prepared, batch).train(dev.score if dev else None)
+
+    @property
+    def is_neural(self) -> bool:
+        return self.predictor.reads_vectors
 
     @property
     def system(self) -> TransitionSystem:
@@ -82,16 +132,10 @@ class TreeParser(Stage):
             document.failed_parses += self.task.count_failures(found.steps)
             document.scores = document.scores or found.scores.tolist()
             self._add_trees(document, found)
-        if isinstance(self.task, Dependencies) and DEPS not in document.predicted:
-            is_best = np.array(document.ranks or [1] * len(batch.lengths)) == 1
-            parsed = document.batch if is_best.all() else document.batch.select(is_best)
-            warn_of_stale_deps(parsed, document.given, document.source)
 
+    @abstractmethod
     def _add_trees(self, document: Document, found: Derivations) -> None:
-        if isinstance(self.task, Constituents):
-            document.phrases = self.task.phrases(document.batch.starts, found, self.labels)
-        elif isinstance(self.task, Dependencies):
-            document.batch = self.task.with_arcs(document.batch, found, self.labels)
+        """Put each sentence's one derivation into the document."""
 
     def _add_alternatives(self, document: Document, batch: Batch, best: int) -> None:
         options, sentences = document.options, document.sentences()
@@ -190,33 +234,37 @@ class TreeParser(Stage):
             TASKS[system.task].restore(record),
             Predictor.restore(record, arrays, system),
         )
-        parser = cls(task, predictor, TagMap.restore(stored_value(record, "tag_map", dict)))
+        parser = PARSERS[task.name](
+            task, predictor, TagMap.restore(stored_value(record, "tag_map", dict))
+        )
         require_cells((label.partition(SEPARATOR)[0] for label in parser.labels[1:]), "a label")
         validate(system, None)
         return parser
 
 
-def parser_trainer(
-    spec: PredictorSpec,
-    prepared: Preparation,
-    oracle: Oracle,
-    batch: Batch,
-    silver: Silver | None,
-    is_own: Mask | None = None,
-) -> Trainer:
-    """Where the batch has other sentences too, `is_own` marks the prepared ones."""
-    system, sentences = prepared.system, prepared.sentences
-    derivations = [derivation(oracle, sentence, system) for sentence in sentences]
-    examples = TrainingSet(
-        system, batch, derivations, oracle.cost, partial(prepared.task.gold, sentences), silver
-    )
-    trainer = Trainer(spec, examples if is_own is None else examples.within(batch, is_own))
-    is_derivable = trainer.is_derivable[: trainer.gold_sentences]
-    is_derivable = is_derivable if is_own is None else is_derivable[is_own]
-    if left_out := list(itertools.compress(sentences, ~is_derivable)):
-        problem = (
-            f"{system.name} cannot build this tree within its limits; "
-            f"{len(left_out):,} of {len(sentences):,} trees are left out"
-        )
-        log.warning("%s", located(problem, left_out[0].source, left_out[0].line))
-    return trainer
+class DependencyParser(TreeParser):
+    provides = ("head", "deprel")
+    task_name = Dependencies.name
+    task: Dependencies
+
+    def annotate(self, document: Document) -> None:
+        super().annotate(document)
+        if DEPS not in document.predicted:
+            is_best = np.array(document.ranks) == 1
+            parsed = document.batch if is_best.all() else document.batch.select(is_best)
+            warn_of_stale_deps(parsed, document.given, document.source)
+
+    def _add_trees(self, document: Document, found: Derivations) -> None:
+        document.batch = self.task.with_arcs(document.batch, found, self.labels)
+
+
+class ConstituencyParser(TreeParser):
+    provides = ("tree",)
+    task_name = Constituents.name
+    task: Constituents
+
+    def _add_trees(self, document: Document, found: Derivations) -> None:
+        document.phrases = self.task.phrases(document.batch.starts, found, self.labels)
+
+
+PARSERS = {kind.task_name: kind for kind in (DependencyParser, ConstituencyParser)}

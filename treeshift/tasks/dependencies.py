@@ -100,7 +100,7 @@ class Dependencies(TreeTask):
 
     @classmethod
     def restore(cls, record: dict[str, Any]) -> Dependencies:
-        pairs = stored_value(record, "exclusive", list) if "exclusive" in record else []
+        pairs = stored_value(record, "exclusive", list)
         is_pair = (isinstance(p, list) and list(map(type, p)) == [str, str] for p in pairs)
         require(all(is_pair), "its exclusive labels are not pairs")
         return cls(stored_value(record, "pseudo_projective", bool), pairs)

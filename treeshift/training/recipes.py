@@ -56,12 +56,16 @@ TABLES |= {"encoder": EncoderSettings, "language": LanguageSettings}
 
 @dataclass(frozen=True)
 class Recipe:
-    """`ignored` says, for a task, which of the recipe's keys cannot apply to it."""
+    """`ignored` says, for a task, which of the recipe's keys cannot apply to it.
+
+    `stages` names those from outside treeshift that the model is to have.
+    """
 
     name: str
     description: str
     tables: Mapping[str, Any]
     ignored: Mapping[str, str] = field(default_factory=dict)
+    stages: tuple[str, ...] = ()
 
     def changed(
         self, table: str, changes: Mapping[str, Any], learner: type | None = None
@@ -93,10 +97,14 @@ def load_recipe(name: str | os.PathLike[str], folder: Path = Path(), depth: int 
     if not isinstance(base, str) or not isinstance(description, str) or depth > _DEEPEST_BASE:
         raise InputError("`base` must name another recipe, and `description` be text", str(path))
     try:
-        tables: Mapping[str, Any] = {table: kind() for table, kind in TABLES.items()}
+        inherited = Recipe("", "", {table: kind() for table, kind in TABLES.items()})
         if path != packaged["default"]:
-            tables = load_recipe(base, path.parent, depth + 1).tables
-        return _applied(Recipe(path.stem, description, tables), entries, path.parent)
+            inherited = load_recipe(base, path.parent, depth + 1)
+        stages = entries.pop("stages", [])
+        if not (isinstance(stages, list) and all(isinstance(each, str) for each in stages)):
+            raise UsageError("'stages' must be a list of names")
+        recipe = Recipe(path.stem, description, inherited.tables, {}, (*inherited.stages, *stages))
+        return _applied(recipe, entries, path.parent)
     except UsageError as error:
         raise InputError(error.problem, str(path), _line_naming(error.problem, text)) from None
 
@@ -106,7 +114,9 @@ def _applied(recipe: Recipe, entries: dict[str, Any], folder: Path) -> Recipe:
     parser_keys = [field.name for field in dataclasses.fields(ParserSettings)]
     for key, value in entries.items():
         if key not in (*TABLES, *parser_keys):
-            raise UsageError(unknown("key", key, ["base", "description", *TABLES, *parser_keys]))
+            raise UsageError(
+                unknown("key", key, ["base", "description", "stages", *TABLES, *parser_keys])
+            )
         if key in TABLES and not isinstance(value, dict):
             raise UsageError(f"{key!r} must be a table")
     shared = {key: value for key, value in entries.items() if key not in TABLES}
@@ -154,7 +164,8 @@ def _changed(
         elif kind.combines_features and table in (*TASK_TABLES, "tagger"):
             values["features"] = "basic" if old.features in SIZES else old.features
     if changes.get("features", old.features) != old.features:
-        values["classifier_options"].pop("heaviest", None)  # It names a template of the old set.
+        for name in CLASSIFIERS.find(old.classifier).template_options:
+            values["classifier_options"].pop(name, None)
     if "beam" in changes:
         values["training_beam"] = 0
     if changes.get("beam", old.beam) > old.beam:

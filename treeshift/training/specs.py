@@ -6,11 +6,18 @@ import dataclasses
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
 
 from treeshift.checks.arguments import as_object, as_system, check_system_task
 from treeshift.checks.system import validate
-from treeshift.classifiers.contract import CLASSIFIERS, Classifier
+from treeshift.classifiers.contract import (
+    CLASSIFIERS,
+    Classifier,
+    OnlineClassifier,
+    VectorClassifier,
+)
+from treeshift.decoding.predictor import Predictor
 from treeshift.errors import UsageError, warn
 from treeshift.features.files import find_set, read_set
 from treeshift.features.language import VECTOR, TemplateParser
@@ -20,15 +27,32 @@ from treeshift.learning.settings import Settings
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.options import configure, options_of
 from treeshift.oracles.contract import Oracle, oracle_for
+from treeshift.pipeline.model import Model
 from treeshift.progress import log
-from treeshift.stages.lemmatiser import LEMMA_COLUMNS
-from treeshift.stages.tokenizer.columns import JOINT_COLUMNS, TOKEN_COLUMNS
+from treeshift.stages.contract import WORD_LAYERS, Stage
+from treeshift.stages.encoder import Encoder, ReadsVectors
+from treeshift.stages.lemmatiser import Lemmatiser
+from treeshift.stages.normaliser import Normaliser
+from treeshift.stages.tagger import Tagger
+from treeshift.stages.tokenizer.tokenizer import Tokenizer
+from treeshift.stages.tree_parser import PARSERS
 from treeshift.training.recipes import Recipe
 from treeshift.transitions.contract import SYSTEMS, TransitionSystem
 from treeshift.transitions.labelling import Labelling
 from treeshift.trees.heads import HeadRules
 from treeshift.trees.projectivity import count_lifted
 from treeshift.trees.sentence import Sentence
+
+S = TypeVar("S", bound=Stage)
+
+BUILT_IN_STAGES: tuple[type[Stage], ...] = (
+    Tokenizer,
+    Normaliser,
+    Tagger,
+    Lemmatiser,
+    *PARSERS.values(),
+)
+"""In the order that they run. An encoder goes before the first that reads its vectors."""
 
 _FOR_ONE_SYSTEM = ("system", "features")
 _MANY_CROSSING, _FEW_ARCS = 0.01, 50
@@ -43,16 +67,83 @@ class ParserSpec(NamedTuple):
 
 @dataclass(frozen=True)
 class ModelSpec:
-    """A spec for each stage. `recipe` has every override in it."""
+    """All that says how a model learns. `recipe` has every override in it.
+
+    `own_stages` are those from outside treeshift, and `start` is a model to go on from.
+    """
 
     recipe: Recipe
     parsers: dict[str, ParserSpec]
-    tagger: list[PredictorSpec]
-    xpos: PredictorSpec
-    lemmas: tuple[PredictorSpec, PredictorSpec]
-    tokens: PredictorSpec
-    sentences: PredictorSpec
-    expansions: PredictorSpec
+    seed: int
+    gold_tags: bool = False
+    own_stages: Sequence[type[Stage]] = ()
+    start: Model | None = None
+
+    @cached_property
+    def kinds(self) -> list[type[Stage]]:
+        """Every stage that the model may get, in the order that they learn and run."""
+        if self.start:
+            kinds = [type(stage) for stage in self.start.stages if not isinstance(stage, Encoder)]
+        else:
+            kinds = [kind for kind in BUILT_IN_STAGES if not self.is_given(kind)]
+        for kind in self.own_stages:
+            if kind not in kinds:
+                kinds.insert(_place_of(kind, kinds), kind)
+        readers = [place for place, kind in enumerate(kinds) if self._reads_vectors(kind)]
+        if readers:
+            kinds.insert(readers[0], Encoder)
+        return kinds
+
+    def _reads_vectors(self, kind: type[Stage]) -> bool:
+        saved = self.saved(kind)
+        return self._is_neural(kind) or (isinstance(saved, ReadsVectors) and saved.is_neural)
+
+    @cached_property
+    def neural_kinds(self) -> list[type[ReadsVectors]]:
+        return [k for k in self.kinds if issubclass(k, ReadsVectors) and self._is_neural(k)]
+
+    def _is_neural(self, kind: type[Stage]) -> bool:
+        return not self.is_given(kind) and any(spec.is_neural for spec in kind.specs(self))
+
+    def is_given(self, kind: type[Stage]) -> bool:
+        """Whether the input is to bring all that a stage provides, so that it need not learn."""
+        return self.gold_tags and bool(kind.provides) and set(kind.provides) <= set(WORD_LAYERS)
+
+    def saved(self, kind: type[S]) -> S | None:
+        return self.start.stage(kind) if self.start else None
+
+    def labeller(
+        self,
+        name: str,
+        table: str,
+        features: str | None = None,
+        working_columns: Mapping[str, int] | None = None,
+        may_be_neural: bool = False,
+    ) -> PredictorSpec:
+        """Look up how a labeller learns. `features` take the place of the table's."""
+        system = Labelling().reading(working_columns or {})
+        spec = _spec(name, self.recipe.tables[table], system, table, self.seed, features)
+        if spec.is_neural and not may_be_neural:
+            raise UsageError("only the parser and a tagger of one pass can be neural")
+        return spec
+
+    def continuing(self, name: str, table: str, start: Predictor) -> PredictorSpec:
+        """Look up how a saved predictor learns more."""
+        classifier = start.classifiers[0]
+        if not isinstance(classifier, OnlineClassifier | VectorClassifier):
+            raise UsageError(
+                f"the classifier {classifier.name} learns from all its examples at once, and so "
+                "cannot go on; train it anew on both treebanks"
+            )
+        return PredictorSpec(
+            name, self.recipe.tables[table], classifier, [], self.seed, start=start
+        )
+
+
+def _place_of(kind: type[Stage], kinds: Sequence[type[Stage]]) -> int:
+    """A stage follows the normaliser, and each stage that provides something that it needs."""
+    is_before = (each is Normaliser or set(each.provides) & set(kind.needs) for each in kinds)
+    return max((place for place, found in enumerate(is_before, 1) if found), default=0)
 
 
 def model_spec(
@@ -79,31 +170,7 @@ def model_spec(
         if task != tasks[-1]:
             own.pop("head_rules", None)
         recipe, parsers[task] = _parser(recipe, task, own, oracle if task == chosen else None, seed)
-
-    def spec(
-        table: str, name: str, features: str | None = None, working: Mapping[str, int] | None = None
-    ) -> PredictorSpec:
-        made = _spec(
-            name, recipe.tables[table], Labelling().reading(working or {}), table, seed, features
-        )
-        if made.is_neural and (table != "tagger" or features):
-            raise UsageError("only the parser and a tagger of one pass can be neural")
-        return made
-
-    second = recipe.tables["tagger"].second_features
-    return ModelSpec(
-        recipe=recipe,
-        parsers=parsers,
-        tagger=[spec("tagger", "tagger"), *([spec("tagger", "tagger", second)] if second else [])],
-        xpos=spec("lemmas", "tagger", "xpos"),
-        lemmas=(
-            spec("lemmas", "lemmatiser", working=LEMMA_COLUMNS),
-            spec("lemmas", "lemmatiser", "letters"),
-        ),
-        tokens=spec("tokens", "tokenizer", working=JOINT_COLUMNS),
-        sentences=spec("sentences", "sentence splitter", working=TOKEN_COLUMNS),
-        expansions=spec("tokens", "tokenizer", "expansions"),
-    )
+    return ModelSpec(recipe, parsers, seed)
 
 
 def fitted_to_crossing(recipe: Recipe, treebank: Sequence[Sentence]) -> Recipe:

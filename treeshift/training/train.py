@@ -1,27 +1,28 @@
 """The `train` verb."""
 
 import contextlib
+import dataclasses
 import gc
 import os
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from treeshift.classifiers.contract import CLASSIFIERS
 from treeshift.errors import UsageError, warn
 from treeshift.formats.settings import NameOrPath
+from treeshift.neural.contract import Learner, Network
+from treeshift.neural.fit import JointTrainer
 from treeshift.oracles.contract import Oracle
 from treeshift.pipeline.parser import Parser, load
+from treeshift.stages.contract import STAGES, Stage
 from treeshift.stages.encoder import Encoder
+from treeshift.training.course import Training
 from treeshift.training.recipes import load_recipe
-from treeshift.training.resuming import ResumedTrainer, resumed_spec
+from treeshift.training.resuming import resumed_spec
 from treeshift.training.silver import SilverTreebank
-from treeshift.training.specs import fitted_to_crossing, model_spec
-from treeshift.training.stages import ModelTrainer
+from treeshift.training.specs import ModelSpec, fitted_to_crossing, model_spec
 from treeshift.training.treebanks import Treebank, read_by_task
 from treeshift.transitions.contract import SYSTEMS
-
-if TYPE_CHECKING:
-    from treeshift.neural.fit import JointTrainer
 
 
 def train(
@@ -43,6 +44,7 @@ def train(
     encoder: NameOrPath | None = None,
     device: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    stages: Iterable[str | type[Stage]] = (),
     seed: int = 0,
     jobs: int = 1,
     encoding: str | None = None,
@@ -52,7 +54,8 @@ def train(
     `system` and `classifier` are names or objects; any scikit-learn classifier will do. They and
     the arguments after them override the recipe. With `dev`, the best epoch is kept.
     `encoder`, `device` and `checkpoint` are for neural recipes. `silver` is more to learn from,
-    parsed by a model, and `init` a model to go on from.
+    parsed by a model, and `init` a model to go on from. `stages` are classes or names of
+    stages of your own, which the model gets as well.
     """
     for name, value, least in (("seed", seed, 0), ("jobs", jobs, 1)):
         if not isinstance(value, int) or not least <= value < 2**32:
@@ -62,6 +65,7 @@ def train(
         CLASSIFIERS.find(classifier)
     if isinstance(system, str):
         SYSTEMS.find(system)
+    own_stages = [_stage_kind(each) for each in (*chosen.stages, *stages)]
     start = None if init is None else (init if isinstance(init, Parser) else load(init))._model
     if encoder is not None:
         chosen = chosen.changed("encoder", {"name": os.fspath(encoder)})
@@ -81,11 +85,11 @@ def train(
         held_out = {} if dev is None else read_by_task(dev, encoding)
         for task in held_out.keys() - treebanks:
             raise held_out[task][0].error(f"the dev set has {task}, but the treebank has none")
-        learners = [each.predictor for each in spec.parsers.values()] + spec.tagger[: not gold_tags]
+        spec = dataclasses.replace(spec, gold_tags=gold_tags, own_stages=own_stages)
         joint = None
-        if any(each.is_neural for each in learners):
-            settings, saved = spec.recipe.tables["encoder"], start and start.stage(Encoder)
-            joint = _joint_trainer(settings, saved, device, checkpoint, seed, jobs)
+        if spec.neural_kinds:
+            learner = _learner(spec, device, jobs)
+            joint = JointTrainer(learner, spec.recipe.tables["encoder"], checkpoint, seed)
         elif encoder is not None:
             raise UsageError("an encoder needs a neural recipe, such as --recipe neural")
         elif device is not None or checkpoint is not None:
@@ -93,22 +97,43 @@ def train(
         if silver is not None:  # Its sentences come and go, and each is a cycle with its words.
             gc.enable()
         taught = None if silver is None else SilverTreebank(silver, treebanks, encoding)
-        given = spec, treebanks, held_out, taught, jobs
-        trainer = ResumedTrainer(start, *given) if start else ModelTrainer(*given)
+        training = Training(spec, treebanks, held_out, taught, joint, jobs)
         if joint:  # PyTorch makes cycles, for hours.
             gc.enable()
-        return Parser(trainer.train(gold_tags, joint))
+        return Parser(training.run())
 
 
-def _joint_trainer(*arguments: Any) -> "JointTrainer":
+def _stage_kind(given: object) -> type[Stage]:
+    kind = STAGES.find(given) if isinstance(given, str) else given
+    if not (isinstance(kind, type) and issubclass(kind, Stage) and hasattr(kind, "name")):
+        raise UsageError(
+            f"a stage is a subclass of Stage with a `name`, or that name, not {given!r}"
+        )
+    if STAGES.is_built_in(kind.name):
+        raise UsageError(f"the stage {kind.name!r} is built in; name only stages of your own")
+    if kind.__abstractmethods__:
+        raise UsageError(
+            f"the stage {kind.name!r} lacks {', '.join(sorted(kind.__abstractmethods__))}"
+        )
+    return kind
+
+
+def _learner(spec: ModelSpec, device: str | None, jobs: int) -> Learner:
+    settings, saved = spec.recipe.tables["encoder"], spec.saved(Encoder)
+    if saved:
+        from treeshift.neural.adapting import Adapter
+
+        assert isinstance(saved.network, Network)
+        return Adapter(saved.network, settings, spec.seed)
     try:
-        from treeshift.neural.fit import JointTrainer
+        from treeshift.neural.pytorch.learner import JointLearner
+
+        return JointLearner(settings, device, spec.seed, jobs)
     except ImportError as error:
         raise UsageError(
             f"training a neural model needs the extra `neural` ({error}): "
             "pip install '.[neural]' in a clone of treeshift"
         ) from None
-    return JointTrainer(*arguments)
 
 
 @contextlib.contextmanager

@@ -55,6 +55,6 @@ class Abbreviations:
 
     @classmethod
     def restore(cls, record: dict[str, Any]) -> Abbreviations:
-        kinds = stored_value(record, "abbreviations", dict) if "abbreviations" in record else {}
+        kinds = stored_value(record, "abbreviations", dict)
         require(all(kind in KINDS for kind in kinds.values()), "an abbreviation is not valid")
         return cls(kinds)

@@ -116,7 +116,7 @@ class Expansions:
 
     @classmethod
     def restore(cls, record: dict[str, Any], arrays: Arrays) -> "Expansions":
-        endings = stored_value(record, "ending_rules", dict) if "ending_rules" in record else {}
+        endings = stored_value(record, "ending_rules", dict)
         context = Labeller.restore(record["context"], arrays) if record.get("context") else None
         return cls(stored_value(record, "expansions", dict), endings, context)
 

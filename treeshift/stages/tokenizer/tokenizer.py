@@ -8,7 +8,7 @@ import random
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from treeshift.errors import InputError
 from treeshift.formats.blocks import Block
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.native.types import Bytes
+from treeshift.progress import log
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.labeller import Labeller
@@ -47,7 +48,10 @@ from treeshift.stages.tokenizer.usage import LEVELS, MOSTLY
 from treeshift.stages.tokenizer.word_list import MOST_COUNTED, WordList
 from treeshift.stages.word_table import WordTable, hashes_of
 from treeshift.stored import nested, stored_array, stored_strings, within
-from treeshift.trees.sentence import Sentence
+
+if TYPE_CHECKING:
+    from treeshift.training.course import Training
+    from treeshift.training.specs import ModelSpec
 
 JOIN, NEW_TOKEN, NEW_WORD = "join", "token", "word"
 
@@ -65,6 +69,8 @@ _INNER_SPACES = {"digits": (r"\d \d", 1e-4), "letters": (r"[^\W\d] [^\W\d]", 5e-
 @dataclass(frozen=True)
 class Tokenizer(Stage):
     name = "splitter"
+    provides = ("words",)
+    tables = ("language", "tokens", "sentences")
 
     spelling: Spelling
     abbreviations: Abbreviations
@@ -76,15 +82,23 @@ class Tokenizer(Stage):
     word_list: WordList | None
 
     @classmethod
-    def learn(
-        cls,
-        specs: tuple[PredictorSpec, PredictorSpec, PredictorSpec],
-        treebank: Sequence[Sentence],
-        spelling: Spelling,
-        abbreviations: Abbreviations,
-        usage: WordTable,
-    ) -> Tokenizer:
-        """`specs` are for words, for sentences, and for tokens that hold several words."""
+    def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
+        """One for words, one for sentences, and one for tokens that hold several words."""
+        return [
+            model.labeller("tokenizer", "tokens", working_columns=JOINT_COLUMNS),
+            model.labeller("sentence splitter", "sentences", working_columns=TOKEN_COLUMNS),
+            model.labeller("tokenizer", "tokens", "expansions"),
+        ]
+
+    @classmethod
+    def learn(cls, training: Training) -> Tokenizer:
+        specs, treebank, spelling = (
+            cls.specs(training.spec),
+            training.sentences(),
+            training.spelling,
+        )
+        abbreviations, usage = training.language.abbreviations, training.language.counts.usage()
+        log.info("training the tokenizer")
         plain = functools.cache(lambda token: token.respelt(spelling.plain))
         sentences = [list(map(plain, tokens)) for tokens in tokens_of(treebank)]
         varied = variations(sentences, _VARIED_SHARE, random.Random(specs[0].seed))
@@ -218,7 +232,7 @@ class Tokenizer(Stage):
                 WordTable.restore(within("usage", arrays), LEVELS**2),
             ),
             Expansions.restore(record, within("expansions", arrays)),
-            stored_strings(record, "inner_spaces") if "inner_spaces" in record else [],
+            stored_strings(record, "inner_spaces"),
             WordList(WordTable.restore(listed, MOST_COUNTED + 1)) if listed else None,
         )
 

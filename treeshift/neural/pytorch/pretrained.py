@@ -1,6 +1,7 @@
 """A pretrained encoder in PyTorch, from the Hugging Face hub or from a folder."""
 
 import contextlib
+import itertools
 import os
 import re
 from collections.abc import Iterator
@@ -10,13 +11,15 @@ import numpy as np
 import torch
 import transformers
 
+from treeshift.batches.batch import Batch
 from treeshift.errors import InputError, UsageError
-from treeshift.native.types import Longs
-from treeshift.neural.devices import mixed_precision
-from treeshift.neural.export import export
-from treeshift.neural.graph import Graph
-from treeshift.neural.pieces import CASINGS, LONGEST_WINDOW, Vocabulary, Windows
+from treeshift.learning.training_set import SENTENCES_AT_ONCE
+from treeshift.native.types import FloatRows, Longs
+from treeshift.neural.pieces import CASINGS, LONGEST_WINDOW, Vocabulary
+from treeshift.neural.pytorch.export import export
+from treeshift.neural.pytorch.twin import Twin
 from treeshift.neural.settings import EncoderSettings
+from treeshift.neural.transformer import Transformer, word_vectors
 from treeshift.progress import log
 
 _LAYER_NUMBER = re.compile(r"\blayers?\.(\d+)\.")
@@ -24,14 +27,16 @@ _RESERVED_POSITIONS = 2
 """RoBERTa counts positions from after its padding index."""
 
 
-class PretrainedEncoder(torch.nn.Module):
+class PretrainedEncoder(Twin):
     def __init__(self, settings: EncoderSettings) -> None:
         super().__init__()
+        log.info("loading the encoder %s", settings.name)
         self.transformer, tokenizer = _fetch(settings)
+        self.width = int(self.transformer.config.hidden_size)
         positions = getattr(self.transformer.config, "max_position_embeddings", LONGEST_WINDOW)
         self.vocabulary = _vocabulary(tokenizer, positions - _RESERVED_POSITIONS)
-        for module in () if settings.dropout else self.transformer.modules():
-            if isinstance(module, torch.nn.Dropout):
+        for module in self.transformer.modules():
+            if isinstance(module, torch.nn.Dropout) and not settings.dropout:
                 module.p = 0.0
         table = self.transformer.get_input_embeddings()
         self.casings = torch.nn.Embedding(CASINGS, table.weight.shape[1])
@@ -47,9 +52,9 @@ class PretrainedEncoder(torch.nn.Module):
         ignores_case = self.vocabulary.spell("A")[0] == self.vocabulary.spell("a")[0]
         self.casings.requires_grad_(ignores_case or not settings.frozen_layers)
 
-    @property
-    def width(self) -> int:
-        return int(self.transformer.config.hidden_size)
+    def prepare(self, batch: Batch) -> Longs:
+        parts = (part.sentence_forms() for part in batch.parts(SENTENCES_AT_ONCE))
+        return self.vocabulary.lengths(itertools.chain.from_iterable(parts))
 
     def forward(
         self, pieces: torch.Tensor, casings: torch.Tensor, mask: Any = None
@@ -57,7 +62,8 @@ class PretrainedEncoder(torch.nn.Module):
         inputs = self.transformer.get_input_embeddings()(pieces) + self.casings(casings)
         return self.transformer(inputs_embeds=inputs, attention_mask=mask).last_hidden_state
 
-    def word_vectors(self, windows: Windows) -> torch.Tensor:
+    def word_vectors(self, batch: Batch) -> torch.Tensor:
+        windows = self.vocabulary.windows(batch.sentence_forms())
         lengths = np.diff(windows.bounds)
         is_piece = np.arange(lengths.max()) < lengths[:, None]
         padded = np.zeros((2, *is_piece.shape), np.int64)
@@ -66,17 +72,20 @@ class PretrainedEncoder(torch.nn.Module):
         places = self._tensor(np.flatnonzero(is_piece)[np.stack([windows.first, windows.last])])
         return torch.nn.functional.embedding(places, vectors).mean(0)
 
+    def encode(self, batch: Batch) -> FloatRows:
+        return word_vectors(self.vocabulary.windows(batch.sentence_forms()), self.run)
+
     def run(self, pieces: Longs, casings: Longs) -> np.typing.NDArray[np.float32]:
-        """As its `Graph` will, but before it is quantised."""
-        with torch.no_grad(), mixed_precision(self.casings.weight.device):
+        """Give each piece a vector, as its `Graph` will once it is quantised."""
+        with torch.no_grad():
             return self(self._tensor(pieces), self._tensor(casings)).float().cpu().numpy()
 
     def tuned_weights(self) -> list[torch.nn.Parameter]:
         return [each for each in self.transformer.parameters() if each.requires_grad]
 
-    def graph(self) -> Graph:
+    def finished(self) -> Transformer:
         log.info("quantising the encoder")
-        return export(self)
+        return Transformer(self.vocabulary, export(self))
 
     def _tensor(self, array: np.typing.NDArray[Any]) -> torch.Tensor:
         return torch.as_tensor(array, device=self.casings.weight.device)

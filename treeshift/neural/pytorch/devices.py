@@ -18,6 +18,13 @@ def usable_device(name: str | None) -> torch.device:
     return device
 
 
+def sum_rows(table: torch.Tensor, rows: torch.Tensor) -> torch.Tensor:
+    """Add up the rows of a table that each row of `rows` names."""
+    if table.device.type in ("cpu", "cuda"):
+        return torch.nn.functional.embedding_bag(rows, table, mode="sum")
+    return torch.nn.functional.embedding(rows, table).sum(1)  # Apple's GPUs may lack the other.
+
+
 def mixed_precision(device: torch.device) -> contextlib.AbstractContextManager[Any]:
     """Matrices are multiplied in 16 bits where the hardware does that, which is much faster."""
     if device.type == "cuda":

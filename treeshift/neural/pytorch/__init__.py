@@ -1,0 +1,1 @@
+"""The twins of the encoders and of the scorer, which learn in PyTorch."""

@@ -1,0 +1,111 @@
+"""Teaching an encoder along with all the scorers that read it."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import torch
+
+from treeshift.batches.batch import Batch
+from treeshift.classifiers.contract import Arrays
+from treeshift.decoding.predictor import Predictor
+from treeshift.learning.exploration import Verdicts
+from treeshift.learning.trainer import Trainer
+from treeshift.native.types import FloatRows, Longs
+from treeshift.neural.contract import Network
+from treeshift.neural.layout import Layout, predictors_of
+from treeshift.neural.pytorch.devices import mixed_precision, usable_device
+from treeshift.neural.pytorch.heads import Head
+from treeshift.neural.pytorch.twin import Twin
+from treeshift.neural.settings import ADAM_DECAYS, EncoderSettings
+from treeshift.stored import nested, within
+
+
+class JointLearner:
+    """A `Learner`."""
+
+    def __init__(self, settings: EncoderSettings, device: str | None, seed: int, jobs: int) -> None:
+        self._settings, self._seed, self._device = settings, seed, usable_device(device)
+        if jobs > 1:
+            torch.set_num_threads(jobs)
+        torch.manual_seed(seed)
+        self._encoder = _twin(settings)
+
+    def begin(self, batch: Batch, trainers: Sequence[Trainer]) -> Longs:
+        torch.manual_seed(self._seed)
+        lengths, random = self._encoder.prepare(batch), np.random.default_rng(self._seed)
+        self._trainers, width = trainers, self._encoder.width
+        self._heads = [
+            Head(each, each.first_weights(width, random)) for each in Layout.of(trainers)
+        ]
+        self._network = torch.nn.ModuleList([self._encoder, *self._heads]).to(self._device)
+        self._weights = {name: w for name, w in self._network.named_parameters() if w.requires_grad}
+        tuned = self._encoder.tuned_weights()
+        known = set(map(id, tuned))
+        groups = [
+            {"params": tuned},
+            {"params": [w for w in self._weights.values() if id(w) not in known]},
+        ]
+        is_fused = self._device.type in ("cpu", "cuda")
+        self._optimiser = torch.optim.AdamW(groups, betas=ADAM_DECAYS, fused=is_fused or None)
+        return lengths
+
+    def step(self, batch: Batch, verdicts: Sequence[Verdicts], share: float, seed: int) -> float:
+        asked = [pair for pair in zip(self._heads, verdicts, strict=True) if len(pair[1].keys)]
+        if not asked:  # Every decision had one legal choice.
+            return 0.0
+        torch.manual_seed(seed)
+        self._network.train()
+        with mixed_precision(self._device):
+            vectors = self._encoder.word_vectors(batch)
+            loss = torch.stack([head.loss(vectors, found) for head, found in asked]).sum() / len(
+                vectors
+            )
+        torch.autograd.backward(loss)
+        torch.nn.utils.clip_grad_norm_(list(self._weights.values()), 5.0)
+        rates = self._settings.learning_rate, self._settings.scorer_learning_rate
+        for group, rate in zip(self._optimiser.param_groups, rates, strict=True):
+            group["lr"] = rate * share
+        self._optimiser.step()
+        self._optimiser.zero_grad()
+        return float(loss.detach())
+
+    def encode(self, batch: Batch) -> FloatRows:
+        self._network.eval()
+        with torch.no_grad(), mixed_precision(self._device):
+            return self._encoder.encode(batch)
+
+    def predictors(self) -> list[Predictor]:
+        return predictors_of(self._trainers, [head.compiled() for head in self._heads])
+
+    def weights(self) -> Arrays:
+        return _arrays(self._weights)
+
+    def moments(self) -> Arrays:
+        arrays: dict[str, FloatRows] = {}
+        for number, moments in self._optimiser.state_dict()["state"].items():
+            arrays |= nested(str(number), _arrays(moments))
+        return arrays
+
+    def load(self, weights: Arrays, moments: Arrays) -> None:
+        self._network.load_state_dict(_tensors(weights), strict=False)
+        if moments:
+            stored = {n: _tensors(within(str(n), moments)) for n in range(len(self._weights))}
+            state = {number: each for number, each in stored.items() if each}
+            self._optimiser.load_state_dict(self._optimiser.state_dict() | {"state": state})
+
+    def network(self) -> Network:
+        return self._encoder.finished()
+
+
+def _twin(settings: EncoderSettings) -> Twin:
+    from treeshift.neural.pytorch.pretrained import PretrainedEncoder
+
+    return PretrainedEncoder(settings)
+
+
+def _arrays(tensors: Mapping[str, torch.Tensor]) -> Arrays:
+    return {name: each.detach().cpu().numpy() for name, each in tensors.items()}
+
+
+def _tensors(arrays: Arrays) -> dict[str, torch.Tensor]:
+    return {name: torch.tensor(each) for name, each in arrays.items()}
