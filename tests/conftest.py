@@ -11,6 +11,7 @@ from reading import EXAMPLES, TREEBANKS
 
 import treeshift
 from treeshift.classifiers.contract import CLASSIFIERS
+from treeshift.stages.contract import STAGES
 from treeshift.transitions.contract import SYSTEMS
 
 
@@ -77,7 +78,7 @@ def cli():
 @pytest.fixture
 def forget_extensions():
     """The names that a test defines are not left for other tests to list."""
-    earlier = [(registry, set(registry._defined)) for registry in (SYSTEMS, CLASSIFIERS)]
+    earlier = [(registry, set(registry._defined)) for registry in (SYSTEMS, CLASSIFIERS, STAGES)]
     yield
     for registry, names in earlier:
         for name in set(registry._defined) - names:

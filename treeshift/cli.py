@@ -108,6 +108,7 @@ def parse(files: list[str], output: str, **options: Any) -> None:
 @click.option("--silver", multiple=True, metavar="FILE", help="Also learn from a model's parses.")
 @click.option("--init", metavar="MODEL", help="Go on from this model.")
 @click.option("--recipe", metavar="NAME|FILE", help="See `treeshift info`.")
+@click.option("--stage", "stages", multiple=True, metavar="NAME", help="Add an installed stage.")
 @click.option("--gold-tags", is_flag=True, help="Train the parser alone, on the file's own tags.")
 @_system
 @click.option("--classifier", metavar="NAME", help="The learner.")

@@ -50,7 +50,9 @@ def reporting() -> Iterator[None]:
     except MemoryError:
         _stop("there is not enough memory", BAD_INPUT)
     except ImportError as error:
-        _stop(f"a library cannot be imported, so the installation needs mending: {error}", BAD_INPUT)
+        _stop(
+            f"a library cannot be imported, so the installation needs mending: {error}", BAD_INPUT
+        )
     except KeyboardInterrupt:
         _stop("interrupted", INTERRUPTED)
     finally:

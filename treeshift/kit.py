@@ -1,4 +1,4 @@
-"""All that an extension needs: a transition system, an oracle or a classifier of your own.
+"""All that an extension needs: a system, an oracle, a classifier or a stage of your own.
 
 `docs/extending.md` explains each name.
 """
@@ -9,6 +9,7 @@ from treeshift.classifiers.contract import Classifier, Question
 from treeshift.oracles.contract import Oracle
 from treeshift.oracles.gold_arcs import HEAD as GOLD_HEAD
 from treeshift.oracles.gold_arcs import drew_gold_arc
+from treeshift.stages.contract import Stage
 from treeshift.transitions.arena import (
     BUFFER,
     DEPTH,
@@ -41,6 +42,7 @@ __all__ = [
     "Kind",
     "Oracle",
     "Question",
+    "Stage",
     "attach",
     "check_classifier",
     "check_system",

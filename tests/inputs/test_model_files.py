@@ -128,3 +128,24 @@ def test_a_new_process_gives_identical_output(cli, saved):
     new = subprocess.run([sys.executable, "-m", "treeshift", *arguments], capture_output=True)
     assert new.returncode == 0, new.stderr
     assert new.stdout.decode() == cli(*arguments).out
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        (ImportError("Numba needs NumPy 2.3 or less"), "Numba needs NumPy"),
+        (MemoryError(), "not enough memory"),
+        (RuntimeError("std::bad_alloc"), "not enough memory"),
+        (OSError("libllvmlite.so: failed to map segment from shared object"), "not enough memory"),
+    ],
+)
+def test_a_fault_of_the_machine_is_not_blamed_on_the_model(fault, message, saved, cli, monkeypatch):
+    def failing(*arguments):
+        raise fault
+
+    path = saved()
+    monkeypatch.setattr("treeshift.features.lexicon.dictionary", failing)
+    status, _, errors = cli("parse", "-m", path, stdin="Owls hunt.")
+    assert status == 1
+    assert message in errors
+    assert "damaged" not in errors

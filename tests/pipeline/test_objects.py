@@ -3,8 +3,9 @@ import random
 import pytest
 
 from treeshift.batches.batch import Batch
-from treeshift.batches.objects import sentences_of
 from treeshift.formats import conll
+from treeshift.formats.blocks import Block
+from treeshift.stages.document import Document, ParseOptions
 
 BLANKS = "\t_" * 8
 
@@ -25,7 +26,11 @@ def random_sentence(chance):
 def test_objects_made_by_column_are_those_that_the_reader_makes(seed):
     chance = random.Random(seed)
     text = "".join(random_sentence(chance) for _ in range(seed % 5))
-    made = unparsed_sentences(Batch.scan(text.encode()), "file", 7, None)
+    document = Document(
+        ParseOptions(), block=Block(data=b"", format="conllu", source="file", line=7)
+    )
+    document.set_words(Batch.scan(text.encode()))
+    made = document.sentences()
     read = list(conll.read(text, "file", 7, False, None))
     assert made == read
     assert [each.line for each in made] == [each.line for each in read]

@@ -242,3 +242,21 @@ def test_a_tagged_sentence_does_not_change_its_neighbours():
 def test_a_file_name_given_as_text_gets_a_warning(trained):
     with pytest.warns(treeshift.TreeshiftWarning, match="pass a pathlib.Path"):
         trained().parse(str(DEV))
+
+
+def test_a_given_arc_gets_no_confidence(trained):
+    sentence = treeshift.Sentence.from_words(["Owls", "hunt", "mice"])
+    sentence.words[0].head, sentence.words[0].deprel = 3, "punct"
+    sentence.words[0].misc = "Confidence=0.500"
+    (parsed,) = trained().parse(sentence, keep_arcs=True, confidence=True)
+    assert ["Confidence=" in word.misc for word in parsed.words] == [False, True, True]
+
+
+def test_pipe_can_pass_over_bad_texts(trained):
+    texts = [("Owls hunt.", 1), ("a\0b", 2), ("\ud800", 3), (None, 4), ("Mice hide.", 5)]
+    with pytest.warns(treeshift.TreeshiftWarning, match="position [123]") as caught:
+        results = list(trained().pipe(texts, as_tuples=True, skip_bad=True))
+    assert [(len(found), context) for found, context in results] == [
+        (1, 1), (0, 2), (0, 3), (0, 4), (1, 5)
+    ]  # fmt: skip
+    assert len(caught) == 3

@@ -19,9 +19,11 @@ def sentences_of(batch: Batch, offsets: Iterable[tuple[int, int] | None]) -> lis
     after_head = map(batch.strings, (DEPREL, DEPS, MISC))
     words = list(map(Word, *before_head, heads, *after_head, offsets))
     spans = itertools.pairwise(batch.starts.tolist())
+    # A batch that is only to learn from has no tail, and no lines but its words.
+    other_lines = _other_lines(batch) if batch.tail else [[] for _ in batch.lengths]
     return [
         Sentence(words[start:end], others)
-        for (start, end), others in zip(spans, _other_lines(batch), strict=True)
+        for (start, end), others in zip(spans, other_lines, strict=True)
     ]
 
 

@@ -73,10 +73,10 @@ def figures(
             _check_pair(number, sentence, truth)
         if len(sentence) > _MOST_WORDS:
             raise sentence.error(f"a sentence of over {_MOST_WORDS:,} words is too long to draw")
-        if sentence.tree is None:
+        if sentence._main_tree is None:
             figure = _dependency_figure(sentence, truth)
         else:
-            figure = _constituent_figure(sentence.tree, truth)
+            figure = _constituent_figure(sentence._main_tree, truth)
         figure.text = visible(sentence.text)
         yield figure
 
@@ -87,9 +87,9 @@ def _check_pair(number: int, sentence: Sentence, gold: Sentence) -> None:
             found, wanted = (repr(word.form) if word else "no more words" for word in pair)
             problem = f"sentence {number} has {found} where the gold sentence has {wanted}"
             raise sentence.error(problem, index if pair[0] else None)
-    if sentence.tree is not None and gold.tree is None:
+    if sentence._main_tree is not None and gold.tree is None:
         raise gold.error(f"gold sentence {number} has no brackets to compare with")
-    if sentence.tree is None and gold.words and all(word.head is None for word in gold.words):
+    if sentence._main_tree is None and gold.words and all(word.head is None for word in gold.words):
         raise gold.error(f"gold sentence {number} has no dependencies to compare with")
 
 

@@ -107,7 +107,7 @@ def _scorer(
 
 def _wants_brackets(gold: Sentence | None, system: Sentence | None) -> bool:
     """Gold decides. Converted trees have both kinds, so they serve a dependency parse too."""
-    if gold is None or gold.tree is None:
+    if gold is None or gold._main_tree is None:
         return False
     return gold.words[0].head is None or system is None or system.tree is not None
 

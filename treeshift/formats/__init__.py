@@ -38,6 +38,13 @@ def read(
     encoding: str | None = None,
 ) -> Iterator[Sentence]:
     """Stream the sentences of a file, a folder, an open stream or `-`, or of several."""
+    return (brackets.with_noted_tree(each) for each in read_literally(source, format, encoding))
+
+
+def read_literally(
+    source: Place | Source | Iterable[Place | Source], format: str | None, encoding: str | None
+) -> Iterator[Sentence]:
+    """Do as `read` does, but leave a tree that CoNLL-U holds in its comment, which is faster."""
     if format is not None:
         check_format(format)
     return (
@@ -107,7 +114,7 @@ def _write_to(stream: IO[Any], sentences: Iterable[Sentence], format: str | None
     for sentence in sentences:
         if not isinstance(sentence, Sentence):
             raise UsageError(f"expected a Sentence to write, not {type(sentence).__name__}")
-        format = format or ("conllu" if sentence.tree is None else "brackets")
+        format = format or ("conllu" if sentence._main_tree is None else "brackets")
         text = render(sentence, format)
         try:
             stream.write(text if takes_text else text.encode())

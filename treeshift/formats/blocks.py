@@ -9,7 +9,7 @@ from functools import partial
 from treeshift import limits
 from treeshift.errors import InputError, UsageError, unknown, warn
 from treeshift.formats import brackets, conll, conllu_plus, cutting, jsonl, malttab, plain, psd
-from treeshift.formats.decoding import CHUNK_BYTES, count_lines
+from treeshift.formats.encodings import CHUNK_BYTES, count_lines
 from treeshift.formats.faults import OnError, report
 from treeshift.formats.source import Source
 from treeshift.trees.sentence import Sentence

@@ -1,5 +1,6 @@
 """Penn trees in any layout."""
 
+import contextlib
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -39,7 +40,7 @@ class Typed(NamedTuple):
 
 
 COMMENT = "constituency"
-_COMMENT_LINE = re.compile(f"# {COMMENT} = .*")
+_COMMENT_LINE = re.compile(f"# {COMMENT} = (.*)")
 """The key of the comment in which CoNLL-U holds a tree."""
 
 
@@ -69,6 +70,25 @@ def tree_over(sentence: Sentence, typed: str, name: str) -> Sentence:
     if [len(each) for each in trees] != [len(sentence)]:
         raise InputError(f"{name} is not one tree of these words")
     return trees[0]
+
+
+def add_tree(sentence: Sentence, typed: str, name: str) -> None:
+    """Give a sentence the tree that `name` holds, with its own words in the leaves."""
+    sentence.tree = tree_over(sentence, typed, name).tree
+    assert sentence.tree is not None
+    for leaf in sentence.tree.leaves():
+        if leaf.span[0] < leaf.span[1]:
+            leaf.head = sentence.words[leaf.span[0]]
+
+
+def with_noted_tree(sentence: Sentence) -> Sentence:
+    """Undo `note_tree`. A comment that is no tree of the words stays a comment."""
+    for _, line in sentence.other_lines:
+        if sentence.tree is None and (found := _COMMENT_LINE.fullmatch(line)):
+            with contextlib.suppress(InputError):
+                add_tree(sentence, found[1], COMMENT)
+                sentence.tree_is_comment = True
+    return sentence
 
 
 def note_tree(sentence: Sentence) -> None:

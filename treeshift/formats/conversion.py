@@ -45,7 +45,7 @@ def _as_dependencies(
     sentences: Iterator[Sentence], rules: HeadRules | None, labels: str
 ) -> Iterator[Sentence]:
     for sentence in sentences:
-        if sentence.tree is None:
+        if sentence._main_tree is None:
             if all(word.head is not None and word.deprel != BLANK for word in sentence.words):
                 check_tree(sentence)
             yield sentence

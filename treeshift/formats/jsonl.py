@@ -50,7 +50,7 @@ def from_dict(entries: Mapping[str, Any]) -> Sentence:
     sentence.score, sentence.one_line = _value(entries, "score", float, int), True
     sentence.other_lines = _other_lines(entries, len(rows))
     if typed := _value(entries, "tree", str):
-        _add_tree(sentence, typed)
+        brackets.add_tree(sentence, typed, "`tree`")
     return sentence
 
 
@@ -89,14 +89,6 @@ def _other_lines(entries: Mapping[str, Any], length: int) -> list[tuple[int, str
         if not (is_pair and 0 <= pair[0] <= length):
             raise InputError("each of `other_lines` must be a number of words and a line")
     return list(map(tuple, pairs))
-
-
-def _add_tree(sentence: Sentence, typed: str) -> None:
-    sentence.tree = brackets.tree_over(sentence, typed, "`tree`").tree
-    assert sentence.tree is not None
-    for leaf in sentence.tree.leaves():
-        if leaf.span[0] < leaf.span[1]:
-            leaf.head = sentence.words[leaf.span[0]]
 
 
 def read(text: str, source: str, line: int, on_error: OnError) -> Iterator[Sentence]:

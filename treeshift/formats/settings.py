@@ -4,7 +4,7 @@ import os
 
 from treeshift import limits
 from treeshift.errors import InputError
-from treeshift.formats.decoding import ENCODING_ADVICE
+from treeshift.formats.encodings import ENCODING_ADVICE
 from treeshift.formats.source import Place, Source
 
 NameOrPath = str | os.PathLike[str]

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from treeshift.errors import InputError, UsageError
-from treeshift.formats.decoding import CHUNK_BYTES, clean, codec_name
 from treeshift.formats.detection import detect, format_of_suffix
+from treeshift.formats.encodings import CHUNK_BYTES, clean, codec_name
 
 Place = str | os.PathLike[str] | IO[Any]
 """A path, `-` for the standard stream, or an open binary or text stream."""

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import functools
 import os
-import re
 import struct
 from dataclasses import dataclass
 from typing import Any

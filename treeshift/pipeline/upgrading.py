@@ -12,6 +12,7 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
     "encoder": {"kind": "pretrained"},
     "lemmatiser": {"listed": []},
     "parser": {"exclusive": []},
+    "parser2": {"exclusive": []},
 }
 """The keys that a stage of format 1 or 2 may lack, with the values that keep its behaviour."""
 
@@ -24,12 +25,13 @@ def upgrade(record: dict[str, Any]) -> None:
         if parser.get("task") == "constituents":
             stages["normaliser"] = {"spelling": {}, "escapes": True}
     if record["version"] <= 2:
-        parser["tag_map"] = {"inflected": [], "features": []} | stored_value(parser, "tag_map", dict)
         for predictor in _predictors(stages):
             predictor.setdefault("threshold", 0.0)
         ordered = {name: stored_value(stages, name, dict) for name in _ORDER if name in stages}
         require(len(ordered) == len(stages), "it has a stage of no known kind")
         record["stages"] = {name: _DEFAULTS.get(name, {}) | each for name, each in ordered.items()}
+        for each in (each for name, each in record["stages"].items() if name.startswith("parser")):
+            each["tag_map"] = {"inflected": [], "features": []} | stored_value(each, "tag_map", dict)
 
 
 def _predictors(part: Any) -> list[dict[str, Any]]:

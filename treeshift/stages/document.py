@@ -77,7 +77,7 @@ class Document:
         if not (self.options.keeps_arcs or self.split):
             self.batch = self.given.without(HEAD, DEPREL)
         self._typed, self._origins = self.batch, origins
-        self._are_brackets = [each.tree is not None for each in origins or ()]
+        self._are_brackets = [each._main_tree is not None for each in origins or ()]
 
     def words_alone(self, predicted: Collection[int]) -> Document:
         """Make a new document of the words as they were given, for another model."""

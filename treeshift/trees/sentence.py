@@ -31,7 +31,8 @@ class Sentence:
     `other_lines` keeps CoNLL-U's comments, ranges and empty nodes as they were typed, each with
     the number of words before it. `tree`, if any, is rooted in a `TOP` node, and its leaves hold
     the same `Word` objects as `words`. `source` and `line` say where the sentence began,
-    and `one_line` that its words do not have a line each.
+    and `one_line` that its words do not have a line each. `tree_is_comment` says that it was read
+    from CoNLL-U, with its tree in a comment.
     """
 
     words: list[Word]
@@ -41,6 +42,7 @@ class Sentence:
     line: int | None = field(default=None, compare=False)
     score: float | None = field(default=None, compare=False)
     one_line: bool = field(default=False, compare=False)
+    tree_is_comment: bool = field(default=False, compare=False)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name == "words" and not isinstance(value, Words):
@@ -103,6 +105,11 @@ class Sentence:
         return interop.dependency_graph(self._own_words(), enhanced)
 
     @property
+    def _main_tree(self) -> Constituent | None:
+        """Its tree, unless that only stood beside the dependencies of a file."""
+        return None if self.tree_is_comment else self.tree
+
+    @property
     def root(self) -> Word | None:
         """The word that depends on no other, or else the head of its tree, if either is known."""
         root = next((word for word in self._own_words() if word.head == 0), None)
@@ -159,7 +166,7 @@ class Sentence:
         words = [_copy(word) for word in self.words]
         for word in words:
             word.head, word.deprel = None, BLANK
-        one_line = self.one_line or self.tree is not None
+        one_line = self.one_line or self._main_tree is not None
         return Sentence(words, [*self.other_lines], None, self.source, self.line, None, one_line)
 
     def __len__(self) -> int:
@@ -177,7 +184,7 @@ class Sentence:
 
     def line_of(self, index: int) -> int | None:
         """The line of the file that holds `words[index]`, or on which its tree began."""
-        if self.line is None or self.tree is not None or self.one_line:
+        if self.line is None or self._main_tree is not None or self.one_line:
             return self.line
         return self.line + index + sum(before <= index for before, _ in self.other_lines)
 
