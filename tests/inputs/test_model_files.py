@@ -19,7 +19,7 @@ from treeshift.pipeline import model_file
 DEEP = functools.reduce(lambda inner, _: [inner], range(100), [])
 PARSER, TAGGER, EDITS = "stages.parser.", "stages.tagger.passes.0.", "stages.lemmatiser.labels.1"
 CRAFTED = [
-    ("version", 3, "newer"),
+    ("version", model_file.VERSION + 1, "newer"),
     ("about.recipe", "\ud800", "damaged"),
     ("about.recipe", float("nan"), "damaged"),
     ("about.recipe", DEEP, "nested"),
