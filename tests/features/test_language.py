@@ -3,6 +3,8 @@ import pytest
 import treeshift
 from treeshift.features.files import packaged_sets, read_set
 from treeshift.features.language import TemplateParser
+from treeshift.stages.lemmatiser import LEMMA_COLUMNS
+from treeshift.stages.tokenizer.columns import JOINT_COLUMNS, TOKEN_COLUMNS
 from treeshift.transitions.contract import SYSTEMS
 from treeshift.transitions.labelling import Labelling
 
@@ -84,6 +86,9 @@ def test_a_mistake_gets_its_line_and_a_hint(features, mistake, message):
 def test_every_packaged_set_suits_some_system():
     systems = [SYSTEMS.find(name)() for name in ("arc-eager", "shift-reduce", "in-order")]
 
+    working = {}, JOINT_COLUMNS, TOKEN_COLUMNS, LEMMA_COLUMNS
+    systems += [Labelling().reading(columns) for columns in working]
+
     def suits(path, system):
         try:
             return bool(TemplateParser(system).parse(read_set(path, "")))
@@ -91,4 +96,4 @@ def test_every_packaged_set_suits_some_system():
             return False
 
     for name, path in packaged_sets().items():
-        assert any(suits(path, system) for system in (*systems, Labelling())), name
+        assert any(suits(path, system) for system in systems), name

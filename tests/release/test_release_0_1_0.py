@@ -97,6 +97,8 @@ def test_parser(parser, gold):
     (parsed,) = parser.parse(Path("gold.conllu"), **options)
     (best,) = parser.parse_best(Path("gold.conllu"), 2, **options)
     assert heads(parsed) == heads(best[0]) == [2, 0, 4, 2, 2]
+    assert "Confidence=" not in parsed.words[0].misc  # Its arc was given.
+    (parsed,) = parser.parse(Path("gold.conllu"), **options | {"keep_arcs": False})
     assert "Confidence=" in parsed.words[0].misc
     ((first, second),) = parser.parse_best(TEXT, 2, beam=8)
     assert first.score >= second.score
