@@ -72,6 +72,7 @@ TREE = r"""(ROOT (S (NP-SBJ-1 (PRP$ Its) (JJ old) (NNS owls)) (VP (VBD were) (VP
         ("@/^NP$/ <: -NONE-", 1),
         ("NNS|/^VB/", 3),
         ("/^(?i)its$/", 1),
+        ("/^[a-z&&[^s]]+$/", 2),
         (r"/^\p{Lu}\p{Ll}/", 1),
         ("@NP <... { PRP$ ; JJ ; (NNS < owls) }", 1),
         ("@NP <... { PRP$ ; JJ }", 0),

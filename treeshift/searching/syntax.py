@@ -152,7 +152,8 @@ class Reader:
         if self._regex_size > limits.REGEX_SIZE:
             self.fail("the regex repeats too much, or has the flag x")
         try:
-            compiled = regex.compile(typed, cache_pattern=False)
+            # Version 1 reads sets within sets, as Java does.
+            compiled = regex.compile(typed, regex.VERSION1, cache_pattern=False)
         except Exception as error:  # Not all faults are reported as `regex.error`.
             self.fail(f"this regex cannot be read: {visible(str(error))}")
         find, clock = compiled.fullmatch if whole else compiled.search, self.clock
