@@ -34,6 +34,8 @@ class Reader:
         self.text, self.clock, self.place, self.start = text, clock, 0, 0
         self.names: list[str] = []
         """Those of nodes and edges. A variable, such as `%v` or `~r`, is not reported."""
+        self.tests: dict[str, Pattern] = {}
+        """By their text, so that one which comes twice is made once for a sentence."""
         self._depth = self._negations = self._parts = 0
         self._regex_size = 0.0
 

@@ -139,12 +139,12 @@ class Tregex(Reader):
             if name not in self.names:
                 self.fail(f"no node before this has the name {name!r}")
             return Reference(name, by_label=sign[0] == "~")
-        selection, expression = self._labels()
-        groups = []
+        start, (selection, expression) = self.start, self._labels()
+        test, groups = self.tests.setdefault(self.text[start : self.place], Test(selection)), []
         while expression and (group := self.take(r"#([0-9]{1,3})(%\w+)")):
             self.count_part()
             groups.append(Name(group[2], partial(_group, expression, int(group[1]))))
-        return All(Test(selection), *groups) if groups else Test(selection)
+        return All(test, *groups) if groups else test
 
     def _labels(self) -> tuple[Selection, Predicate | None]:
         """Alternatives such as `@NP|/^V/`, and the regex if there is nothing else."""
