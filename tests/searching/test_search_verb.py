@@ -66,6 +66,12 @@ def test_the_sentences_that_match_are_written_once(cli):
     assert [word.head for word in next(treeshift.read(Pipe(as_arcs))).words] == [0, 3, 1]
 
 
+def test_the_brackets_in_a_comment_of_conllu_are_searched(cli):
+    both = "# constituency = (TOP (NP (NNS Owls)))\n1\tOwls\t_\t_\t_\t_\t0\troot\t_\t_\n\n"
+    assert cli("search", "NP < NNS", "--to", "conllu", stdin=both).out == both
+    assert cli("search", "{$}", "--to", "brackets", stdin=both).out == "(TOP (NP (NNS Owls)))\n"
+
+
 def test_finding_nothing_is_no_error(cli):
     assert cli("search", "PP", stdin=TREES) == (0, "", "")
     assert cli("search", "PP", "--count", stdin=TREES) == (0, "0\n", "")

@@ -12,6 +12,7 @@ from typing import Any
 import treeshift
 from treeshift.formats import read
 from treeshift.formats.blocks import UNTOKENISED, Block, blocks, read_block
+from treeshift.formats.brackets import with_noted_tree
 from treeshift.formats.source import Source, sources
 from treeshift.parallel.executor import Executor
 from treeshift.searching.query import Match, Query
@@ -64,7 +65,7 @@ def search_files(
     may_wait = any(file.may_wait for file in inputs)
 
     def search_block(block: Block) -> list[Any]:
-        return [report.of(sentence) for sentence in read_block(block)]
+        return [report.of(with_noted_tree(sentence)) for sentence in read_block(block)]
 
     def results() -> Iterator[Any]:
         for has_trees, group in itertools.groupby(inputs, given.has_trees):
