@@ -220,6 +220,12 @@ class Batch:
         """The places of the words of some sentences."""
         return np.concatenate([np.arange(*self.starts[at : at + 2]) for at in sentences.tolist()])
 
+    def runs(self, words: int) -> Ints:
+        """Cut the sentences into runs of about so many words. Give the first of each, and the end."""
+        run_of = self.starts // words
+        run_of[-1] = -1
+        return np.flatnonzero(np.diff(run_of, prepend=-2)).astype(np.int32)
+
     def parts(self, sentences: int) -> Iterator[Batch]:
         """So many sentences at a time, each part `compact`."""
         for first in range(0, len(self.lengths), sentences):

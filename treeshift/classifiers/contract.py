@@ -1,5 +1,6 @@
 """What a classifier is: integers in, scores out. It knows nothing of trees or moves."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -153,8 +154,29 @@ class VectorClassifier(CompiledClassifier):
     """What a recipe's table becomes when it changes to this classifier."""
 
     @abstractmethod
+    def table_size(self, words: int) -> int:
+        """Count the bytes of a table with room for so many words."""
+
+    @abstractmethod
+    def fill(self, table: Bytes) -> None:
+        """Write into a table all that does not depend on the words."""
+
+    @abstractmethod
+    def read(self, table: Bytes, vectors: FloatRows, first_word: int) -> None:
+        """Make a filled table score decisions about some words, of which so many come before."""
+
+    def table(self) -> Bytes:
+        table = np.zeros(self.table_size(0), np.uint8)
+        self.fill(table)
+        return table
+
     def reading(self, vectors: FloatRows) -> Self:
-        """A copy that scores decisions about these words."""
+        """Make a copy that scores decisions about these words."""
+        reader, table = copy.copy(self), np.zeros(self.table_size(len(vectors)), np.uint8)
+        self.fill(table)
+        self.read(table, vectors, 0)
+        reader._table = table
+        return reader
 
 
 @entry

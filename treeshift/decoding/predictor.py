@@ -26,7 +26,8 @@ from treeshift.decoding.decoder import Derivations, decode
 from treeshift.decoding.machine import EncodedBatch, Machine, no_cost, no_scores
 from treeshift.decoding.search import Search
 from treeshift.features.feature_set import FeatureSet
-from treeshift.native.types import Bytes, IntRows, LongRows
+from treeshift.native.packing import aligned_zeros
+from treeshift.native.types import Bytes, FloatRows, IntRows, LongRows
 from treeshift.options import configure, options_of
 from treeshift.oracles.contract import Cost
 from treeshift.stored import nested, require, stored_strings, stored_value, within
@@ -45,8 +46,8 @@ SMALLEST_SPREAD = 1e-3
 LOGIT_SPREAD = 1 / _TEMPERATURE
 """The spread that gives a temperature of 1, for scores that are logits."""
 
-_WORDS_AT_ONCE = 512
-"""A word's projections take some ten kilobytes, so few words have them at a time."""
+_WORDS_AT_ONCE = 256
+"""A word's projections take several kilobytes, so few words have them at a time."""
 
 
 @dataclass(frozen=True)
@@ -148,36 +149,43 @@ class Predictor:
         return isinstance(self.classifiers[0], VectorClassifier)
 
     def classifiers_for(self, batch: Batch) -> Sequence[Classifier]:
-        """Its classifiers, ready to score decisions about the words of a batch."""
+        """Make its classifiers ready to score decisions about the words of a batch."""
         if not (self.reads_vectors and len(batch.cells)):
             return self.classifiers
-        require(batch.vectors is not None, "it has a neural classifier, but no encoder")
-        assert batch.vectors is not None
-        return [
-            c.reading(batch.vectors) for c in self.classifiers if isinstance(c, VectorClassifier)
-        ]
+        return [each.reading(_vectors_of(batch)) for each in self._readers]
+
+    @property
+    def _readers(self) -> list[VectorClassifier]:
+        return [each for each in self.classifiers if isinstance(each, VectorClassifier)]
 
     def _parts(
         self, batch: Batch, given: Constraints | None
     ) -> Iterator[tuple[Machine, EncodedBatch]]:
+        """Yield some sentences at a time, with a machine that serves until the next are asked for."""
         cost, gold = given or (no_cost, NO_GOLD)
-        machine, encode = (
-            self._machine._replace(cost=cost) if given else self._machine,
-            self.architecture.encode,
-        )
+        machine = self._machine._replace(cost=cost) if given else self._machine
+        sentences = self.architecture.encode(batch, gold)
         if not (self.reads_vectors and len(batch.cells)):
-            yield machine, encode(batch, gold)
+            yield machine, sentences
             return
-        part_of = batch.starts[:-1] // _WORDS_AT_ONCE
-        for number in np.unique(part_of):
-            part = batch.composed.select(chosen := part_of == number)
-            _, tables = as_kernel(self.classifiers_for(part))
-            bounds = self.architecture.question_bounds(tables)
-            rows = gold[np.repeat(chosen, batch.lengths + 1)] if len(gold) else gold
-            yield (
-                machine._replace(questions=bounds, table=np.concatenate(tables)),
-                encode(part, rows),
-            )
+        vectors, runs = _vectors_of(batch), batch.runs(_WORDS_AT_ONCE)
+        most_words = int(np.diff(batch.starts[runs]).max())
+        ends = [0, *itertools.accumulate(each.table_size(most_words) for each in self._readers)]
+        memory = aligned_zeros(ends[-1])
+        tables = [memory[start:end] for start, end in itertools.pairwise(ends)]
+        for reader, table in zip(self._readers, tables, strict=True):
+            reader.fill(table)
+        machine = machine._replace(
+            questions=self.architecture.question_bounds(tables), table=memory
+        )
+        for first, end in itertools.pairwise(runs.tolist()):
+            for reader, table in zip(self._readers, tables, strict=True):
+                reader.read(
+                    table, vectors[batch.starts[first] : batch.starts[end]], batch.starts[first]
+                )
+            starts = sentences.starts[first : end + 1]
+            rows = slice(starts[0], starts[-1])
+            yield machine, EncodedBatch(sentences.words[rows], gold[rows], starts - starts[0])
 
     def record(self) -> dict[str, Any]:
         moves, classifier = self.architecture.moves, self.classifiers[0]
@@ -221,6 +229,12 @@ class Predictor:
         threshold = stored_value(record, "threshold", float)
         require(0 <= threshold < math.inf, "the beam's threshold is out of range")
         return cls(architecture, classifiers, beam, is_local, spread, threshold)
+
+
+def _vectors_of(batch: Batch) -> FloatRows:
+    require(batch.vectors is not None, "it has a neural classifier, but no encoder")
+    assert batch.vectors is not None
+    return batch.vectors
 
 
 def _restore_moves(record: object, system: TransitionSystem) -> Moves:

@@ -49,6 +49,9 @@ FINISHED = 2**31 - 1
 _LOWEST = -sys.float_info.max
 """An empty place in a beam has a lower total still."""
 
+_NEGLIGIBLE = 16
+"""A choice whose log-probability trails by more adds nothing that 32 bits could hold."""
+
 COST_WEIGHT = 1e6
 """Keeping what the input gave outweighs any score."""
 
@@ -109,20 +112,27 @@ def _has_one_choice(machine: Machine, work: Workspace) -> bool:
     count = 0
     for choice in range(machine.questions[0, END_CHOICE]):
         count += label_of(machine, work, choice) != ILLEGAL
+        if count > 1:
+            return False
     return count == 1
 
 
 @inline_kernel
 def _normalise(machine: Machine, work: Workspace, question: int, temperature: float) -> None:
     first, end = machine.questions[question, FIRST_CHOICE], machine.questions[question, END_CHOICE]
-    best, mass = -math.inf, 0.0
-    for choice in range(first, end):
-        if question or label_of(machine, work, choice) != ILLEGAL:
-            score = work.scores[choice - first] / temperature
-            top = max(best, score)
-            best, mass = top, mass * math.exp(best - top) + math.exp(score - top)
-    for index in range(end - first):
-        work.scores[index] = work.scores[index] / temperature - best - math.log(mass)
+    scores, best, mass = work.scores[: end - first], -math.inf, 0.0
+    for index in range(len(scores)):
+        if scores[index] > best and (question or label_of(machine, work, first + index) != ILLEGAL):
+            best = scores[index]
+    least = best - _NEGLIGIBLE * temperature
+    for index in range(len(scores)):
+        if scores[index] > least and (
+            question or label_of(machine, work, first + index) != ILLEGAL
+        ):
+            mass += math.exp((float(scores[index]) - best) / temperature)
+    top, rest = best / temperature, math.log(mass)
+    for index in range(len(scores)):
+        scores[index] = scores[index] / temperature - top - rest
 
 
 @inline_kernel

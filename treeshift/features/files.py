@@ -34,8 +34,8 @@ def find_set(name: str, family: str, folder: Path = Path(), task: str = "") -> P
         return packaged[f"{family}-{name}"]
     if name == "full" and f"{family}-rich" in packaged:
         return packaged[f"{family}-rich"]
-    if name == "neural" and task:  # Vectors suit any system of a task.
-        return packaged[f"{task}-neural"]
+    if name in ("neural", "compact") and task:  # Vectors suit any system of a task.
+        return packaged.get(f"{task}-{name}") or packaged[f"{task}-neural"]
     if name in packaged:
         return packaged[name]
     if os.path.isfile(folder / name):

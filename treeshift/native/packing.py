@@ -9,7 +9,14 @@ from numpy.typing import NDArray
 from treeshift.native.kernels import pasted_kernel
 from treeshift.native.types import Bytes
 
-_ALIGNMENT = 64
+ALIGNMENT = 64
+
+
+def aligned_zeros(size: int) -> Bytes:
+    """Make bytes that begin where a line of the processor's cache does."""
+    spare = np.zeros(size + ALIGNMENT, np.uint8)
+    start = -spare.ctypes.data % ALIGNMENT
+    return spare[start : start + size]
 
 
 def pack(arrays: Sequence[NDArray[Any] | int]) -> Bytes:
@@ -20,10 +27,10 @@ def pack(arrays: Sequence[NDArray[Any] | int]) -> Bytes:
     bounds = np.zeros((len(arrays), 2), np.int64)
     end = bounds.nbytes
     for index, array in enumerate(arrays):
-        start = end + -end % _ALIGNMENT
+        start = end + -end % ALIGNMENT
         end = start + (array if isinstance(array, int) else array.nbytes)
         bounds[index] = start, end
-    packed = np.zeros(end + -end % _ALIGNMENT, np.uint8)
+    packed = np.zeros(end + -end % ALIGNMENT, np.uint8)
     packed[: bounds.nbytes] = bounds.reshape(-1).view(np.uint8)
     for (start, end), array in zip(bounds, arrays, strict=True):
         if not isinstance(array, int):

@@ -11,7 +11,8 @@ from treeshift.decoding.predictor import LOGIT_SPREAD, Predictor
 from treeshift.learning.trainer import Trainer
 from treeshift.native.dictionary import dictionary, look_up_rows
 from treeshift.native.types import LongRows
-from treeshift.neural.scorer import NO_SLOT, NeuralScorer, quantised, slots_of
+from treeshift.neural.matrix import quantised
+from treeshift.neural.scorer import NO_SLOT, NeuralScorer, slots_of
 
 
 class Layout:

@@ -27,6 +27,8 @@ def upgrade(record: dict[str, Any]) -> None:
     if record["version"] <= 2:
         for predictor in _predictors(stages):
             predictor.setdefault("threshold", 0.0)
+            if predictor.get("classifier") == "neural":
+                stored_value(predictor, "classifier_options", dict)["in_bytes"] = False
         ordered = {name: stored_value(stages, name, dict) for name in _ORDER if name in stages}
         require(len(ordered) == len(stages), "it has a stage of no known kind")
         record["stages"] = {name: _DEFAULTS.get(name, {}) | each for name, each in ordered.items()}

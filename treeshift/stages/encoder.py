@@ -15,6 +15,7 @@ from treeshift.decoding.predictor import Predictor
 from treeshift.learning.trainer import Trainer
 from treeshift.native.types import Longs
 from treeshift.neural.contract import Network, Reader
+from treeshift.neural.recurrent import Recurrent
 from treeshift.neural.transformer import Transformer
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
@@ -23,7 +24,7 @@ from treeshift.stored import require, stored_value
 if TYPE_CHECKING:
     from treeshift.training.course import Training
 
-NETWORKS: dict[str, type[Network]] = {kind.kind: kind for kind in (Transformer,)}
+NETWORKS: dict[str, type[Network]] = {kind.kind: kind for kind in (Transformer, Recurrent)}
 
 
 class Lesson(NamedTuple):

@@ -17,7 +17,7 @@ import torch
 
 from treeshift.errors import TreeshiftError, UsageError
 from treeshift.neural.graph import INPUTS, OPSET, OUTPUT, Graph
-from treeshift.neural.scorer import quantised
+from treeshift.neural.matrix import quantised
 
 _LARGEST_WEIGHT = 63
 """Seven bits, since processors without VNNI add pairs of products in sixteen."""

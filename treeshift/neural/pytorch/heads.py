@@ -35,9 +35,8 @@ class Head(torch.nn.Module):
         """Sum minus the log of the probability of each decision's right choices, taken together."""
         scores = self(vectors, found.keys)
         marks = torch.as_tensor(found.marks, device=scores.device)
-        legal = scores.masked_fill(marks == ILLEGAL_CHOICE, -torch.inf).logsumexp(1)
-        right = scores.masked_fill(marks != RIGHT, -torch.inf).logsumexp(1)
-        return (legal - right).sum()
+        chances = scores.masked_fill(marks == ILLEGAL_CHOICE, -torch.inf).softmax(1)
+        return -((chances * (marks == RIGHT)).sum(1) + 1e-30).log().sum()
 
     def compiled(self) -> NeuralScorer:
         return self.layout.compiled(

@@ -15,7 +15,10 @@ from treeshift.neural.contract import Network
 from treeshift.neural.layout import Layout, predictors_of
 from treeshift.neural.pytorch.devices import mixed_precision, usable_device
 from treeshift.neural.pytorch.heads import Head
+from treeshift.neural.pytorch.muon import Muon
+from treeshift.neural.pytorch.recurrent import RecurrentTwin
 from treeshift.neural.pytorch.twin import Twin
+from treeshift.neural.recurrent import Recurrent
 from treeshift.neural.settings import ADAM_DECAYS, EncoderSettings
 from treeshift.stored import nested, within
 
@@ -40,14 +43,17 @@ class JointLearner:
         self._network = torch.nn.ModuleList([self._encoder, *self._heads]).to(self._device)
         self._weights = {name: w for name, w in self._network.named_parameters() if w.requires_grad}
         tuned = self._encoder.tuned_weights()
+        if not self._encoder.is_pretrained:
+            tuned += [head.weights["projection"] for head in self._heads]
         known = set(map(id, tuned))
-        groups = [
-            {"params": tuned},
-            {"params": [w for w in self._weights.values() if id(w) not in known]},
-        ]
-        is_fused = self._device.type in ("cpu", "cuda")
-        self._optimiser = torch.optim.AdamW(groups, betas=ADAM_DECAYS, fused=is_fused or None)
+        rest = [each for each in self._weights.values() if id(each) not in known]
+        first = self._adam(tuned) if self._encoder.is_pretrained else Muon(tuned)
+        self._optimisers = first, self._adam(rest)
         return lengths
+
+    def _adam(self, weights: list[torch.nn.Parameter]) -> torch.optim.Optimizer:
+        is_fused = self._device.type in ("cpu", "cuda")
+        return torch.optim.AdamW([{"params": weights}], betas=ADAM_DECAYS, fused=is_fused or None)
 
     def step(self, batch: Batch, verdicts: Sequence[Verdicts], share: float, seed: int) -> float:
         asked = [pair for pair in zip(self._heads, verdicts, strict=True) if len(pair[1].keys)]
@@ -63,10 +69,10 @@ class JointLearner:
         torch.autograd.backward(loss)
         torch.nn.utils.clip_grad_norm_(list(self._weights.values()), 5.0)
         rates = self._settings.learning_rate, self._settings.scorer_learning_rate
-        for group, rate in zip(self._optimiser.param_groups, rates, strict=True):
-            group["lr"] = rate * share
-        self._optimiser.step()
-        self._optimiser.zero_grad()
+        for optimiser, rate in zip(self._optimisers, rates, strict=True):
+            optimiser.param_groups[0]["lr"] = rate * share
+            optimiser.step()
+            optimiser.zero_grad()
         return float(loss.detach())
 
     def encode(self, batch: Batch) -> FloatRows:
@@ -82,22 +88,30 @@ class JointLearner:
 
     def moments(self) -> Arrays:
         arrays: dict[str, FloatRows] = {}
-        for number, moments in self._optimiser.state_dict()["state"].items():
-            arrays |= nested(str(number), _arrays(moments))
+        for name, weights in self._weights.items():
+            for optimiser in self._optimisers:
+                arrays |= nested(name, _arrays(optimiser.state.get(weights, {})))
         return arrays
 
     def load(self, weights: Arrays, moments: Arrays) -> None:
-        self._network.load_state_dict(_tensors(weights), strict=False)
-        if moments:
-            stored = {n: _tensors(within(str(n), moments)) for n in range(len(self._weights))}
-            state = {number: each for number, each in stored.items() if each}
-            self._optimiser.load_state_dict(self._optimiser.state_dict() | {"state": state})
+        self._network.load_state_dict(self._tensors(weights), strict=False)
+        for optimiser in self._optimisers:
+            own = set(map(id, optimiser.param_groups[0]["params"]))
+            for name, each in self._weights.items():
+                if id(each) in own and (stored := within(name, moments)):
+                    optimiser.state[each] = self._tensors(stored)
+
+    def _tensors(self, arrays: Arrays) -> dict[str, torch.Tensor]:
+        return {name: torch.tensor(each, device=self._device) for name, each in arrays.items()}
 
     def network(self) -> Network:
         return self._encoder.finished()
 
 
 def _twin(settings: EncoderSettings) -> Twin:
+    if settings.kind == Recurrent.kind:
+        return RecurrentTwin(settings)
+    # Importing transformers takes seconds.
     from treeshift.neural.pytorch.pretrained import PretrainedEncoder
 
     return PretrainedEncoder(settings)
@@ -105,7 +119,3 @@ def _twin(settings: EncoderSettings) -> Twin:
 
 def _arrays(tensors: Mapping[str, torch.Tensor]) -> Arrays:
     return {name: each.detach().cpu().numpy() for name, each in tensors.items()}
-
-
-def _tensors(arrays: Arrays) -> dict[str, torch.Tensor]:
-    return {name: torch.tensor(each) for name, each in arrays.items()}

@@ -28,6 +28,8 @@ _RESERVED_POSITIONS = 2
 
 
 class PretrainedEncoder(Twin):
+    is_pretrained = True
+
     def __init__(self, settings: EncoderSettings) -> None:
         super().__init__()
         log.info("loading the encoder %s", settings.name)

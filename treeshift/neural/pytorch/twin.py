@@ -1,6 +1,7 @@
 """What an encoder must be in order to learn."""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
 import torch
 
@@ -12,6 +13,7 @@ from treeshift.neural.contract import Network
 class Twin(torch.nn.Module, ABC):
     """The form of a `Network` that learns. It is made from a recipe's `EncoderSettings`."""
 
+    is_pretrained: ClassVar[bool]
     width: int
     """The length of a word's vector."""
 

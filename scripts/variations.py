@@ -1,7 +1,4 @@
-"""Short silver sentences in which a word that is usually a noun stands in for the main verb.
-
-Real text has too few of these for a linear tagger to trust the context over the word.
-"""
+"""Altered copies of silver sentences, of kinds that edited text has too few of."""
 
 import random
 from collections import Counter
@@ -13,7 +10,24 @@ _PRESENT = ("VB", "VBP", "VBZ")
 _OF_CLAUSES = ("ccomp", "xcomp", "expl", "iobj")
 
 
-def variations(silver, count):
+def carelessly_typed(silver):
+    """Yield each sentence in one case, or with no final stop, as web text often is."""
+    chance = random.Random(0)
+    for sentence in silver:
+        varied = Sentence(sentence.copy().words)
+        tree, last = sentence.metadata["constituency"], varied.words[-1]
+        change = chance.choices([str.lower, str.upper, str], [7, 1, 2])[0]
+        for word in varied.words:
+            word.form = change(word.form)
+        ends_plainly = tree.endswith(" (. .)))") and last.head and not last.children
+        if ends_plainly and (change is str or chance.random() < 0.4):
+            varied, tree = Sentence(varied.words[:-1]), tree.removesuffix(" (. .)))") + "))"
+        varied.other_lines = [(0, f"# constituency = {tree}")]
+        yield varied
+
+
+def with_rare_verbs(silver, count):
+    """Yield short sentences in which a word that is usually a noun stands for the main verb."""
     tags, with_s, frames = Counter(), {}, []
     for sentence in silver:
         tags.update((word.lemma, word.upos) for word in sentence.words)

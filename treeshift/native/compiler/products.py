@@ -1,0 +1,125 @@
+"""The vector instructions that stand for `native/products.py` in a kernel."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, type_callable
+
+from treeshift.native.products import COLUMNS, GROUP, multiply_tile
+
+_INT8, _INT16, _INT32 = ir.IntType(8), ir.IntType(16), ir.IntType(32)
+
+
+class _Instructions(NamedTuple):
+    """`add` gives sums plus the products of their groups of inputs and weights.
+
+    A register has `lanes` sums, and there is room for `registers` of them at once.
+    """
+
+    add: Callable[[Any, Any, Any, Any], Any]
+    lanes: int
+    registers: int
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [each.type for each in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+def _with_vnni(builder: Any, sums: Any, inputs: Any, weights: Any) -> Any:
+    name, operands = f"llvm.x86.avx512.vpdpbusd.{32 * sums.type.count}", (inputs, weights)
+    return _call(builder, name, sums.type, sums, *(builder.bitcast(o, sums.type) for o in operands))
+
+
+def _with_avx2(builder: Any, sums: Any, inputs: Any, weights: Any) -> Any:
+    shorts = ir.VectorType(_INT16, 16)
+    pairs = _call(builder, "llvm.x86.avx2.pmadd.ub.sw", shorts, inputs, weights)
+    groups = _call(builder, "llvm.x86.avx2.pmadd.wd", sums.type, pairs, shorts([1] * 16))
+    return builder.add(sums, groups)
+
+
+def _with_arm_dot(builder: Any, sums: Any, inputs: Any, weights: Any) -> Any:
+    return _call(builder, "llvm.aarch64.neon.sdot.v4i32.v16i8", sums.type, sums, inputs, weights)
+
+
+def _plainly(builder: Any, sums: Any, inputs: Any, weights: Any) -> Any:
+    shorts = ir.VectorType(_INT16, inputs.type.count)
+    products = builder.mul(builder.sext(inputs, shorts), builder.sext(weights, shorts))
+    for first in range(GROUP):
+        places = sums.type(list(range(first, shorts.count, GROUP)))
+        sums = builder.add(
+            sums, builder.sext(builder.shuffle_vector(products, products, places), sums.type)
+        )
+    return sums
+
+
+_BY_FEATURE = {
+    "+avx512vnni": _Instructions(_with_vnni, 16, 16),
+    "+avxvnni": _Instructions(_with_vnni, 8, 8),
+    "+avx2": _Instructions(_with_avx2, 8, 8),
+    "+dotprod": _Instructions(_with_arm_dot, 4, 16),
+}
+
+
+def _instructions(context: Any) -> _Instructions:
+    _, processor, features = context.codegen().magic_tuple()
+    present = set(features.split(",")) | _IMPLIED.get(processor.partition("-m")[0], set())
+    found = (each for feature, each in _BY_FEATURE.items() if feature in present)
+    return next(found, _Instructions(_plainly, 4, 8))
+
+
+_IMPLIED = {"apple": {"+dotprod"}, "x86-64-v3": {"+avx2"}, "x86-64-v4": {"+avx2"}}
+"""For processors that are known by name alone."""
+
+
+def _lower_multiply_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    rows, (add, lanes, registers) = signature.args[0].literal_value, _instructions(context)
+    inputs, tile, sums = (
+        context.make_array(kind)(context, builder, each)
+        for kind, each in zip(signature.args[1:], arguments[1:], strict=True)
+    )
+    index, of_sums, of_bytes = (
+        tile.nitems.type,
+        ir.VectorType(_INT32, lanes),
+        ir.VectorType(_INT8, GROUP * lanes),
+    )
+    depth = builder.udiv(tile.nitems, index(COLUMNS))
+
+    def at(array: Any, place: Any, kind: Any) -> Any:
+        return builder.bitcast(builder.gep(array.data, [place]), kind.as_pointer())
+
+    def spread(group: Any) -> Any:
+        first = builder.insert_element(of_sums(None), group, _INT32(0))
+        return builder.bitcast(builder.shuffle_vector(first, first, of_sums(None)), of_bytes)
+
+    columns_at_once = min(registers // rows * lanes, COLUMNS)
+    for first in range(0, COLUMNS, columns_at_once):
+        columns = range(first, first + columns_at_once, lanes)
+        totals = {
+            (row, column): cgutils.alloca_once_value(builder, of_sums(None))
+            for row in range(rows)
+            for column in columns
+        }
+        with cgutils.for_range_slice(builder, index(0), depth, index(GROUP)) as (place, _):
+            for (row, column), total in totals.items():
+                group = builder.add(builder.mul(depth, index(row)), place)
+                start = builder.add(builder.mul(place, index(COLUMNS)), index(GROUP * column))
+                repeated = spread(builder.load(at(inputs, group, _INT32), align=1))
+                weights = builder.load(at(tile, start, of_bytes), align=1)
+                builder.store(add(builder, builder.load(total), repeated, weights), total)
+        for (row, column), total in totals.items():
+            builder.store(
+                builder.load(total), at(sums, index(row * COLUMNS + column), of_sums), align=4
+            )
+    return context.get_dummy_value()
+
+
+def _type_multiply_tile(rows: Any, inputs: Any, tile: Any, sums: Any) -> Any:
+    return types.none if isinstance(rows, types.IntegerLiteral) else None
+
+
+type_callable(multiply_tile)(lambda _: _type_multiply_tile)
+lower_builtin(multiply_tile, types.IntegerLiteral, *[types.Array] * 3)(_lower_multiply_tile)
