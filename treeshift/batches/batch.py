@@ -221,7 +221,7 @@ class Batch:
         return np.concatenate([np.arange(*self.starts[at : at + 2]) for at in sentences.tolist()])
 
     def runs(self, words: int) -> Ints:
-        """Cut the sentences into runs of about so many words. Give the first of each, and the end."""
+        """Cut the sentences into runs of about so many words, and give the bounds of those."""
         run_of = self.starts // words
         run_of[-1] = -1
         return np.flatnonzero(np.diff(run_of, prepend=-2)).astype(np.int32)

@@ -32,6 +32,7 @@ from treeshift.options import configure, options_of
 from treeshift.oracles.contract import Cost
 from treeshift.stored import nested, require, stored_strings, stored_value, within
 from treeshift.transitions.contract import TransitionSystem
+from treeshift.transitions.labelling import Labelling
 from treeshift.transitions.moves import Moves
 
 NO_GOLD: IntRows = np.zeros((0, 1), np.int32)
@@ -124,7 +125,9 @@ class Predictor:
     ) -> Derivations:
         """The best derivations of each sentence, among those that keep most of what is `given`."""
         width = beam or self.beam
-        is_normalised = self.is_local and (width > 1 or self.reads_vectors)
+        # A tree's score is shown, and that of a neural parser is its log-probability.
+        shows_score = self.reads_vectors and self.architecture.system.task != Labelling.task
+        is_normalised = self.is_local and (width > 1 or shows_score)
         is_pruned = self.threshold and (width, best) == (self.beam, 1)
         how = Search(
             width,
@@ -161,7 +164,7 @@ class Predictor:
     def _parts(
         self, batch: Batch, given: Constraints | None
     ) -> Iterator[tuple[Machine, EncodedBatch]]:
-        """Yield some sentences at a time, with a machine that serves until the next are asked for."""
+        """Yield some sentences at a time, with a machine that serves until the next ones."""
         cost, gold = given or (no_cost, NO_GOLD)
         machine = self._machine._replace(cost=cost) if given else self._machine
         sentences = self.architecture.encode(batch, gold)

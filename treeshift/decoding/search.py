@@ -130,9 +130,9 @@ def _normalise(machine: Machine, work: Workspace, question: int, temperature: fl
             question or label_of(machine, work, first + index) != ILLEGAL
         ):
             mass += math.exp((float(scores[index]) - best) / temperature)
-    top, rest = best / temperature, math.log(mass)
+    coolness, total = 1 / temperature, math.log(mass)
     for index in range(len(scores)):
-        scores[index] = scores[index] / temperature - top - rest
+        scores[index] = (scores[index] - best) * coolness - total
 
 
 @inline_kernel
@@ -208,9 +208,11 @@ def _extend(
     if question:
         best = _best_label(machine, work, problem.given, parent, gold_label, how.margin)
     start, stop = (first, end) if best == ANY or fork == GOLD else (best, best + 1)
-    for choice in range(start, stop):
-        total = work.totals[parent] + work.scores[choice - first]
-        if fork != GOLD and total <= work.totals[beam + how.width - 1]:
+    so_far, worst = work.totals[parent], work.totals[beam + how.width - 1]
+    scores = work.scores[start - first : stop - first]
+    for index in range(len(scores)):
+        choice, total = start + index, so_far + scores[index]
+        if total <= worst and fork != GOLD:
             continue
         label = (
             machine.choices[choice, moves.CHOICE_LABEL]
@@ -227,6 +229,7 @@ def _extend(
         elif best == ANY or choice == best:
             rival = parent, choice, signed(label), parent
             _offer(work, beam, how.width, rival, total + how.margin)
+        worst = work.totals[beam + how.width - 1]
 
 
 @inline_kernel

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from treeshift.classifiers.contract import Arrays, Question, VectorClassifier
 from treeshift.classifiers.onehot import Features
@@ -17,17 +18,16 @@ from treeshift.errors import UsageError
 from treeshift.native import inline_kernel, kernel
 from treeshift.native.dictionary import ABSENT, dictionary, look_up
 from treeshift.native.packing import ALIGNMENT, pack, section, unpack
+from treeshift.native.products import GROUP
 from treeshift.native.scratch import borrow, give_back
 from treeshift.native.types import Bytes, FloatRows, Floats, Ints, LongRows, Longs
-from treeshift.neural.matrix import Matrix, quantised
+from treeshift.neural.matrix import SUMS, Matrix, multiply, quantise, quantised
 from treeshift.options import option
 from treeshift.stored import require, stored_array
 
 SLOT_OF_TEMPLATE, DICTIONARY, EMBEDDINGS, HIDDEN_BIAS, OUTPUT, OUTPUT_BIAS, PLACES = range(7)
+OUTPUT_SCALES, OUTPUT_OFFSETS = range(7, 9)
 NO_SLOT = -1
-
-_CHOICES_AT_ONCE = 32
-"""Choices are padded to a multiple of this, so that loops over them are all vectors."""
 
 _EXACT_SUMS = 2**24
 """Whole numbers below this are exact as 32-bit reals."""
@@ -47,28 +47,31 @@ def _add(sums: Floats, rows: Floats, row: int) -> None:
 
 
 @inline_kernel
-def _add_outputs(hidden: Floats, output: Floats, active: Ints, totals: Floats) -> None:
-    """Add the output weights of each unit that is above zero, times that unit."""
-    count, size = 0, len(totals)
-    for unit in range(len(hidden)):  # A branch here could not be predicted.
-        active[count] = unit
-        count += hidden[unit] > 0
-    for at in range(0, count - 3, 4):  # Four at a time, to load and store the totals less often.
-        a, b, c, d = active[at], active[at + 1], active[at + 2], active[at + 3]
-        of_a, of_b, of_c, of_d = (
-            output[a * size :],
-            output[b * size :],
-            output[c * size :],
-            output[d * size :],
+def _outputs(table: Bytes, hidden: Floats, spare: Longs, scores: Floats) -> None:
+    """Score each choice from the hidden layer, in bytes unless the table holds reals."""
+    weights, bias = section(table, OUTPUT), section(table, OUTPUT_BIAS).view(np.float32)
+    scales = section(table, OUTPUT_SCALES).view(np.float32)
+    offsets = section(table, OUTPUT_OFFSETS).view(np.int32)
+    if len(scales):
+        sums, scale = spare.view(np.int32), spare[SUMS:].view(np.float32)[:1]
+        values = spare[SUMS + 1 :].view(np.uint8)
+        scale[0] = quantise(hidden, sums, values)
+        multiply(
+            Matrix(weights, scales, offsets, len(hidden) + -len(hidden) % GROUP),
+            values,
+            scale,
+            sums,
+            scores,
         )
-        by_a, by_b, by_c, by_d = hidden[a], hidden[b], hidden[c], hidden[d]
-        for index in range(size):
-            total = totals[index] + by_a * of_a[index] + by_b * of_b[index]
-            totals[index] = total + by_c * of_c[index] + by_d * of_d[index]
-    for unit in active[count - count % 4 : count]:
-        weights, factor = output[unit * size :], hidden[unit]
-        for index in range(size):
-            totals[index] += factor * weights[index]
+        _add(scores, bias, 0)
+        return
+    for choice in range(len(scores)):
+        scores[choice] = bias[choice]
+    for unit in range(len(hidden)):
+        if hidden[unit] > 0:
+            row = weights.view(np.float32)[unit * len(scores) :]
+            for choice in range(len(scores)):
+                scores[choice] += hidden[unit] * row[choice]
 
 
 @dataclass
@@ -83,7 +86,7 @@ class NeuralScorer(VectorClassifier):
 
     hidden: int = option(192, least=1, most=4096)
     in_bytes: bool = True
-    """Whether vectors are rounded to a byte, which is much faster. Older models round them less."""
+    """Whether it multiplies in 8-bit integers, which is much faster. Older models do not."""
 
     @staticmethod
     @kernel
@@ -92,17 +95,14 @@ class NeuralScorer(VectorClassifier):
         values = section(table, DICTIONARY).view(np.int64)
         embeddings = section(table, EMBEDDINGS).view(np.float32)
         bias = section(table, HIDDEN_BIAS).view(np.float32)
-        output = section(table, OUTPUT).view(np.float32)
-        output_bias = section(table, OUTPUT_BIAS).view(np.float32)
         places = section(table, PLACES).view(np.int64)
         projected, first_word = table[places[0] :].view(np.float32), places[1]
         units, slot_count = len(bias), 0
         for slot in slots:
             slot_count += slot != NO_SLOT
         words = len(projected) // max(slot_count * units, 1)
-        memory = borrow(units + len(output_bias))
-        reals = memory.view(np.float32)
-        hidden, totals = reals[:units], reals[2 * units : 2 * units + len(output_bias)]
+        memory = borrow(2 * units + SUMS + 2)
+        hidden = memory.view(np.float32)[:units]
         for unit in range(units):
             hidden[unit] = bias[unit]
         for template in range(len(keys)):
@@ -114,11 +114,9 @@ class NeuralScorer(VectorClassifier):
             feature = look_up(values, template, key)
             if feature != ABSENT:
                 _add(hidden, embeddings, feature)
-        for choice in range(len(totals)):
-            totals[choice] = output_bias[choice]
-        _add_outputs(hidden, output, memory.view(np.int32)[units:], totals)
-        for choice in range(len(scores)):
-            scores[choice] = totals[choice]
+        for unit in range(units):
+            hidden[unit] = max(hidden[unit], np.float32(0))
+        _outputs(table, hidden, memory[units:], scores)
         give_back(memory)
 
     def fit(self, question: Question, keys: LongRows, answers: Ints, seed: int) -> None:
@@ -131,17 +129,22 @@ class NeuralScorer(VectorClassifier):
         self._projection = stored_array(arrays, "projection", np.int8, units, None)
         self._matrix = Matrix.of(self._projection, stored_weights(arrays, "scales", units))
         self._missing = stored_weights(arrays, "missing", 1, units)[0]
-        output = stored_weights(arrays, "output", self.hidden, question.choices)
-        padding = 0, -question.choices % _CHOICES_AT_ONCE
+        output: NDArray[Any] = stored_weights(arrays, "output", self.hidden, question.choices)
+        scales, offsets = np.zeros(0, np.float32), np.zeros(0, np.int32)
+        if self.in_bytes:
+            whole, scales = quantised(output.T, 127)
+            output, scales, offsets, _ = Matrix.of(whole.astype(np.int8, order="C"), scales)
         self._weights = pack(
             [
                 self._slots,
                 dictionary(*features),
                 stored_weights(arrays, "embeddings", len(features.keys), self.hidden),
                 stored_weights(arrays, "hidden_bias", self.hidden),
-                np.pad(output, ((0, 0), padding)),
-                np.pad(stored_weights(arrays, "output_bias", question.choices), padding),
+                output,
+                stored_weights(arrays, "output_bias", question.choices),
                 np.zeros(2, np.int64),
+                scales,
+                offsets,
             ]
         )
 
