@@ -9,8 +9,10 @@ from treeshift.training.recipes import packaged_recipes
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SHARED = Path(os.environ.get("TREESHIFT_DATA", Path(__file__).parents[2] / "shared"))
-OFFLINE_RECIPES = [name for name in packaged_recipes() if not name.startswith("neural")]
-"""The others fetch an encoder, so `tests/neural` gives them one of its own."""
+OFFLINE_RECIPES = [
+    name for name in packaged_recipes() if not name.startswith(("neural", "compact"))
+]
+"""The others need PyTorch, and `tests/neural` trains small versions of them."""
 
 
 def shared(name):

@@ -19,9 +19,14 @@ from treeshift.stages.encoder import Encoder
 MODEL, ARCS = FIXTURES / "format-2/neural.model", EXAMPLES / "owls-train.conllu"
 
 
-@pytest.fixture(scope="module")
-def parser():
-    return treeshift.load(MODEL)
+@pytest.fixture(params=[MODEL, FIXTURES / "format-3/compact.model"], ids=["pretrained", "compact"])
+def model(request):
+    return request.param
+
+
+@pytest.fixture
+def parser(model):
+    return treeshift.load(model)
 
 
 def analysis(sentence):
@@ -32,12 +37,12 @@ def forms(path=ARCS):
     return [[word.form for word in sentence.words] for sentence in treeshift.read(path)]
 
 
-def test_both_trees_are_over_the_same_words(cli, parser):
+def test_both_trees_are_over_the_same_words(cli, model, parser):
     (sentence,) = parser.parse("The owl caught a mouse.", both=True)
     assert sentence.tree.words == sentence.words
     assert [word.head for word in sentence.words] == [2, 3, 0, 5, 3, 3]
-    out = cli("parse", "-m", MODEL, "--both", stdin="The owl caught a mouse.").out
-    brackets = cli("parse", "-m", MODEL, "--to", "brackets", stdin="The owl caught a mouse.").out
+    out = cli("parse", "-m", model, "--both", stdin="The owl caught a mouse.").out
+    brackets = cli("parse", "-m", model, "--to", "brackets", stdin="The owl caught a mouse.").out
     assert f"# constituency = {brackets}" in out
     assert "(NP (DT The) (NN owl))" in brackets
 
@@ -49,12 +54,12 @@ def test_a_parse_does_not_depend_on_its_neighbours(parser):
     assert together[:60] == [analysis(*parser.parse(each, both=True)) for each in sentences[:60]]
 
 
-def test_a_parse_does_not_depend_on_jobs_and_needs_no_pytorch(tmp_path):
+def test_a_parse_does_not_depend_on_jobs_and_needs_no_pytorch(model, tmp_path):
     (tmp_path / "in.conllu").write_text(ARCS.read_text() * 120)
     script = f"""
 import sys, treeshift
 for jobs in (1, 2):
-    treeshift.parse("in.conllu", f"{{jobs}}.conllu", model={str(MODEL)!r}, retag=True, jobs=jobs)
+    treeshift.parse("in.conllu", f"{{jobs}}.conllu", model={str(model)!r}, retag=True, jobs=jobs)
 assert not {{"torch", "transformers", "onnx"}} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
@@ -86,7 +91,8 @@ def test_any_word_gets_a_vector_and_a_head(parser, odd):
     assert [word.head for word in sentence.words].count(0) == 1
 
 
-def test_the_end_of_a_long_sentence_is_encoded_like_any_other(parser):
+def test_the_end_of_a_long_sentence_is_encoded_like_any_other():
+    parser = treeshift.load(MODEL)
     encoder = parser._model.stage(Encoder).network
     words = [word for sentence in forms() for word in sentence]
     assert len(words) > 10 * encoder.vocabulary.window

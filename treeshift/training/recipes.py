@@ -159,7 +159,7 @@ def _changed(
             values["beam"] = 1
         if issubclass(kind, VectorClassifier):
             values |= kind.suited_settings
-        elif old.features == "neural":
+        elif old.features in ("neural", "compact"):
             values["features"] = "basic" if kind.combines_features else "rich"
         elif kind.combines_features and table in (*TASK_TABLES, "tagger"):
             values["features"] = "basic" if old.features in SIZES else old.features

@@ -68,6 +68,8 @@ def train(
     own_stages = [_stage_kind(each) for each in (*chosen.stages, *stages)]
     start = None if init is None else (init if isinstance(init, Parser) else load(init))._model
     if encoder is not None:
+        if chosen.tables["encoder"].kind != "pretrained":
+            raise UsageError("this recipe learns its own encoder; to name one, use --recipe neural")
         chosen = chosen.changed("encoder", {"name": os.fspath(encoder)})
     if epochs is not None:
         chosen = chosen.changed("encoder", {"least_updates": 0})
