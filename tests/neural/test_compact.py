@@ -97,8 +97,9 @@ def test_it_goes_on_learning_without_pytorch(tmp_path):
     script = f"""
 import sys, treeshift
 parser = treeshift.train("new.conllu", init={str(MODEL)!r}, epochs=150, checkpoint="progress")
-words = [word for sentence in parser.parse(open("new.conllu"), retag=True) for word in sentence.words]
-assert sum(word.deprel == "subject" for word in words) > 3 * sum(word.deprel == "nsubj" for word in words)
+words = [word for each in parser.parse(open("new.conllu"), retag=True) for word in each.words]
+labels = [word.deprel for word in words]
+assert labels.count("subject") > 3 * labels.count("nsubj")
 assert any(word.xpos == "PLURAL" for word in words)
 assert "torch" not in sys.modules
 """

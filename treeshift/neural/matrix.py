@@ -23,6 +23,9 @@ _ROWS = 4
 SUMS = _ROWS * COLUMNS
 """The length of the array that `multiply` and `quantise` work in."""
 
+LARGEST_EMBEDDING = 31
+"""Six bits do as well as eight, and embeddings are most of a model's file."""
+
 _ZERO = 64
 """What stands for zero in a row, whose numbers run from 1 to 127."""
 

@@ -97,11 +97,11 @@ def train(
         elif device is not None or checkpoint is not None:
             warn("only a neural recipe uses a device or a checkpoint")
         if silver is not None:  # Its sentences come and go, and each is a cycle with its words.
-            gc.enable()
+            _collect_only_new_objects()
         taught = None if silver is None else SilverTreebank(silver, treebanks, encoding)
         training = Training(spec, treebanks, held_out, taught, joint, jobs)
         if joint:  # PyTorch makes cycles, for hours.
-            gc.enable()
+            _collect_only_new_objects()
         return Parser(training.run())
 
 
@@ -146,4 +146,10 @@ def _no_garbage_collection() -> Iterator[None]:
     try:
         yield
     finally:
+        gc.unfreeze()
         (gc.enable if was_enabled else gc.disable)()
+
+
+def _collect_only_new_objects() -> None:
+    gc.freeze()
+    gc.enable()

@@ -17,7 +17,7 @@ import torch
 
 from treeshift.errors import TreeshiftError, UsageError
 from treeshift.neural.graph import INPUTS, OPSET, OUTPUT, Graph
-from treeshift.neural.matrix import quantised
+from treeshift.neural.matrix import LARGEST_EMBEDDING, quantised
 
 _LARGEST_WEIGHT = 63
 """Seven bits, since processors without VNNI add pairs of products in sixteen."""
@@ -123,7 +123,7 @@ class _Quantiser:
         add("Mul", output, add("MatMulIntegerToFloat", f"{output} unscaled", *operands), scale)
 
     def _look_up(self, table: str, indices: str, output: str) -> None:
-        whole, scales = quantised(self._constants[table], 127)
+        whole, scales = quantised(self._constants[table], LARGEST_EMBEDDING)
         self._constants[f"{table} int8"] = whole.astype(np.int8)
         self._constants[f"{table} scales"] = scales
         add = self._add

@@ -8,16 +8,13 @@ from treeshift.batches.batch import Batch
 from treeshift.classifiers.contract import Arrays
 from treeshift.native.dictionary import dictionary, look_up_rows
 from treeshift.native.types import FloatRows, LongRows, Longs
-from treeshift.neural.matrix import quantised
+from treeshift.neural.matrix import LARGEST_EMBEDDING, quantised
 from treeshift.neural.pytorch.devices import sum_rows
 from treeshift.neural.pytorch.twin import Twin
 from treeshift.neural.recurrent import DIRECTIONS, Recurrent
 from treeshift.neural.settings import EncoderSettings
 from treeshift.neural.word_parts import NO_PART, WHOLE, parts_of
 from treeshift.stored import nested
-
-_LARGEST_EMBEDDING = 31
-"""Six bits do as well as eight, and the embeddings are most of the file."""
 
 _SENTENCES_AT_ONCE = 64
 
@@ -102,7 +99,7 @@ class RecurrentTwin(Twin):
     def finished(self) -> Recurrent:
         arrays = {
             "keys": self._keys,
-            **_in_bytes("embeddings", self.embeddings[1:], _LARGEST_EMBEDDING),
+            **_in_bytes("embeddings", self.embeddings[1:], LARGEST_EMBEDDING),
         }
         for number, cell in enumerate(self.cells):
             of_input, of_state, *biases = cell.parameters()
