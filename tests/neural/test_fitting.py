@@ -20,7 +20,7 @@ torch = pytest.importorskip("torch")
 ARCS, BRACKETS = EXAMPLES / "owls-train.conllu", EXAMPLES / "owls-train.mrg"
 
 
-def random_head():
+def random_head(in_bytes=False):
     """A head with random weights, and some vectors and decisions for it."""
     from treeshift.neural.pytorch.heads import Head
 
@@ -28,7 +28,7 @@ def random_head():
     question = Question(("s0.vector", "s0.label", "b0.vector", "distance(s0, b0)"), 7)
     vectors = random.normal(size=(9, 24)).astype(np.float32)
     keys = random.integers(10, size=(200, 4))
-    layout = Layout(question, keys[:5], NeuralScorer(hidden=16))  # Some values were never seen.
+    layout = Layout(question, keys[:5], NeuralScorer(16, in_bytes))  # Some values are unseen.
     shapes = {name: each.shape for name, each in layout.first_weights(24, random).items()}
     weights = {name: random.normal(0, 0.3, shape).astype("f") for name, shape in shapes.items()}
     return Head(layout, weights), vectors, keys
@@ -39,6 +39,13 @@ def test_the_compiled_scorer_gives_the_scores_of_pytorch():
     expected = head(torch.as_tensor(vectors), keys).detach().numpy()
     assert expected.std() > 1
     np.testing.assert_allclose(head.compiled().reading(vectors).scores(keys), expected, atol=0.06)
+
+
+def test_in_bytes_it_errs_only_by_its_rounding():
+    head, vectors, keys = random_head(in_bytes=True)
+    expected = head(torch.as_tensor(vectors), keys).detach().numpy()
+    errors = head.compiled().reading(vectors).scores(keys) - expected
+    assert errors.std() < expected.std() / 63  # One step of the rounding.
 
 
 def test_the_gradients_in_numpy_are_those_of_pytorch():
