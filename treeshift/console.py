@@ -48,11 +48,9 @@ def reporting() -> Iterator[None]:
     except TreeshiftError as error:
         _stop(str(error), BAD_USAGE if isinstance(error, UsageError) else BAD_INPUT)
     except MemoryError:
-        _stop("there is not enough memory", BAD_INPUT)
+        _stop("there is not enough memory")
     except ImportError as error:
-        _stop(
-            f"a library cannot be imported, so the installation needs mending: {error}", BAD_INPUT
-        )
+        _stop(f"a library cannot be imported, so the installation needs mending: {error}")
     except KeyboardInterrupt:
         _stop("interrupted", INTERRUPTED)
     finally:
@@ -60,7 +58,7 @@ def reporting() -> Iterator[None]:
 
 
 def silence_dask() -> None:
-    """Dask logs each fault at length, and then raises it for us to report."""
+    """Stop Dask from logging each fault at length, since it also raises it for us to report."""
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
     logging.getLogger("distributed.client").disabled = True
 
@@ -71,7 +69,7 @@ def _say(message: str) -> None:
             print(message, file=sys.stderr, flush=True)
 
 
-def _stop(message: str, status: int) -> None:
+def _stop(message: str, status: int = BAD_INPUT) -> None:
     _settle_output()
     _say(message)
     sys.exit(status)
@@ -114,7 +112,7 @@ class _Signals:
         raise KeyboardInterrupt
 
     def __exit__(self, *error: object) -> None:
-        """On its way out of a kernel or the compiler, an interruption can become any error."""
+        """Exit if a signal came: out of a kernel or the compiler, it can arrive as any error."""
         self._is_leaving = True
         if self._received is not None:
             _say(_ENDINGS[self._received])

@@ -8,7 +8,7 @@ import pytest
 
 from treeshift import load
 from treeshift.drawing import draw, draw_pieces
-from treeshift.drawing.canvas import GOLD, WRONG
+from treeshift.drawing.canvas import Colour
 from treeshift.errors import InputError, UsageError
 from treeshift.formats import read
 from treeshift.trees.sentence import Sentence
@@ -110,8 +110,8 @@ def test_wrong_arcs_are_marked():
     gold = arcs("a X 2 p", "b X 0 root", "c X 2 q", "d X 2 r:sub")
     parsed = arcs("a X 3 p", "b Y 0 root", "c X 2 s", "d X 2 r")
     svg = draw(parsed, "svg", gold)
-    assert sorted(texts(svg, WRONG)) == ["Y ≠ X", "p", "s ≠ q"]
-    assert texts(svg, GOLD) == ["p"]
+    assert sorted(texts(svg, Colour.WRONG)) == ["Y ≠ X", "p", "s ≠ q"]
+    assert texts(svg, Colour.GOLD) == ["p"]
     lines = draw(parsed, gold=gold).splitlines()
     assert ["✗" in line for line in lines] == [True, True, True, False]
     assert lines[0].endswith("✗ gold: p of 2 b")
@@ -121,7 +121,7 @@ def test_wrong_and_missing_brackets_are_marked():
     gold = brackets("(S (NP-SBJ (-NONE- *)) (VP-X (V a) (PP (P b) (N c))))")
     parsed = brackets("(S (VP (NP (V a) (P b)) (N c)))")
     svg = draw(parsed, "svg", gold)
-    assert (texts(svg, WRONG), texts(svg, GOLD)) == (["NP"], ["PP"])
+    assert (texts(svg, Colour.WRONG), texts(svg, Colour.GOLD)) == (["NP"], ["PP"])
     assert draw(parsed, gold=gold).endswith("✗ missing: PP over b c\n")
     assert "✗" not in draw(gold, gold=gold)
 
@@ -175,7 +175,7 @@ def test_long_sentences_and_deep_trees():
 
 @pytest.mark.parametrize("format", ["text", "html"])
 def test_pictures_stream(format):
-    pieces = draw_pieces(itertools.cycle(owls()), format)
+    pieces = draw_pieces(itertools.cycle(owls()), format, None)
     assert "night" in "".join(itertools.islice(pieces, 3))
 
 

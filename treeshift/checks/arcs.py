@@ -48,11 +48,8 @@ class ArcCheck:
         except InputError as error:
             require(False, "a system builds a tree", error.problem)
         require(self._several_roots or heads.count(0) == 1, "a tree has one root", tree)
-        require(
-            not self._projective or is_projective(heads),
-            "a `projective` system's arcs do not cross",
-            tree,
-        )
+        if self._projective:
+            require(is_projective(heads), "a `projective` system's arcs do not cross", tree)
         if _ROOT_LABEL in labels:
             fits = all((w.head == 0) == (w.deprel == _ROOT_LABEL) for w in result.words)
             require(fits, "roots are made by a kind of move that draws no other arc", tree)

@@ -57,9 +57,8 @@ def _rule(classifier: Classifier, rule: str) -> Iterator[None]:
     except Exception as error:
         name = getattr(classifier, "name", type(classifier).__name__)
         cause = error if isinstance(error, ExtensionError) else repr(error)
-        raise ExtensionError(
-            f"the classifier {name!r} fails the check '{rule}': {cause}"
-        ) from error
+        problem = f"the classifier {name!r} fails the check '{rule}': {cause}"
+        raise ExtensionError(problem) from error
 
 
 def _fitted(

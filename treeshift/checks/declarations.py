@@ -18,29 +18,21 @@ _MOST_OPTIONS = WIDTH - FIRST_OPTION
 
 
 def check_declarations(system: TransitionSystem, oracle: Oracle | None) -> None:
-    require(
-        isinstance(system, DependencySystem | ConstituencySystem),
-        "a system extends DependencySystem or ConstituencySystem",
-    )
+    has_base = isinstance(system, DependencySystem | ConstituencySystem)
+    require(has_base, "a system extends DependencySystem or ConstituencySystem")
     require("name" in vars(type(system)), "a system has a `name` of its own, for models to record")
     kinds = getattr(system, "kinds", None)
-    require(
-        isinstance(kinds, list | tuple) and kinds and all(isinstance(k, Kind) for k in kinds),
-        "a system's `kinds` is a tuple of Kind",
-    )
+    are_kinds = isinstance(kinds, list | tuple) and all(isinstance(kind, Kind) for kind in kinds)
+    require(are_kinds and kinds, "a system's `kinds` is a tuple of Kind")
     names = {kind.describe(None) for kind in system.kinds}
     require(len(names) == len(system.kinds), "each kind of move has a name of its own")
     require(isinstance(system.features, str), "a system's `features` is a string")
-    require(
-        isinstance(system.item_fields, Fields) and isinstance(system.state_fields, Fields),
-        "`item_fields` and `state_fields` are made by `extended()`",
-    )
+    are_fields = isinstance(system.item_fields, Fields) and isinstance(system.state_fields, Fields)
+    require(are_fields, "`item_fields` and `state_fields` are made by `extended()`")
     options = options_of(system).values()
-    require(
-        len(options) <= _MOST_OPTIONS
-        and all(isinstance(value, int) and abs(value) < 2**31 for value in options),
-        f"a system has at most {_MOST_OPTIONS} options, all whole numbers or booleans",
-    )
+    rule = f"a system has at most {_MOST_OPTIONS} options, all whole numbers or booleans"
+    require(len(options) <= _MOST_OPTIONS, rule)
+    require(all(isinstance(value, int) and abs(value) < 2**31 for value in options), rule)
     _check_signature(system.legal, "legal", "arena", "state", "allowed")
     _check_signature(system.apply, "apply", "arena", "state", "kind", "label")
     if oracle is not None and oracle.cost is not None:

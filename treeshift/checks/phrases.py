@@ -58,7 +58,7 @@ class PhraseCheck:
 def with_brackets(
     length: int, spans: Sequence[tuple[int, int]], random: Random, side: int | None = None
 ) -> Sentence:
-    """Short spans come first. Labels, unary parents, and heads with no `side` are random."""
+    """Build a tree of spans, short first. Labels, unaries and heads with no `side` are random."""
     words = [Word(f"w{number}", xpos="T") for number in range(1, length + 1)]
 
     def phrase(label: str, children: list[Constituent]) -> Constituent:
@@ -67,7 +67,7 @@ def with_brackets(
         return Constituent(label, span, children, children[head].head, head)
 
     def wrapped(node: Constituent) -> Constituent:
-        label = LABELS[node.label == LABELS[0]]
+        label = LABELS[1] if node.label == LABELS[0] else LABELS[0]
         return phrase(label, [node]) if random.random() < 0.3 else node
 
     tops = [wrapped(Constituent(word.tag, (i, i + 1), [], word)) for i, word in enumerate(words)]

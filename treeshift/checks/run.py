@@ -1,12 +1,14 @@
 """One derivation, made in plain Python with every change to the arena watched."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from treeshift.checks.rules import require, supervised
+from treeshift.native.methods import interpreted
 from treeshift.native.types import IntRows
+from treeshift.oracles.contract import Cost
 from treeshift.transitions import arena
 from treeshift.transitions.arena import BUFFER, DEPTH, FREE, HEADER, STACK
 from treeshift.transitions.contract import ANY_LABEL, MOVES_PER_WORD, TransitionSystem
@@ -16,16 +18,17 @@ _UNUSED = 2**30
 """Fills the rows that are not yet made, so that reading or writing one shows."""
 
 _OWN_ROWS = "a move changes only its state, and the items that it got from pop, take or copy_row"
+_PERMITS = "`legal` allows a kind with True, or with `only` and one of that kind's labels"
 
 
-class PlainSystem(NamedTuple):
+class PlainSystem:
     """A system and its oracle's `cost`, as plain Python."""
 
-    system: TransitionSystem
-    moves: Moves
-    legal: Callable[..., Any]
-    apply: Callable[..., Any]
-    cost: Callable[..., Any] | None
+    def __init__(self, system: TransitionSystem, moves: Moves, cost: Cost | None) -> None:
+        self.system, self.moves = system, moves
+        self.legal: Callable[..., Any] = interpreted(system.legal)
+        self.apply: Callable[..., Any] = interpreted(system.apply)
+        self.cost = None if cost is None else interpreted(cost)
 
 
 class CheckedRun:
@@ -55,11 +58,8 @@ class CheckedRun:
             if permit == ANY_LABEL:
                 legal[kind] = list(moves.label_sets[kind]) or [0]
             elif permit:
-                require(
-                    permit - ANY_LABEL in moves.label_sets[kind],
-                    "`legal` allows a kind with True, or with `only` and one of that kind's labels",
-                    f"{moves.kinds[kind].name} has {permit}",
-                )
+                is_own, name = permit - ANY_LABEL in moves.label_sets[kind], moves.kinds[kind].name
+                require(is_own, _PERMITS, f"{name} has {permit}")
                 legal[kind] = [permit - ANY_LABEL]
         require(legal, "a system never meets a dead end", "items remain, but no move is legal")
         return legal

@@ -15,7 +15,7 @@ from treeshift.checks.run import CheckedRun, PlainSystem
 from treeshift.errors import BROKEN, ExtensionError
 from treeshift.native.calling import direct
 from treeshift.native.kernels import INTERPRETED
-from treeshift.native.methods import interpreted, is_foreign
+from treeshift.native.methods import is_foreign
 from treeshift.native.types import IntRows
 from treeshift.options import options_of
 from treeshift.oracles.contract import Cost, Oracle, derivation, oracle_for
@@ -58,12 +58,10 @@ def check_system(
 
 def validate(system: TransitionSystem, oracle: Oracle | None) -> None:
     """A quick check, once a process, of whatever comes from outside the package."""
-    is_suspect = is_foreign(type(system)) or (
-        oracle is not None
-        and (is_foreign(type(oracle)) or getattr(oracle, "system", None) is not type(system))
-    )
-    passed, key = _PASSED.setdefault(type(system), set()), (repr(options_of(system)), type(oracle))
-    if is_suspect and key not in passed:
+    is_own_oracle = not is_foreign(type(oracle)) and getattr(oracle, "system", None) is type(system)
+    is_built_in = not is_foreign(type(system)) and (oracle is None or is_own_oracle)
+    passed = _PASSED.setdefault(type(system), set())
+    if not is_built_in and (key := (repr(options_of(system)), type(oracle))) not in passed:
         # Under a debugger, a faulty system must be free to run.
         check_rules(system, oracle, None if INTERPRETED else QUICK)
         passed.add(key)
@@ -72,7 +70,7 @@ def validate(system: TransitionSystem, oracle: Oracle | None) -> None:
 def check_rules(
     system: TransitionSystem, oracle: Oracle | None, effort: Effort | None, seed: int = 0
 ) -> None:
-    """With no effort, only the declarations are checked."""
+    """Check a system and its oracle, or with no effort only their declarations, and compile."""
     try:
         check_declarations(system, oracle)
         if effort is not None:
@@ -106,9 +104,7 @@ class _SystemCheck:
         steps += [(kind, other) for kind, label in steps if label in LABELS for other in LABELS]
         with supervised("close_labels"):
             self._moves = Moves.learn(system, steps, two_stage=True)
-        cost = None if oracle is None or oracle.cost is None else interpreted(oracle.cost)
-        legal, apply = interpreted(system.legal), interpreted(system.apply)
-        self._plain = PlainSystem(system, self._moves, legal, apply, cost)
+        self._plain = PlainSystem(system, self._moves, None if oracle is None else oracle.cost)
 
     def run(self) -> None:
         lengths, kinds = [len(tree) for tree in self._trees], range(len(self._moves.kinds))
@@ -166,11 +162,10 @@ class _SystemCheck:
                     spent += _checked_costs(run, legal, kind, gold)[label]
                 run.make(kind, label)
             result = self._result(tree, run)
-            require(
-                gold is None or (spent == 0) == (result == self._check.describe(tree)),
-                "a derivation costs nothing just when it builds the gold tree",
-                f"it cost {spent}, and built {result}",
-            )
+            if gold is not None:
+                is_gold = result == self._check.describe(tree)
+                rule = "a derivation costs nothing just when it builds the gold tree"
+                require((spent == 0) == is_gold, rule, f"it cost {spent}, and built {result}")
 
     def _gold_rows(self, tree: Sentence) -> IntRows | None:
         if self._plain.cost is None or self._check.may_decline(tree):
@@ -191,7 +186,7 @@ class _SystemCheck:
         try:
             yield
         except BrokenRule as error:
-            moves = made[:_SHOWN_MOVES] + ["…"] * (len(made) > _SHOWN_MOVES)
+            moves = [*made[:_SHOWN_MOVES], "…"] if len(made) > _SHOWN_MOVES else made
             raise BrokenRule(
                 f"{error}\n  sentence:  {tree.text}\n  gold tree: {self._check.describe(tree)}"
                 f"\n  moves:     {' '.join(moves) or 'none yet'}"
@@ -203,10 +198,8 @@ def _checked_costs(
 ) -> dict[int, int]:
     """The cost of each label of one kind, once it is clear that the trainer could go on."""
     costs = {label: run.cost(kind, label, gold) for label in legal[kind]}
-    require(
-        len(costs) == 1 or run.cost(kind, 0, gold) == min(costs.values()),
-        "a move whose label is 0, not yet chosen, costs what its best label would",
-    )
+    rule = "a move whose label is 0, not yet chosen, costs what its best label would"
+    require(len(costs) == 1 or run.cost(kind, 0, gold) == min(costs.values()), rule)
     others = (run.cost(other, label, gold) for other in legal for label in legal[other])
     require(0 in costs.values() or 0 in others, "some legal move always costs nothing")
     return costs

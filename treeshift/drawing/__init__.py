@@ -1,27 +1,20 @@
 """Pictures of trees: for the terminal, as SVG, as an HTML page or as LaTeX."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
-from treeshift.drawing.figure import Figure, figures
+from treeshift.drawing.figure import figures
 from treeshift.drawing.latex import latex_document
 from treeshift.drawing.pages import html_page, svg_document
 from treeshift.drawing.terminal import terminal_text
 from treeshift.errors import UsageError, unknown
 from treeshift.trees.sentence import Sentence
 
-_FORMATS: dict[str, Callable[[Iterable[Figure]], Iterator[str]]] = {
-    "text": terminal_text,
-    "svg": svg_document,
-    "html": html_page,
-    "tex": latex_document,
-}
+Sentences = Sentence | Iterable[Sentence]
+
+_FORMATS = {"text": terminal_text, "svg": svg_document, "html": html_page, "tex": latex_document}
 
 
-def draw(
-    sentences: Sentence | Iterable[Sentence],
-    format: str = "text",
-    gold: Sentence | Iterable[Sentence] | None = None,
-) -> str:
+def draw(sentences: Sentences, format: str = "text", gold: Sentences | None = None) -> str:
     """Draw sentences as `text`, `svg`, `html` or `tex`, and mark where they differ from `gold`.
 
     A sentence with a phrase-structure tree is drawn as constituents, any other as dependencies.
@@ -30,10 +23,7 @@ def draw(
 
 
 def draw_pieces(
-    sentences: Sentence | Iterable[Sentence],
-    format: str = "text",
-    gold: Sentence | Iterable[Sentence] | None = None,
-    files: tuple[str, str] | None = None,
+    sentences: Sentences, format: str, gold: Sentences | None, files: tuple[str, str] | None = None
 ) -> Iterator[str]:
     """What `draw` returns, a sentence at a time. SVG waits for the last, to learn its size.
 
@@ -45,10 +35,9 @@ def draw_pieces(
     return _FORMATS[format](figures(_each(sentences), references, files))
 
 
-def _each(sentences: Sentence | Iterable[Sentence]) -> Iterator[Sentence]:
+def _each(sentences: Sentences) -> Iterator[Sentence]:
     for sentence in sentences if isinstance(sentences, Iterable) else [sentences]:
         if not isinstance(sentence, Sentence):
-            raise UsageError(
-                f"draw takes sentences, as read and parse give them, not {type(sentence).__name__}"
-            )
+            kind = type(sentence).__name__
+            raise UsageError(f"draw takes sentences, as read and parse give them, not {kind}")
         yield sentence

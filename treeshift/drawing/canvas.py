@@ -1,26 +1,30 @@
 """The SVG shapes and colours that both kinds of tree are drawn with."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 from html import escape
 
 from rich.cells import cell_len
 
-PAPER = "#ffffff"
-INK = "#1f2937"
-MUTED = "#667085"
-LINE = "#8d99ab"
-ACCENT = "#1d5fb8"
-WRONG = "#d0242f"
-GOLD = "#13794a"
-_TINTS = {ACCENT: "#eaf2fd", WRONG: "#fdecec", GOLD: "#e6f6ed"}
 
-WORD_SIZE = 16
-LABEL_SIZE = 12
-PILL_HEIGHT = 18
+class Colour(StrEnum):
+    PAPER = "#ffffff"
+    INK = "#1f2937"
+    MUTED = "#667085"
+    LINE = "#8d99ab"
+    ACCENT = "#1d5fb8"
+    WRONG = "#d0242f"
+    GOLD = "#13794a"
+
+
+_TINTS = {Colour.ACCENT: "#eaf2fd", Colour.WRONG: "#fdecec", Colour.GOLD: "#e6f6ed"}
+
+WORD_SIZE, LABEL_SIZE = 16, 12
+_PILL_HEIGHT = 18
 
 
 def text_width(text: str, size: int) -> float:
-    """A generous guess, since the reader's browser chooses the font."""
+    """Guess a text's width generously, since the reader's browser chooses the font."""
     return size * sum(map(_ems, text))
 
 
@@ -54,15 +58,16 @@ class Canvas:
             place = f'x="{x:.0f}" y="{y:.0f}" font-size="{size}"'
             self._texts.append(f'<text {place} fill="{colour}">{escape(text)}</text>')
 
-    def pill(self, x: float, y: float, text: str, colour: str) -> None:
-        """A label on a tinted ground, centred on a point."""
+    def pill(self, x: float, y: float, text: str, colour: Colour) -> float:
+        """Draw a label on a tinted ground, centred on a point, and give its top."""
+        width, top = pill_width(text), y - _PILL_HEIGHT / 2
         if text:
-            width = pill_width(text)
             self._texts.append(
-                f'<rect x="{x - width / 2:.0f}" y="{y - PILL_HEIGHT / 2:.0f}" width="{width:.0f}" '
-                f'height="{PILL_HEIGHT}" rx="{PILL_HEIGHT // 2}" fill="{_TINTS[colour]}"/>'
+                f'<rect x="{x - width / 2:.0f}" y="{top:.0f}" width="{width:.0f}" '
+                f'height="{_PILL_HEIGHT}" rx="{_PILL_HEIGHT // 2}" fill="{_TINTS[colour]}"/>'
             )
             self.text(x, y + 4, text, LABEL_SIZE, colour)
+        return top
 
     def line(self, points: list[tuple[float, float]], colour: str) -> None:
         """Upright and level strokes through the points, with round corners. Gold is dashed."""
@@ -73,7 +78,7 @@ class Canvas:
             enter, leave = _towards(corner, before), _towards(corner, after)
             steps.append(f"L{_point(enter)}Q{_point(corner)} {_point(leave)}")
         path = f"{''.join(steps)}L{_point(points[-1])}"
-        dashes = ' stroke-dasharray="4 3"' if colour == GOLD else ""
+        dashes = ' stroke-dasharray="4 3"' if colour == Colour.GOLD else ""
         self._lines.append(f'<path d="{path}" fill="none" stroke="{colour}"{dashes}/>')
 
     def arrowhead(self, x: float, y: float, rise: float, colour: str) -> None:

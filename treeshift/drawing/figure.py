@@ -64,9 +64,8 @@ def figures(
     in_parsed, in_gold = (f" in {name}" for name in files) if files else ("", "")
     for number, (sentence, truth) in enumerate(zip_longest(sentences, gold or ()), 1):
         if sentence is None:
-            raise truth.error(
-                f"gold sentence {number} has no parsed sentence to match it{in_parsed}"
-            )
+            problem = f"gold sentence {number} has no parsed sentence to match it{in_parsed}"
+            raise truth.error(problem)
         if gold is not None:
             if truth is None:
                 raise sentence.error(f"sentence {number} has no gold sentence to match it{in_gold}")

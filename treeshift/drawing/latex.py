@@ -37,7 +37,7 @@ def latex_document(figures: Iterable[Figure]) -> Iterator[str]:
 
 
 def _text(text: str) -> str:
-    """In braces, so that no bracket, comma or equals sign is taken for an option."""
+    """Escape text and put it in braces, so that no bracket, comma or `=` is taken for an option."""
     return "{" + _LIGATURE.sub(r"\1\\kern0pt{}", text.translate(str.maketrans(_ESCAPES))) + "}"
 
 
@@ -52,7 +52,7 @@ def _dependency(figure: Figure) -> Iterator[str]:
     tags = (f"{{\\scriptsize{_label(column.tag)}}}" for column in figure.columns)
     yield "    " + r" \& ".join(tags) + r" \\"
     yield r"  \end{deptext}"
-    yield from (_arc(arc, "[edge style=red]" * arc.is_wrong) for arc in figure.arcs)
+    yield from (_arc(arc, "[edge style=red]" if arc.is_wrong else "") for arc in figure.arcs)
     yield from (_arc(arc, "[edge below, edge style=dashed]") for arc in figure.missing)
     yield r"\end{dependency}"
 

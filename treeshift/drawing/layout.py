@@ -3,20 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from treeshift.drawing.canvas import (
-    ACCENT,
-    GOLD,
-    INK,
-    LABEL_SIZE,
-    LINE,
-    MUTED,
-    PILL_HEIGHT,
-    WORD_SIZE,
-    WRONG,
-    Canvas,
-    pill_width,
-    text_width,
-)
+from treeshift.drawing.canvas import LABEL_SIZE, WORD_SIZE, Canvas, Colour, pill_width, text_width
 from treeshift.drawing.figure import Figure, Link
 from treeshift.trees.constituent import Constituent
 
@@ -35,8 +22,9 @@ def paint(figure: Figure) -> Canvas:
     canvas = Canvas(width=centres[-1] + widths[-1] / 2 if centres else 0)
     tag_y = 19 if figure.tree is None else -22
     for x, column in zip(centres, figure.columns, strict=True):
-        canvas.text(x, 0, column.form, WORD_SIZE, MUTED if column.is_empty else INK)
-        canvas.text(x, tag_y, column.tag.text, LABEL_SIZE, WRONG if column.tag.is_wrong else MUTED)
+        canvas.text(x, 0, column.form, WORD_SIZE, Colour.MUTED if column.is_empty else Colour.INK)
+        tag_colour = Colour.WRONG if column.tag.is_wrong else Colour.MUTED
+        canvas.text(x, tag_y, column.tag.text, LABEL_SIZE, tag_colour)
     if figure.tree is None:
         _paint_arcs(canvas, figure.missing, centres, canvas.bottom + 2, _DOWN)
         _paint_arcs(canvas, figure.arcs, centres, -WORD_SIZE - 3, _UP)
@@ -51,11 +39,11 @@ def _ends(link: Link) -> tuple[int, int]:
     return min(start, link.end), max(start, link.end)
 
 
-def _phrase_links(figure: Figure) -> Iterator[Link]:
+def _phrase_links(figure: Figure, tree: Constituent) -> Iterator[Link]:
     """Every phrase as a bracket. Unlike spans, columns count empty elements too."""
     first: dict[int, int] = {}
     column = -1
-    for node in figure.tree.bottom_up() if figure.tree else ():
+    for node in tree.bottom_up():
         if node.is_leaf:
             column += 1
             first[id(node)] = column
@@ -69,7 +57,8 @@ def _column_widths(figure: Figure) -> list[float]:
         max(text_width(column.form, WORD_SIZE), text_width(column.tag.text, LABEL_SIZE), 2 * _STEM)
         for column in figure.columns
     ]
-    for link in (*figure.arcs, *figure.missing, *_phrase_links(figure)):
+    links = figure.arcs if figure.tree is None else _phrase_links(figure, figure.tree)
+    for link in (*links, *figure.missing):
         left, right = _ends(link)
         # A phrase's label may stand anywhere over its columns; an arc's is seen to in `_centres`.
         if left == right or figure.tree is not None:
@@ -81,9 +70,9 @@ def _column_widths(figure: Figure) -> list[float]:
 def _centres(figure: Figure, widths: list[float]) -> list[float]:
     """Words as close as they can be while every arc has room for its label."""
     arriving = defaultdict(list)
-    for link in (*figure.arcs, *figure.missing) if figure.tree is None else ():
+    for link in (*figure.arcs, *figure.missing):
         left, right = _ends(link)
-        if left < right:
+        if figure.tree is None and left < right:
             arriving[right].append((left, pill_width(link.label.text) + _STEM + _GAP))
     centres: list[float] = []
     edge = 0.0
@@ -112,7 +101,9 @@ def _paint_arcs(
     levels = dict(zip(inner, _levels([_ends(arc) for arc in inner]), strict=True))
     root_level = max(levels.values(), default=0) + 1
     for arc in arcs:
-        colour = GOLD if direction == _DOWN else WRONG if arc.is_wrong else LINE
+        colour = (
+            Colour.GOLD if direction == _DOWN else Colour.WRONG if arc.is_wrong else Colour.LINE
+        )
         x, y = centres[arc.end], base + direction * _ARC_STEP * levels.get(arc, root_level)
         points = [(x, y), (x, base + direction * 5)]
         label_x = x
@@ -123,15 +114,15 @@ def _paint_arcs(
             label_x = (stem + x) / 2
         canvas.line(points, colour)
         canvas.arrowhead(x, base, direction * 7, colour)
-        if colour == LINE:
-            colour = WRONG if arc.label.is_wrong else ACCENT
+        if colour == Colour.LINE:
+            colour = Colour.WRONG if arc.label.is_wrong else Colour.ACCENT
         canvas.pill(label_x, y, arc.label.text, colour)
 
 
 def _paint_phrases(
     canvas: Canvas, figure: Figure, tree: Constituent, centres: list[float], base: float
 ) -> None:
-    """Each phrase stands one step above its tallest child, so no two lines cross."""
+    """Paint each phrase one step above its tallest child, so that no two lines cross."""
     leaves = iter(centres)
     tops: list[tuple[float, float]] = []
     for node in tree.bottom_up():
@@ -143,14 +134,14 @@ def _paint_phrases(
         x = next((x for x, _ in children[1:-1] if abs(x - middle) < 2 * _GAP), middle)
         y = min(top for _, top in children) - _PHRASE_STEP
         label = figure.label_of(node)
-        colour = WRONG if label.is_wrong else LINE
+        colour = Colour.WRONG if label.is_wrong else Colour.LINE
         for child in children[1:-1] if len(children) > 1 else children:
             canvas.line([(child[0], y), child], colour)
         if len(children) > 1:
             first, last = children[0], children[-1]
             canvas.line([first, (first[0], y), (last[0], y), last], colour)
-        canvas.pill(x, y, label.text, WRONG if label.is_wrong else ACCENT)
-        tops[-len(children) :] = [(x, y - PILL_HEIGHT / 2)]
+        top = canvas.pill(x, y, label.text, Colour.WRONG if label.is_wrong else Colour.ACCENT)
+        tops[-len(children) :] = [(x, top)]
 
 
 def _paint_missing_brackets(
@@ -162,5 +153,5 @@ def _paint_missing_brackets(
         left = centres[first] - widths[first] / 2 - _GAP / 3
         right = centres[last] + widths[last] / 2 + _GAP / 3
         y = _ARC_STEP * level
-        canvas.line([(left, y - 14), (left, y), (right, y), (right, y - 14)], GOLD)
-        canvas.pill((left + right) / 2, y, bracket.label.text, GOLD)
+        canvas.line([(left, y - 14), (left, y), (right, y), (right, y - 14)], Colour.GOLD)
+        canvas.pill((left + right) / 2, y, bracket.label.text, Colour.GOLD)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from html import escape
 
-from treeshift.drawing.canvas import GOLD, INK, MUTED, PAPER, WRONG, Canvas
+from treeshift.drawing.canvas import Canvas, Colour
 from treeshift.drawing.figure import Figure
 from treeshift.drawing.layout import paint
 
@@ -21,12 +21,13 @@ _PAGE_START = f"""<!DOCTYPE html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Trees</title>
 <style>
-body {{ margin: 24px; background: #f2f4f7; color: {INK}; font: 15px/1.5 {_FONTS}; }}
-figure {{ margin: 0 0 20px; background: {PAPER}; border: 1px solid #dfe3ea; border-radius: 10px; }}
+body {{ margin: 24px; background: #f2f4f7; color: {Colour.INK}; font: 15px/1.5 {_FONTS}; }}
+figure {{ margin: 0 0 20px; background: {Colour.PAPER}; border: 1px solid #dfe3ea; \
+border-radius: 10px; }}
 figcaption {{ padding: 14px {_MARGIN}px 0; overflow-wrap: anywhere; }}
-figcaption a {{ margin-right: 6px; color: {MUTED}; text-decoration: none; }}
+figcaption a {{ margin-right: 6px; color: {Colour.MUTED}; text-decoration: none; }}
 figure div {{ overflow-x: auto; }}
-figure p {{ margin: 0; padding: 0 {_MARGIN}px 12px; color: {MUTED}; font-size: 13px; }}
+figure p {{ margin: 0; padding: 0 {_MARGIN}px 12px; color: {Colour.MUTED}; font-size: 13px; }}
 svg {{ display: block; }}
 @media print {{ figure {{ break-inside: avoid; }} svg {{ max-width: 100%; height: auto; }} }}
 </style>
@@ -35,8 +36,8 @@ svg {{ display: block; }}
 """
 
 _KEY = (
-    f'<p><span style="color: {WRONG}">Red</span> is wrong; '
-    f'<span style="color: {GOLD}">dashed green</span> is what the gold tree has instead.</p>'
+    f'<p><span style="color: {Colour.WRONG}">Red</span> is wrong; '
+    f'<span style="color: {Colour.GOLD}">dashed green</span> is what the gold tree has instead.</p>'
 )
 
 
@@ -63,7 +64,7 @@ def svg_document(figures: Iterable[Figure]) -> Iterator[str]:
         f'width="{size[0]}" height="{size[1]}" viewBox="0 0 {size[0]} {size[1]}" '
         f'font-family="{_FONTS}" text-anchor="middle" stroke-width="1.3">\n'
         # Its own paper keeps the picture legible on a dark page.
-        f'<rect width="100%" height="100%" rx="10" fill="{PAPER}"/>\n'
+        f'<rect width="100%" height="100%" rx="10" fill="{Colour.PAPER}"/>\n'
     )
     yield from groups
     yield "</svg>\n"

@@ -51,10 +51,8 @@ class Explanation:
     ) -> None:
         stage, architecture = parser._model.parser, parser._model.parser.predictor.architecture
         if parser not in _PREPARED:
-            _PREPARED[parser] = (
-                CompiledFeatures(architecture.features),
-                _answers(architecture.moves),
-            )
+            compiled = CompiledFeatures(architecture.features)
+            _PREPARED[parser] = compiled, _answers(architecture.moves)
         features, self._answers = _PREPARED[parser]
         self._stage, self._seen = stage, seen
         self._classifiers = stage.predictor.classifiers_for(seen)
@@ -78,7 +76,7 @@ class Explanation:
         return [(kind, label) for kind, label in steps[:, : decoder.FACT].tolist()]
 
     def scores(self, state: int) -> dict[Move, float]:
-        """Best first. In two stages, a move scores what its kind does, less its label's lag."""
+        """Score the legal moves, best first: in two stages, as the kind less the label's lag."""
         scores: dict[Move, float] = {}
         first = self._ask(state, 0).tolist()
         for kind, forced in self.walk.permits(state).items():
@@ -132,7 +130,7 @@ class Explanation:
         return self._classifiers[question].scores(keys[None])[0]
 
     def _answers_for(self, move: Move) -> Answers:
-        """For a label that the model lacks, only those that choose the kind, if any."""
+        """The answers that lead to a move, or only to its kind if the model lacks its label."""
         return self._answers.get(move) or self._answers.get((move[0], 0), [])
 
 

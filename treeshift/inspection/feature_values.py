@@ -12,11 +12,12 @@ from treeshift.features.attributes import LONGEST_SHAPE, TAG, Attribute, View
 from treeshift.features.feature_set import FeatureSet
 from treeshift.features.language import STATE, Node
 from treeshift.features.lexicon import COUNTED, UNKNOWN
-from treeshift.features.program import FIRST_SLOT, Program, assign_slots, extract
+from treeshift.features.program import FIRST_SLOT, assign_slots, extract
 from treeshift.inspection.walk import Walk
 from treeshift.native import entry
-from treeshift.native.types import IntRows, Longs
-from treeshift.transitions.arena import WORD, Arena
+from treeshift.native.kernels import source_of
+from treeshift.native.types import Longs
+from treeshift.transitions.arena import WORD
 from treeshift.transitions.dependency import LEFT_LABELS, RIGHT_LABELS, SET_BITS, DependencySystem
 from treeshift.trees.word import BLANK, Word
 
@@ -24,6 +25,7 @@ _NAMES = {column: name for name, column in COLUMN_NAMES.items()} | {TAG: "tag"}
 _SHAPES = {characters.UPPER: "X", characters.LOWER: "x", characters.CASELESS: "c"}
 _SHAPES |= {characters.DIGIT: "9", characters.SPACE: "_", characters.JOINER: "~"}
 _MISSING = "-"
+_extract = entry(source_of(extract))
 
 
 class CompiledFeatures:
@@ -48,10 +50,7 @@ class FeatureReader:
         question = min(question, 1)
         templates, slots = self._features.templates[question], self._features.slots[question]
         describe = functools.partial(self._describe, state, slots, self._read(state, question)[1])
-        return [
-            (each.text, " + ".join(map(describe, each.atoms)))
-            for each in map(templates.__getitem__, chosen)
-        ]
+        return [(templates[n].text, " + ".join(map(describe, templates[n].atoms))) for n in chosen]
 
     def _extract(self, state: int, question: int) -> tuple[Longs, Longs]:
         program = self._features.program
@@ -89,19 +88,6 @@ class FeatureReader:
         return f"{text} (unknown)" if value == UNKNOWN and not is_counted else text
 
 
-@entry
-def _extract(
-    program: Program,
-    question: int,
-    arena: Arena,
-    state: int,
-    words: IntRows,
-    slots: Longs,
-    keys: Longs,
-) -> None:
-    extract(program, question, arena, state, words, slots, keys)
-
-
 def _attribute(word: Word, attribute: Attribute, value: int) -> str:
     text: str = getattr(word, _NAMES[attribute.column])
     text = text[: attribute.cut] if attribute.cut > 0 else text[attribute.cut :]
@@ -126,7 +112,6 @@ def _attribute(word: Word, attribute: Attribute, value: int) -> str:
 
 def _shape(text: str, other: str | None) -> str:
     """`Xx` for `Owls`, and `9.9` for `3.14`. `other`, if given, stands for all punctuation."""
-    symbols = (
-        _SHAPES.get(characters.class_of(characters.CHARACTERS, ord(c)), other or c) for c in text
-    )
+    table = characters.CHARACTERS
+    symbols = (_SHAPES.get(characters.class_of(table, ord(c)), other or c) for c in text)
     return "".join(symbol for symbol, _ in itertools.groupby(symbols))[:LONGEST_SHAPE]

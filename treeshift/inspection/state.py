@@ -1,12 +1,10 @@
 """Stepping a parser by hand."""
 
-from __future__ import annotations
-
 import copy
 import functools
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
 from treeshift.batches.batch import Batch
 from treeshift.errors import UsageError, unknown
@@ -67,7 +65,7 @@ class State:
         """The moves that may come next, with the labels of the model or of the gold tree."""
         return list(map(self._walk.name, self._walk.legal(self._row)))
 
-    def apply(self, move: str) -> State:
+    def apply(self, move: str) -> Self:
         """Make a legal move. It may have a label that `legal` does not list."""
         made, after = self._find(move), copy.copy(self)
         after._row = self._walk.apply(self._row, made)

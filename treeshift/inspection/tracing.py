@@ -97,7 +97,7 @@ def _oracle_table(
     if walk.gold is None:
         raise sentence.error("this sentence has no tree for the oracle to follow; give a model", 0)
     is_lifted = any(a.head != b.head for a, b in zip(sentence.words, walk.gold.words, strict=True))
-    return _table(walk) + "# crossing arcs were lifted\n" * is_lifted
+    return _table(walk) + ("# crossing arcs were lifted\n" if is_lifted else "")
 
 
 def _table(walk: Walk, explanation: Explanation | None = None) -> str:
@@ -128,7 +128,7 @@ def _table(walk: Walk, explanation: Explanation | None = None) -> str:
 
 def _fitted(text: str, width: int) -> str:
     is_cut = cell_len(text) > width
-    return set_cell_size(text, width - is_cut) + "…" * is_cut
+    return set_cell_size(text, width - 1) + "…" if is_cut else set_cell_size(text, width)
 
 
 def _wrapped(text: str, margin: str, later_margin: str, width: int) -> list[str]:
@@ -146,7 +146,7 @@ def _printable(line: str) -> str:
 
 
 def _reasons(explanation: Explanation, state: int, move: Move) -> list[str]:
-    """The rivals are the best move of each other kind, and the next label of the move's own."""
+    """Set a move against its rivals: the best of each other kind, and its own kind's next label."""
     scores, name = explanation.scores(state), explanation.walk.name
     best_of_kind: dict[int, Move] = {}
     for other in scores:

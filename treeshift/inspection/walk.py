@@ -1,10 +1,8 @@
 """One sentence's arena, stepped from Python through the same kernels as the decoder."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -57,7 +55,7 @@ class Walk:
     @classmethod
     def without_model(
         cls, sentence: Sentence, system: Any, oracle: Oracle | None, rules: HeadRules | None
-    ) -> Walk:
+    ) -> Self:
         usual = "arc-eager" if task_of(sentence) == Dependencies.name else "shift-reduce"
         system = as_system(system or usual)
         oracle = oracle_for(system, oracle)
@@ -154,11 +152,13 @@ class Walk:
 
     def sides(self, state: int) -> tuple[str, str]:
         """The ends of the stack and of the buffer that moves work on."""
-        stack, buffer = (
-            [*islice(items, _SHOWN_ITEMS), *("…" for _ in islice(items, 1))]
-            for items in (self.items(state, STACK), self.items(state, BUFFER))
-        )
+        stack, buffer = _first_few(self.items(state, STACK)), _first_few(self.items(state, BUFFER))
         return " ".join(reversed(stack)), " ".join(buffer)
+
+
+def _first_few(items: Iterator[str]) -> list[str]:
+    shown = list(islice(items, _SHOWN_ITEMS))
+    return shown if next(items, None) is None else [*shown, "…"]
 
 
 def has_gold(sentence: Sentence, task: str) -> bool:

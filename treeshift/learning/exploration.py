@@ -63,10 +63,8 @@ def explore(
     templates = machine.program.runs[:, END] - machine.program.runs[:, TEMPLATES]
     choices = machine.questions[:, END_CHOICE] - machine.questions[:, FIRST_CHOICE]
     room = _DECISIONS_PER_STEP * int(steps.sum())
-    keys, marks = (
-        np.empty((room, templates.max()), np.int64),
-        np.empty((room, choices.max()), np.int32),
-    )
+    keys = np.empty((room, templates.max()), np.int64)
+    marks = np.empty((room, choices.max()), np.int32)
     seen = _Log(np.full(room, -1, np.int32), keys, marks)
     work = workspace(machine, ROWS_PER_MOVE * int(steps.max(initial=0) + 1))
     with within_bounds():

@@ -157,11 +157,8 @@ class Trainer:
 
     def _epochs(self, classifier: OnlineClassifier) -> Iterator[Callable[[], Predictor]]:
         """Run each epoch, and yield a way to get the predictor as it then stands."""
-        settings, training_set, questions = (
-            self.spec.settings,
-            self._training_set,
-            self.architecture.questions,
-        )
+        settings, training_set = self.spec.settings, self._training_set
+        questions = self.architecture.questions
         tables = self._first_tables(classifier)
         machine = self.architecture.machine(classifier.score, tables)
         tables = [machine.table[row[TABLE_START] : row[TABLE_END]] for row in machine.questions]

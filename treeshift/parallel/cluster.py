@@ -6,7 +6,7 @@ import threading
 import time
 import uuid
 import zlib
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from functools import partial
 from typing import Any
@@ -18,7 +18,7 @@ from treeshift.errors import TreeshiftError, UsageError
 from treeshift.native.types import Bytes
 from treeshift.parallel import heap
 from treeshift.parallel.outcome import Outcome, Work, attempt, portable
-from treeshift.parallel.pool import AHEAD, Pending, in_order
+from treeshift.parallel.pool import AHEAD, Items, Pending, Results, in_order
 from treeshift.progress import log
 
 try:
@@ -34,9 +34,7 @@ _TASK_SECONDS = 0.5
 _TASK_BYTES = 2**22
 
 
-def on_cluster(
-    work: Work, items: Iterable[Any], scheduler: Any, *, may_wait: bool
-) -> Generator[Any, None, None]:
+def on_cluster(work: Work, items: Items, scheduler: Any, *, may_wait: bool) -> Results:
     """Like `map`. `scheduler` is an address, or a `Client`, which is left open."""
     with _connected(scheduler) as client, _installed(client, work) as name:
         cluster = _Cluster(client, name, may_wait)
@@ -59,7 +57,7 @@ def _connected(scheduler: Any) -> Iterator[Any]:
 
 
 def _connect_seconds() -> Any:
-    """A wrong address is reported sooner than Dask would, unless the user has set its timeout."""
+    """The user's timeout, or else one that reports a wrong address sooner than Dask would."""
     key = "distributed.comm.timeouts.connect"
     default = dask.config.get(key, None, dask.config.merge(*dask.config.defaults))
     return _CONNECT_SECONDS if dask.config.get(key) == default else dask.config.get(key)
@@ -86,7 +84,7 @@ class _Installation(distributed.WorkerPlugin):  # type: ignore[misc]
         heap.restore()
 
     def work(self) -> Work:
-        """Unpacked by the first task, so that the worker's event loop is not held up."""
+        """Give the work. The first task unpacks it, so the worker's event loop is not held up."""
         if self._version != __version__:
             raise TreeshiftError(f"a worker has treeshift {__version__}, not {self._version}")
         with self._lock:
@@ -111,12 +109,12 @@ def _installed(client: Any, work: Work) -> Iterator[str]:
 
 
 def _sealed(value: object) -> Bytes:
-    """Dask would search an object for tasks, and copy bytes at each hop. An array it just sends."""
+    """Pickle into an array. Dask would search an object for tasks, and copy bytes at each hop."""
     return np.frombuffer(pickle.dumps(value), np.uint8)
 
 
 def _run(name: str, items: list[Bytes]) -> tuple[list[Bytes], float]:
-    """On a worker. Also returns the seconds that an item took."""
+    """Attempt the items on a worker, and give their outcomes and the seconds that each took."""
     work = distributed.get_worker().plugins[name].work()
     began = time.perf_counter()
     attempts = [_sealed(portable(attempt(work, pickle.loads(item.data)))) for item in items]
@@ -170,15 +168,14 @@ class _Cluster:
 
 @contextlib.contextmanager
 def _reporting_faults() -> Iterator[None]:
-    """The work's own errors travel as data, so whatever is raised here is the cluster's."""
+    """Report whatever is raised as the cluster's fault. The work's own errors travel as data."""
     try:
         yield
     except TreeshiftError:
         raise
     except distributed.KilledWorker:
-        raise TreeshiftError(
-            "several workers in turn died on one part of the input, perhaps for lack of memory"
-        ) from None
+        problem = "several workers in turn died on one part of the input"
+        raise TreeshiftError(f"{problem}, perhaps for lack of memory") from None
     except ImportError as error:
         raise TreeshiftError(f"the cluster lacks a package that is needed: {error}") from error
     except (OSError, CancelledError) as error:

@@ -21,9 +21,8 @@ class Executor:
 
     def __post_init__(self) -> None:
         if not (isinstance(self.jobs, int) and 1 <= self.jobs <= MOST_JOBS):
-            raise UsageError(
-                f"jobs must be a whole number from 1 to {MOST_JOBS}, not {self.jobs!r}"
-            )
+            problem = f"jobs must be a whole number from 1 to {MOST_JOBS}, not {self.jobs!r}"
+            raise UsageError(problem)
 
     def map(
         self, work: Callable[[T], R], items: Iterable[T], *, may_wait: bool, fork: bool

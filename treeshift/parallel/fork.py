@@ -19,7 +19,7 @@ from treeshift.parallel.outcome import Outcome, Work, attempt, portable
 
 
 def can_fork() -> bool:
-    """A copy would inherit other threads' locks, and macOS's libraries do not survive it."""
+    """Whether it is safe: a copy inherits other threads' locks, and breaks macOS's libraries."""
     return sys.platform == "linux" and threading.active_count() == 1
 
 
@@ -35,9 +35,8 @@ def forked(work: Work, count: int) -> Iterator[Callable[[Any], Outcome]]:
             connection.send(item)
             return connection.recv()
         except (EOFError, OSError):
-            raise TreeshiftError(
-                f"worker process {workers[connection]} was killed, perhaps for lack of memory"
-            ) from None
+            problem = f"worker process {workers[connection]} was killed, perhaps for lack of memory"
+            raise TreeshiftError(problem) from None
         finally:
             idle.put(connection)
 

@@ -25,7 +25,7 @@ def attempt(work: Work, item: Any) -> Outcome:
 
 
 def portable(made: Outcome) -> Outcome:
-    """Fit for another process. Pickling loses a traceback, and not every exception survives it."""
+    """Make it fit for another process. Pickling loses a traceback, and breaks some exceptions."""
     error = made.error
     if error is None or isinstance(error, TreeshiftError):
         return made

@@ -17,6 +17,9 @@ from treeshift.parallel.outcome import Outcome, Work, attempt
 AHEAD = 3
 """Tasks in flight for each worker, so that one slow task does not leave the others idle."""
 
+Items = Iterable[Any]
+Results = Generator[Any, None, None]
+
 Pending = Callable[[], list[Outcome]]
 """Waits for a task, which is one item or several."""
 
@@ -27,9 +30,7 @@ Capacity = Callable[[], int]
 """How many tasks may be in flight."""
 
 
-def on_cores(
-    work: Work, items: Iterable[Any], jobs: int, *, may_wait: bool, fork: bool
-) -> Generator[Any, None, None]:
+def on_cores(work: Work, items: Items, jobs: int, *, may_wait: bool, fork: bool) -> Results:
     """Like `map`. It uses forked processes where that is wanted and safe, or else threads."""
     items = iter(items)
     # The first item loads the kernels, or compiles them, once for all the workers.
@@ -52,9 +53,7 @@ def on_cores(
         threads.shutdown()
 
 
-def in_order(
-    submit: Submit, capacity: Capacity, items: Iterable[Any], may_wait: bool
-) -> Iterator[Any]:
+def in_order(submit: Submit, capacity: Capacity, items: Items, may_wait: bool) -> Iterator[Any]:
     """Each result, warning and error, at the place where one job would have met it."""
     faults: list[Exception] = []
 
@@ -77,7 +76,7 @@ def in_order(
         raise faults[0]
 
 
-def _ahead(tasks: Iterator[Pending], capacity: Capacity) -> Generator[Pending, None, None]:
+def _ahead(tasks: Iterator[Pending], capacity: Capacity) -> Results:
     started: collections.deque[Pending] = collections.deque()
     for task in tasks:
         started.append(task)
@@ -86,10 +85,8 @@ def _ahead(tasks: Iterator[Pending], capacity: Capacity) -> Generator[Pending, N
     yield from started
 
 
-def _ahead_in_thread(
-    tasks: Iterator[Pending], capacity: Capacity
-) -> Generator[Pending, None, None]:
-    """A thread waits for the input, so that no result has to."""
+def _ahead_in_thread(tasks: Iterator[Pending], capacity: Capacity) -> Results:
+    """Start tasks from a thread that waits for the input, so that no result has to."""
     started: queue.Queue[Pending | Exception | None] = queue.Queue(capacity())
     stopped = threading.Event()
 

@@ -45,7 +45,8 @@ def constituent_chunks(tree: Constituent) -> list[Span]:
     while waiting:
         node = waiting.pop()
         if _is_noun_phrase(node) and not _has_inner_noun_phrase(node):
-            chunks += [Span(node.words, node.head)] if node.words else []
+            if node.words:
+                chunks.append(Span(node.words, node.head))
         else:
             waiting += reversed(node.children)
     return chunks

@@ -55,7 +55,7 @@ def check_tree(sentence: Sentence) -> None:
 
 
 def check_given_heads(sentence: Sentence) -> None:
-    """Heads and labels may be missing, but the heads that are there must fit into a tree."""
+    """Refuse heads that do not fit into a tree. Heads and labels may be missing."""
     heads = [word.head or 0 for word in sentence.words]
     check_tree(with_arcs(sentence, heads, ["dep"] * len(heads)))
 

@@ -1,11 +1,10 @@
 """Head rules: which child gives a phrase its head word. `docs/trees.md` has the file format."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Self
 
 from treeshift.errors import InputError, unknown
 from treeshift.trees.constituent import Constituent
@@ -23,17 +22,12 @@ _KNOWN_SHARE = 2 / 3
 """A table fits a treebank if it names the labels of this share of the nodes."""
 
 
-@dataclass(frozen=True)
 class _Labels:
     """A set of labels, some of them given by their beginning."""
 
-    whole: frozenset[str]
-    prefixes: tuple[str, ...]
-
-    @classmethod
-    def of(cls, patterns: Sequence[str]) -> _Labels:
-        prefixes = tuple(pattern[:-1] for pattern in patterns if pattern.endswith(_WILDCARD))
-        return cls(frozenset(patterns), prefixes)
+    def __init__(self, patterns: Sequence[str]) -> None:
+        self.whole = frozenset(patterns)
+        self.prefixes = tuple(pattern[:-1] for pattern in patterns if pattern.endswith(_WILDCARD))
 
     def __contains__(self, label: str) -> bool:
         whole = self.whole
@@ -62,7 +56,7 @@ class HeadRules:
     _answers: dict[tuple[str, ...], int] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
-    def parse(cls, text: str, source: str | None = None) -> HeadRules:
+    def parse(cls, text: str, source: str | None = None) -> Self:
         rules: dict[str, list[_Search]] = {}
         lists: dict[str, list[str]] = {"punctuation:": [], "conjunctions:": []}
         for number, line in enumerate(text.split("\n"), 1):
@@ -72,13 +66,13 @@ class HeadRules:
             elif not first.startswith("#"):
                 if problem := _fault(first, rest, lists):
                     raise InputError(problem, source, number)
-                search = _Search(rest[0], [_Labels.of(item.split("|")) for item in rest[1:]])
+                search = _Search(rest[0], [_Labels(item.split("|")) for item in rest[1:]])
                 for parent in first.split("|"):
                     rules.setdefault(parent, []).append(search)
         if not rules:
             raise InputError("there are no head rules here", source)
         rules.setdefault(_WILDCARD, [_Search("left", [])])
-        punctuation, conjunctions = map(_Labels.of, lists.values())
+        punctuation, conjunctions = map(_Labels, lists.values())
         return cls(text, rules, punctuation, conjunctions)
 
     def head_child(self, parent: str, children: Sequence[str]) -> int:

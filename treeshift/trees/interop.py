@@ -1,14 +1,9 @@
 """Words to and from the types of the conllu and networkx libraries."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from treeshift.errors import InputError
 from treeshift.trees.word import BLANK, Word, Words
-
-if TYPE_CHECKING:
-    from conllu import Token, TokenList
 
 _FIELDS = ("form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
 _OLD_NAMES = {"upos": "upostag", "xpos": "xpostag"}
@@ -28,7 +23,7 @@ def dependency_graph(words: Words, enhanced: bool) -> Any:
 
 def to_token_list(
     words: list[Word], other_lines: list[tuple[int, str]], metadata: dict[str, str | None]
-) -> TokenList:
+) -> Any:
     from conllu import Metadata, TokenList
 
     rows = [((before, 0), line.split("\t")) for before, line in other_lines if line[:1] != "#"]
@@ -38,7 +33,7 @@ def to_token_list(
     return TokenList([_token(columns) for _, columns in rows], Metadata(metadata))
 
 
-def _token(columns: list[str]) -> Token:
+def _token(columns: list[str]) -> Any:
     """Each value as conllu would parse it, or as text where that would lose some of it."""
     from conllu import Token
     from conllu.exceptions import ParseException
@@ -69,7 +64,7 @@ def _text(value: Any) -> str:
         raise InputError(f"{value!r} cannot be a CoNLL-U column") from None
 
 
-def from_token_list(tokens: TokenList) -> tuple[list[Word], list[tuple[int, str]]]:
+def from_token_list(tokens: Any) -> tuple[list[Word], list[tuple[int, str]]]:
     """The words and the other lines. Only `form` is required of a token."""
     words: list[Word] = []
     other_lines = [

@@ -124,7 +124,7 @@ class Sentence:
         return dependency_chunks(words)
 
     def _own_words(self) -> Words:
-        """Another sentence may have been made of some of them since."""
+        """Reclaim its words, since another sentence may have been made of some of them."""
         assert isinstance(self.words, Words)
         self.words.claim(self.words)
         return self.words
@@ -133,9 +133,7 @@ class Sentence:
     def metadata(self) -> dict[str, str | None]:
         """The `# key = value` comments, as a new dict. A comment with no `=` has the value None."""
         comments = (line[1:].partition("=") for _, line in self.other_lines if line[:1] == "#")
-        return {
-            key.strip(): value.strip(" \t") if equals else None for key, equals, value in comments
-        }
+        return {key.strip(): text.strip(" \t") if sign else None for key, sign, text in comments}
 
     @property
     def text(self) -> str:

@@ -1,7 +1,5 @@
 """Runs of words, and their text as it was typed."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections.abc import Iterator, Sequence
@@ -72,7 +70,7 @@ def text_of(words: Sequence[Word]) -> str:
     return " ".join(text[start:end] for start, end in runs)
 
 
-def typed_text(sentence: Sentence) -> tuple[str, list[tuple[int, int]]]:
+def typed_text(sentence: "Sentence") -> tuple[str, list[tuple[int, int]]]:
     """The sentence as it was typed, and where each word starts and ends in that text.
 
     `n't` is a piece of `don't`, but `le` is no piece of `du`, and so has the place of all of it.

@@ -160,9 +160,7 @@ class Words(list[Word]):
 
     def basic_edges(self) -> list[tuple[int, int, str]]:
         """The head, dependent and label of each edge that HEAD and DEPREL give."""
-        return [
-            (w.head, number, w.deprel) for number, w in enumerate(self, 1) if w.head is not None
-        ]
+        return [(w.head, n, w.deprel) for n, w in enumerate(self, 1) if w.head is not None]
 
     def enhanced_edges(self, dependents: Iterable[int] = ()) -> Iterator[tuple[int, int, str]]:
         """The head, dependent and label of each edge in DEPS, or of those into some words.
@@ -170,8 +168,9 @@ class Words(list[Word]):
         The root's head is 0. Edges from empty nodes, such as `8.1`, are left out.
         """
         for number in dependents or range(1, len(self) + 1):
-            deps = self[number - 1].deps
-            for typed in [] if deps == BLANK else deps.split("|"):
+            if (deps := self[number - 1].deps) == BLANK:
+                continue
+            for typed in deps.split("|"):
                 edge = _EDGE.fullmatch(typed)
                 if not edge or int(edge["head"]) > len(self):
                     problem = f"expected a word's number and a label in DEPS, not {typed!r}"

@@ -105,5 +105,6 @@ def installed_model(name: str) -> Path | None:
             if recipe in ("", made_by):
                 return path
     command = f"treeshift get {code} --recipe {recipe}" if recipe else f"treeshift get {code}"
-    language, advice = matching[0].language.replace("_", " "), "" if home() else f"{NO_HOME}, and "
+    language = matching[0].language.replace("_", " ")
+    advice = "" if home() else f"{NO_HOME}, and "
     raise ModelError(f"this model of {language} is not installed; {advice}run `{command}`", name)

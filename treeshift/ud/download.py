@@ -24,10 +24,8 @@ _FILE_URL = re.compile(r"file:(?://(?:localhost(?=/))?)?(.*)", re.IGNORECASE)
 
 def fetch(entry: Entry, mirror: str | os.PathLike[str] | None, folder: Path) -> tuple[Path, str]:
     """The archive, downloaded into `folder` if need be, and the place that it came from."""
-    place, within = (
-        os.fspath(mirror or ORIGIN),
-        f"{entry.repository}/archive/refs/tags/{RELEASE}.tar.gz",
-    )
+    place = os.fspath(mirror or ORIGIN)
+    within = f"{entry.repository}/archive/refs/tags/{RELEASE}.tar.gz"
     if not place.lower().startswith(("http://", "https://")):
         local = _FILE_URL.fullmatch(place)
         path = Path(url2pathname(local[1]) if local else place, within)

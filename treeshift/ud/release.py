@@ -55,23 +55,21 @@ class Release:
         """List what keeps the licence from being plainly open, quoting its caveats."""
         # The full text of even an open licence forbids things, so only what precedes it counts.
         own = _FULL_TEXT.split(self.notes.get("LICENSE", ""))[0]
-        found = [
-            limit for sign, limit in _LIMITS.items() if re.search(sign, f"{self.licence} {own}")
-        ]
+        terms = f"{self.licence} {own}"
+        found = [limit for sign, limit in _LIMITS.items() if re.search(sign, terms)]
         if not _OPEN_LICENCE.fullmatch(self.licence):
             found.append("its terms are not known to be open")
         said = "\n\n".join([own, *_LICENCE_SECTION.findall(self.notes.get("README", ""))])
         sentences = (_one_line(each[:500]) for each in re.split(r"(?<=[.!?])\s+|\n\s*\n", said))
-        return (
-            found + [f'"{each}"' for each in dict.fromkeys(sentences) if _CAVEAT.search(each)][:10]
-        )
+        caveats = [f'"{each}"' for each in dict.fromkeys(sentences) if _CAVEAT.search(each)]
+        return found + caveats[:10]
 
     @property
     def contributors(self) -> str:
         return self._stated("Contributors") or "its contributors"
 
     def _stated(self, key: str) -> str:
-        """In the metadata at the end of the README."""
+        """Look up a key in the metadata at the end of the README."""
         found = re.findall(rf"^{key}:(.*)", self.notes.get("README", ""), re.MULTILINE)
         return _one_line(found[-1])[:2000] if found else ""
 
@@ -81,7 +79,7 @@ def _one_line(text: str) -> str:
 
 
 def unpack(archive: Path, name: str, folder: Path) -> Release:
-    """The splits go into `folder`, under names of our own. Nothing else is written."""
+    """Unpack the splits into `folder`, under names of our own. Nothing else is written."""
     try:
         with gzip.open(archive) as stream, tarfile.open(fileobj=stream, mode="r|") as members:
             release = _read(members, name, folder)
@@ -108,10 +106,9 @@ def _read(members: tarfile.TarFile, name: str, folder: Path) -> Release:
         if wanted["note"]:
             release.notes[wanted["note"]] = content.read(_LONGEST_NOTE).decode(errors="replace")
         else:
-            found.append(
-                (member.name, wanted["split"], folder / f"{wanted['split']}-{count}.conllu")
-            )
-            with open(found[-1][2], "wb") as file:
+            path = folder / f"{wanted['split']}-{count}.conllu"
+            found.append((member.name, wanted["split"], path))
+            with open(path, "wb") as file:
                 shutil.copyfileobj(content, file)
     for _, split, path in sorted(found):
         release.splits[split].append(path)

@@ -52,7 +52,7 @@ class _Layout(Source):
             yield chunk
 
     def blank_entries(self, first: int, after: int) -> Iterator[Entry]:
-        """Between indented trees, a blank line is only layout."""
+        """Give an entry for each blank line, unless trees are indented: it is then only layout."""
         return (Entry([], self.name, line) for line in range(first, after) if self.tree_a_line)
 
 

@@ -6,40 +6,39 @@ from dataclasses import dataclass, field
 from treeshift.errors import InputError, unknown, warn
 from treeshift.formats.settings import read_text
 
-_NUMBERS = ("CUTOFF_LEN", "DEBUG", "LABELED", "MAX_ERROR")
-_LISTS = ("DELETE_LABEL", "DELETE_LABEL_FOR_LENGTH", "QUOTE_LABEL")
-_PAIRS = ("EQ_LABEL", "EQ_WORD")
+# The field of `Parameters` that each key sets, or adds to.
+_NUMBERS = {"CUTOFF_LEN": "cutoff", "DEBUG": "", "LABELED": "labelled", "MAX_ERROR": "max_errors"}
+_PAIRS = {"EQ_LABEL": "equal_labels", "EQ_WORD": "equal_words"}
+_SETS = {"DELETE_LABEL": "deleted", "DELETE_LABEL_FOR_LENGTH": "deleted_for_length"}
+_SETS |= {"QUOTE_LABEL": "quote_labels", **_PAIRS}
 _MOST_DIGITS = 18
 
 
-@dataclass
-class Equivalence:
+class Equivalence(dict[str, set[str]]):
     """Pairs that count as equal. As in EVALB, A = B and B = C do not make A = C."""
 
-    _equals: dict[str, set[str]] = field(default_factory=dict)
-
     def add(self, first: str, second: str) -> None:
-        self._equals.setdefault(first, {first}).add(second)
-        self._equals.setdefault(second, {second}).add(first)
+        self.setdefault(first, {first}).add(second)
+        self.setdefault(second, {second}).add(first)
 
     def of(self, text: str) -> set[str]:
-        return self._equals.get(text) or {text}
+        return self.get(text) or {text}
 
     def holds(self, first: str, second: str) -> bool:
         return first == second or second in self.of(first)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Parameters:
     source: str
-    max_errors: int
-    cutoff: int
-    labelled: bool
-    deleted: frozenset[str]
-    deleted_for_length: frozenset[str]
-    quote_labels: frozenset[str]
-    equal_labels: Equivalence
-    equal_words: Equivalence
+    max_errors: int = 10
+    cutoff: int = 40
+    labelled: int = 1
+    deleted: set[str] = field(default_factory=set)
+    deleted_for_length: set[str] = field(default_factory=set)
+    quote_labels: set[str] = field(default_factory=set)
+    equal_labels: Equivalence = field(default_factory=Equivalence)
+    equal_words: Equivalence = field(default_factory=Equivalence)
 
     @property
     def convention(self) -> str:
@@ -47,40 +46,25 @@ class Parameters:
 
 
 def read_parameters(path: str | os.PathLike[str]) -> Parameters:
-    source = os.fspath(path)
-    numbers = {"CUTOFF_LEN": 40, "LABELED": 1, "MAX_ERROR": 10}
-    lists: dict[str, set[str]] = {key: set() for key in _LISTS}
-    pairs = {key: Equivalence() for key in _PAIRS}
+    parameters = Parameters(source := os.fspath(path))
     for line, text in enumerate(read_text(path).split("\n"), 1):
         key, *values = text.split() or ["#"]
         if key.startswith("#"):
             continue
         if problem := _fault(key, values):
             raise InputError(problem, source, line)
-        if key in pairs:
-            pairs[key].add(*values)
-        elif key in lists:
-            lists[key].add(values[0])
-        else:
-            numbers[key] = int(values[0])
-            if key == "DEBUG" and numbers[key]:
-                warn("DEBUG has no effect: the report lists no single brackets", source, line)
-    return Parameters(
-        source,
-        max_errors=numbers["MAX_ERROR"],
-        cutoff=numbers["CUTOFF_LEN"],
-        labelled=bool(numbers["LABELED"]),
-        deleted=frozenset(lists["DELETE_LABEL"]),
-        deleted_for_length=frozenset(lists["DELETE_LABEL_FOR_LENGTH"]),
-        quote_labels=frozenset(lists["QUOTE_LABEL"]),
-        equal_labels=pairs["EQ_LABEL"],
-        equal_words=pairs["EQ_WORD"],
-    )
+        if key in _SETS:
+            getattr(parameters, _SETS[key]).add(*values)
+        elif key != "DEBUG":
+            setattr(parameters, _NUMBERS[key], int(values[0]))
+        elif int(values[0]):
+            warn("DEBUG has no effect: the report lists no single brackets", source, line)
+    return parameters
 
 
 def _fault(key: str, values: list[str]) -> str | None:
     """What is wrong with a line, if anything."""
-    if key not in (keys := _NUMBERS + _LISTS + _PAIRS):
+    if key not in (keys := _NUMBERS | _SETS):
         return unknown("parameter", key, keys)
     if len(values) != (2 if key in _PAIRS else 1):
         return f"{key} takes {'two values' if key in _PAIRS else 'one value'}, not {len(values)}"

@@ -14,14 +14,8 @@ _HEADING = (
     " ID  Len.  Stat. Recal  Prec.  Bracket gold test Bracket Words  Tags Accracy",
 )
 _RULE = "=" * 76
-_COLUMNS = (
-    "matched_brackets",
-    "gold_brackets",
-    "system_brackets",
-    "crossing",
-    "tags",
-    "right_tags",
-)
+_BRACKETS = ("matched_brackets", "gold_brackets", "system_brackets")
+_COLUMNS = (*_BRACKETS, "crossing", "tags", "right_tags")
 
 
 @dataclass(frozen=True, kw_only=True)

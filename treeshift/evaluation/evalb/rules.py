@@ -30,7 +30,7 @@ class _Analysis:
     """An entry's leaves and phrases. Here even an empty element is a word until it is deleted."""
 
     def __init__(self, entry: Entry, parameters: Parameters) -> None:
-        self._entry, self._parameters = entry, parameters
+        self._entry, self.parameters = entry, parameters
         self.leaves: list[_Leaf] = []
         self._opened: list[tuple[int, str]] = []
         self._ends: dict[int, int] = {}
@@ -47,7 +47,7 @@ class _Analysis:
                 self.leaves.append(_Leaf(node.label, node.head.form, kept))
 
     def length(self) -> int:
-        return sum(leaf.tag not in self._parameters.deleted_for_length for leaf in self.leaves)
+        return sum(leaf.tag not in self.parameters.deleted_for_length for leaf in self.leaves)
 
     def words(self) -> list[_Leaf]:
         return [leaf for leaf in self.leaves if leaf.kept]
@@ -58,7 +58,7 @@ class _Analysis:
 
     def brackets(self) -> list[Bracket]:
         before = list(accumulate((leaf.kept for leaf in self.leaves), initial=0))
-        deleted, equal = self._parameters.deleted, self._parameters.equal_labels
+        deleted, equal = self.parameters.deleted, self.parameters.equal_labels
         return [
             (before[start], before[self._ends[number]], label)
             for number, (start, label) in enumerate(self._opened)
@@ -66,7 +66,7 @@ class _Analysis:
         ]
 
     def is_quote(self, leaf: _Leaf) -> bool:
-        return leaf.tag in self._parameters.quote_labels and leaf.form in _QUOTE_WORDS
+        return leaf.tag in self.parameters.quote_labels and leaf.form in _QUOTE_WORDS
 
 
 def evalb_tallies(
@@ -81,7 +81,7 @@ def evalb_tallies(
             continue
         if len(wanted.words()) != len(found.words()):
             _restore_quotes(wanted, found)
-        error = _mismatch(wanted, found, parameters.equal_words, number)
+        error = _mismatch(wanted, found, number)
         if error is None:
             yield _tally(wanted, found, parameters)
             continue
@@ -112,11 +112,9 @@ def _restore_quotes(gold: _Analysis, system: _Analysis) -> None:
             (found if wanted[0].kept else wanted).popleft()
 
 
-def _mismatch(
-    gold: _Analysis, system: _Analysis, equal: Equivalence, number: int
-) -> InputError | None:
+def _mismatch(gold: _Analysis, system: _Analysis, number: int) -> InputError | None:
     """The error that names the first difference between the words that were not deleted."""
-    wanted, found = gold.words(), system.words()
+    wanted, found, equal = gold.words(), system.words(), gold.parameters.equal_words
     pairs = enumerate(zip(wanted, found, strict=False))
     shorter = min(len(wanted), len(found))
     at = next((at for at, (a, b) in pairs if not equal.holds(a.form, b.form)), shorter)
