@@ -80,6 +80,7 @@ def verbs() -> None:
 )
 @_from
 @click.option("--to", type=_FORMAT, help="Default: conllu or brackets, as suits the model.")
+@click.option("--exceptions", metavar="FILE", help="Your own abbreviations, words and lemmas.")
 @click.option("--retag", is_flag=True, help="Predict tags even where the input has them.")
 @click.option("--beam", type=_BEAM, metavar="N", help="Search with another width of beam.")
 @click.option("--best", type=_BEAM, metavar="N", help="Write up to N trees, with their scores.")

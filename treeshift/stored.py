@@ -59,6 +59,18 @@ def is_label(text: str) -> bool:
     return bool(_LABEL.fullmatch(text))
 
 
+def is_word(text: object) -> bool:
+    """Whether this can be a form or a lemma: one line, with single spaces inside it at most."""
+    return isinstance(text, str) and is_label(text) and " ".join(text.split()) == text
+
+
+def stored_words(record: dict[str, Any], key: str) -> dict[str, str]:
+    """Read a table from words to words, which most models lack."""
+    table = stored_value(record, key, dict) if key in record else {}
+    require(all(map(is_word, [*table, *table.values()])), f"its {key} words are not valid")
+    return table
+
+
 def require_cells(texts: Iterable[str], what: str) -> None:
     """Each must be fit for one column of a CoNLL line."""
     require(all(is_label(text) and "\t" not in text for text in texts), f"{what} is not valid")

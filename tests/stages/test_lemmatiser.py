@@ -50,3 +50,15 @@ def test_a_new_word_gets_the_lemma_that_its_features_point_to(tmp_path, far):
     parser = treeshift.train([sentence(n, i % 2) for i, n in enumerate(nouns)], recipe=recipe)
     parsed = parser.parse([sentence("zits", True), sentence("zots", False)], retag=True)
     assert [each.words[-1].lemma for each in parsed] == ["zit", "zots"]
+
+
+def test_a_form_with_two_lemmas_for_one_tag_follows_its_context():
+    def sentence(following, lemma):
+        pairs = [("she", "she"), ("'s", lemma), (following, following)]
+        return treeshift.Sentence(
+            [treeshift.Word(*pair, "X", head=i, deprel="dep") for i, pair in enumerate(pairs)]
+        )
+
+    treebank = [sentence("here", "be")] * 30 + [sentence("been", "have")] * 6
+    parsed = treeshift.train(treebank).parse([treebank[0], treebank[-1]], retag=True)
+    assert [each.words[1].lemma for each in parsed] == ["be", "have"]

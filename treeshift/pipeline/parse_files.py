@@ -14,6 +14,7 @@ from treeshift.formats.output import check_writable, open_output
 from treeshift.formats.source import Place, Source, sources
 from treeshift.parallel.executor import Executor
 from treeshift.pipeline.annotate import Annotator, Totals
+from treeshift.pipeline.exceptions import Exceptions, with_exceptions
 from treeshift.pipeline.model import BUNDLED
 from treeshift.pipeline.output_folder import prepare_folder, unfinished
 from treeshift.pipeline.parser import Parser, load
@@ -25,6 +26,7 @@ def parse(
     output: str | os.PathLike[str] = "-",
     *,
     model: Parser | str | os.PathLike[str] | None = None,
+    exceptions: Exceptions | None = None,
     format: str | None = None,
     to: str | None = None,
     retag: bool = False,
@@ -55,6 +57,8 @@ def parse(
         model = BUNDLED["constituents" if to == "brackets" else "dependencies"]
     if not isinstance(model, Parser):
         model = load(model)
+    if exceptions is not None:
+        model = Parser(with_exceptions(model._model, exceptions))
     options = ParseOptions(retag, beam, best, confidence, keep_arcs, skip_bad, both, until)
     written = check_format(to or ("conllu" if until or both else model._model.parser.task.format))
     annotator = Annotator.of(model._model, options, written)

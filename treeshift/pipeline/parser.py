@@ -13,6 +13,7 @@ from treeshift.parallel.executor import Executor
 from treeshift.pipeline.annotate import Annotator, Totals
 from treeshift.pipeline.arguments import may_wait, portions_of
 from treeshift.pipeline.documents import Documents
+from treeshift.pipeline.exceptions import Exceptions, with_exceptions
 from treeshift.pipeline.model import BUNDLED, Model
 from treeshift.stages.document import ParseOptions, Until
 from treeshift.trees.sentence import Sentence
@@ -179,10 +180,13 @@ class Parser:
         return results()
 
 
-def load(path: str | os.PathLike[str] | None = None) -> Parser:
+def load(
+    path: str | os.PathLike[str] | None = None, *, exceptions: Exceptions | None = None
+) -> Parser:
     """Read a model file, a bundled English model, or one that `get` has made, such as `de`.
 
     The bundled ones are `dependencies`, which is the default, `constituents` and `neural`.
+    `exceptions` has your own `abbreviations`, unsplit `words` and `lemmas`, as TOML or a dict.
     """
     if path is None:
         path = BUNDLED["dependencies"]
@@ -192,4 +196,5 @@ def load(path: str | os.PathLike[str] | None = None) -> Parser:
         raise UsageError("the name of the model is empty")
     elif isinstance(path, str) and not os.path.isfile(path):
         path = BUNDLED.get(path) or installed_model(path) or path
-    return Parser(Model.load(path))
+    model = Model.load(path)
+    return Parser(model if exceptions is None else with_exceptions(model, exceptions))

@@ -7,7 +7,7 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,7 +27,7 @@ from treeshift.stages.labeller import LabelConstraints, Labeller
 from treeshift.stages.letter_edits import LetterEdits, are_short
 from treeshift.stages.tagger import Tagger, lacking
 from treeshift.stages.word_table import EMPTY, WordTable, hashes_of
-from treeshift.stored import nested, require_cells, stored_strings, within
+from treeshift.stored import nested, require_cells, stored_strings, stored_words, within
 from treeshift.trees.word import BLANK
 
 if TYPE_CHECKING:
@@ -44,13 +44,16 @@ _CASE_NAMES = Strings("_012345")
 _LONE_SHARE, _FEWEST_LONE = 0.05, 500
 """Where more words than this have an edit that no other has, edits of letters serve better."""
 
+_FEWEST_RIVALS, _RIVAL_SHARE = 4, 0.04
+"""A form and tag with another lemma this often, such as `'s` for `has`, is left to its context."""
+
 
 @dataclass(frozen=True)
 class Lemmatiser(Stage):
     """`known` leads from a form and its tag to an edit: one of the labeller's, or then of `listed`.
 
     `vocabulary` has the usual case of each word of some unlabelled text. Where there are
-    `letters`, they take the labeller's place.
+    `letters`, they take the labeller's place. `given` has the user's own lemmas, by form.
     """
 
     name = "lemmatiser"
@@ -63,6 +66,7 @@ class Lemmatiser(Stage):
     known: WordTable
     vocabulary: WordTable
     letters: LetterEdits | None = None
+    given: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
@@ -118,7 +122,11 @@ class Lemmatiser(Stage):
         columns = (FORM, _tag_column(self.labeller), LEMMA)
         words = ~gold.is_blank(LEMMA) | gold.is_blank(FORM)
         seen = Counter(zip(*(gold.composed.strings(c, words) for c in columns), strict=True))
-        return self._with_entries([entry for entry, _ in reversed(seen.most_common())], label_of)
+        entries = [entry for entry, _ in reversed(seen.most_common())]
+        if label_of and not self.letters:  # The labeller has learnt from the same words.
+            doubtful = _with_rivals(seen)
+            entries = [entry for entry in entries if entry[:2] not in doubtful]
+        return self._with_entries(entries, label_of)
 
     def _with_entries(
         self, entries: Sequence[Any], label_of: Mapping[Edit, str] | None = None
@@ -168,8 +176,19 @@ class Lemmatiser(Stage):
             if self.letters and (is_new := is_new & are_short(composed)).any():
                 lemmas = "\n".join([*self.letters.lemmas(composed, is_new), ""])
                 batch = batch.with_lines(LEMMA, lemmas, is_new)
+            if self.given:
+                batch, is_given = self._with_given(batch, lacks)
+                is_mark &= ~is_given
             document.batch = batch.with_cells_of(batch, LEMMA, FORM, is_mark)
             document.is_own_lemma = is_mark
+
+    def _with_given(self, batch: Batch, lacks: Mask) -> tuple[Batch, Mask]:
+        """Put in the user's lemmas, and say where. One for a form in lower case suits any case."""
+        forms = batch.composed.strings(FORM)
+        lemmas = [self.given.get(form) or self.given.get(form.lower(), "") for form in forms]
+        is_given = lacks & np.array(list(map(bool, lemmas)))
+        lines = "\n".join([*itertools.compress(lemmas, is_given), ""])
+        return batch.with_lines(LEMMA, lines, is_given), is_given
 
     def _choose(self, batch: Batch, wanted: Mask) -> tuple[Ints, Mask]:
         """The edit of each word, and the wanted words whose edit is only a guess."""
@@ -256,7 +275,12 @@ class Lemmatiser(Stage):
 
     def record(self) -> dict[str, Any]:
         letters = self.letters and self.letters.labeller.record()
-        return {**self.labeller.record(), "listed": self.listed, "letters": letters}
+        return {
+            **self.labeller.record(),
+            "listed": self.listed,
+            "letters": letters,
+            "given": self.given,
+        }
 
     def arrays(self) -> Arrays:
         tables = nested("known", self.known.arrays()) | nested("words", self.vocabulary.arrays())
@@ -273,9 +297,23 @@ class Lemmatiser(Stage):
         if record.get("letters"):
             letters = LetterEdits(Labeller.restore(record["letters"], within("letters", arrays)))
             require_cells(letters.labeller.labels[1:], "an edit")
-        lemmatiser = cls(labeller, listed, known, vocabulary, letters)
+        given = stored_words(record, "given")
+        lemmatiser = cls(labeller, listed, known, vocabulary, letters, given)
         assert lemmatiser._edits  # A damaged one shows now.
         return lemmatiser
+
+
+def _with_rivals(seen: Counter[Any]) -> set[tuple[str, str]]:
+    """Find the forms and tags that often have two lemmas, which differ in more than case."""
+    lemmas: defaultdict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    for (form, tag, lemma), count in seen.items():
+        lemmas[form, tag][lemma.lower()] += count
+    return {
+        key
+        for key, counts in lemmas.items()
+        if counts.total() - max(counts.values())
+        >= max(_FEWEST_RIVALS, _RIVAL_SHARE * counts.total())
+    }
 
 
 def _near(batch: Batch, wanted: Mask, reach: float) -> Mask:

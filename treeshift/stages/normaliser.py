@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from treeshift.training.course import Training
 
 _PENN_ESCAPE = re.compile("|".join(PRINTED))
-_SUSPECT_BYTES = np.array([byte > 0x7F or chr(byte) in "-`'" for byte in range(256)])
+_SUSPECT_BYTES = np.array([byte > 0x7F or chr(byte) in "-`'&<" for byte in range(256)])
 """A word with none of these has no variant character and no escape."""
 
 

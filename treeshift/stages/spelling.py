@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -35,6 +36,22 @@ _EMOJI = "\u231a\u231b\u23e9-\u23f3\u2600-\u27bf\u2b05-\u2b55\U0001f000-\U0001fa
 _EMOJI_PART = "\ufe0e\ufe0f\U0001f3fb-\U0001f3ff\U000e0020-\U000e007f"
 _REST_OF_EMOJI = rf"(?<=[{_FLAG}])[{_FLAG}]|(?<=[{_EMOJI}])(?:[{_EMOJI_PART}]|\u200d[{_EMOJI}]?)*"
 
+_FRACTIONS = "¼½¾⅐⅑⅒⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
+SYMBOL_BULLETS = "\uf076\uf0a7\uf0b7\uf0d8\uf0fc"
+"""Word's bullets, from the fonts Symbol and Wingdings."""
+
+_PASTED = {c: unicodedata.normalize("NFKC", c).replace("⁄", "/") for c in _FRACTIONS}
+_PASTED |= dict.fromkeys(SYMBOL_BULLETS, "-") | {"`": "'", "<": '"'}
+"""By their first character. No treebank has these, so they are the same for every model."""
+
+_TAGS = "a|b|i|u|s|p|br|em|strong|span|sub|sup|small|mark|code|cite|font"
+_REST_OF_PASTED = (
+    r"(?<=&)#?\w{1,10};"
+    r"|(?<=\w`)(?=\w)|(?<=`)(?=\w\w?\n)"
+    rf"|(?<=<)/?(?:{_TAGS})(?: \w+=[^<>\n\t]{{1,200}}| ?/)?>"
+)
+"""An entity of HTML; a backtick typed for an apostrophe; a tag that is read as a quotation mark."""
+
 
 @dataclass(frozen=True)
 class Spelling:
@@ -52,10 +69,10 @@ class Spelling:
 
     def pieces(self, text: str) -> Iterator[tuple[str, str]]:
         """All of the text, in pieces, each with its plain spelling."""
-        done = 0
-        for found in self._variant.finditer(text) if self.table and not text.isascii() else ():
+        done, may_vary = 0, not text.isascii() or any(mark in text for mark in "&`<")
+        for found in self._variant.finditer(text) if self.table and may_vary else ():
             start, end = found.span()
-            plain = self.table.get(text[start], EMOTICON)
+            plain = self._plain_of(found[0])
             # A word of nothing but invisible marks must still be a word.
             if plain or (text[start - 1 : start] + text[end : end + 1]).strip():
                 yield (text[done:start],) * 2
@@ -63,13 +80,19 @@ class Spelling:
                 done = end
         yield (text[done:],) * 2
 
+    def _plain_of(self, variant: str) -> str:
+        if variant[0] != "&":
+            return self.table.get(variant[0], _PASTED.get(variant[0], EMOTICON))
+        character = html.unescape(variant)
+        is_visible = len(character) == 1 and character.isprintable() and character != " "
+        return self.plain(character) if is_visible else variant
+
     @cached_property
     def _variant(self) -> re.Pattern[str]:
-        every = re.escape("".join(self.table))
+        every = re.escape("".join([*self.table, *_PASTED]))
         invisible = re.escape("\u200b" + "".join(c for c, plain in self.table.items() if not plain))
-        return re.compile(
-            rf"[{every}{_EMOJI}](?:(?<=[{invisible}])[{invisible}]*|{_REST_OF_EMOJI})?"
-        )
+        rest = rf"(?<=[{invisible}])[{invisible}]*|{_REST_OF_EMOJI}|{_REST_OF_PASTED}|(?<![&`<])"
+        return re.compile(rf"[{every}{_EMOJI}&](?:{rest})")
 
     @classmethod
     def restore(cls, record: dict[str, Any]) -> Spelling:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -28,6 +29,7 @@ class LanguageSettings:
     abbreviations: str = ""
     inflections: str = ""
     text: str = ""
+    sentences: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,13 +37,19 @@ class Language:
     abbreviations: Abbreviations
     inflections: list[Entry]
     counts: WordCounts
+    split_text: list[list[str]]
+    """Paragraphs, each a list of sentences."""
 
     @classmethod
     def read(cls, settings: LanguageSettings, spelling: Spelling) -> Language:
         kinds = dict(_abbreviations(_lines(settings.abbreviations, "abbreviations")))
         entries = list(_inflections(_lines(settings.inflections, "inflections")))
+        if settings.text:
+            log.info("counting the words of the unlabelled text")
         counts = WordCounts.of(map(spelling.plain, _texts(settings.text)))
-        return cls(Abbreviations(kinds), entries, counts)
+        lines = map(str.strip, "\n".join(_texts(settings.sentences)).split("\n"))
+        paragraphs = [list(run) for has_text, run in itertools.groupby(lines, bool) if has_text]
+        return cls(Abbreviations(kinds), entries, counts, paragraphs)
 
 
 def _lines(name: str, kind: str) -> list[Line]:
@@ -78,7 +86,6 @@ def _inflections(lines: list[Line]) -> Iterator[Entry]:
 
 def _texts(place: str) -> Iterator[str]:
     if place:
-        log.info("counting the words of the unlabelled text")
         paths = sorted(Path(place).iterdir()) if os.path.isdir(place) else [Path(place)]
         for path in paths:
             yield from (block.data.decode() for block in blocks(Source(path), "text"))

@@ -131,8 +131,9 @@ def _applied(recipe: Recipe, entries: dict[str, Any], folder: Path) -> Recipe:
         for key in _FILE_KEYS:
             if _names_file(changes.get(key)):
                 changes[key] = str(folder / changes[key])
-        if isinstance(changes.get("text"), str) and changes["text"]:
-            changes["text"] = str(folder / changes["text"])
+        for key in ("text", "sentences"):
+            if isinstance(changes.get(key), str) and changes[key]:
+                changes[key] = str(folder / changes[key])
         if table == "encoder" and str(changes.get("name", "")).startswith("."):
             changes["name"] = str(folder / str(changes["name"]))
         recipe = recipe.changed(table, changes)

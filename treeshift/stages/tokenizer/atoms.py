@@ -55,11 +55,14 @@ _SUFFIXES = (
     "|cpp|java|png|jpe?g|gif|svg|mp[34]"
 )
 """Of domains and files. Few are words too, as `it` is, which may follow a stop with no space."""
-_ADDRESS_HINT = re.compile(rf"@|#|://|\.(?:(?<=www\.)|(?:{_SUFFIXES})\b)".encode())
+_ADDRESS_HINT = re.compile(
+    rf"@|#|://|\\|/(?<![^\s(~.]/)|\.(?:(?<=www\.)|(?:{_SUFFIXES})\b)".encode()
+)
 _ADDRESS = re.compile(
     r"(?:\b(?:[a-z]{2,8}://|www\.)(?:[^\s<>\"()\u2018-\u201f\u3000-\u303f\uff00-\uff65]|\(\w*\))*"
     r"(?:[\w/#=&%+~-]|\(\w*\))|(?a:[\w.+%-]+@[\w-]+(?:\.[\w-]+)+)"
     r"|(?<![^(])[@#][^\W\d]\w*"
+    r"|(?<![^(\"'])(?:(?:[a-z]:|\\)\\[\w.$\\-]*[\w\\]|(?:~|\.{0,2}/[\w.-]++)/[\w./-]*[\w/])"
     rf"|(?a:(?<![\w-])\w[\w-]*+(?:\.[\w-]++)*?"
     rf"(?-i:\.(?:{_SUFFIXES})\b)+(?:/[\w./?#=&%+~-]*[\w/])?))",
     re.IGNORECASE,

@@ -9,8 +9,8 @@ JOINT_COLUMNS = WorkingColumns(
 TEXT_BEFORE, TEXT_AFTER, TO_SPACE, ATOM_BEFORE, ATOM_AFTER, NEXT_ATOM = JOINT_COLUMNS.numbers[:6]
 KNOWN_BEFORE, KNOWN_AFTER, KNOWN_ACROSS, SCRIPTS = JOINT_COLUMNS.numbers[6:]
 
-TOKEN_COLUMNS = WorkingColumns("space_after opens closes paragraph")
-SPACE_AFTER, OPENS, CLOSES, PARAGRAPH = TOKEN_COLUMNS.numbers
+TOKEN_COLUMNS = WorkingColumns("space_after opens closes paragraph stop closer stretch style")
+SPACE_AFTER, OPENS, CLOSES, PARAGRAPH, STOP, CLOSER, STRETCH, STYLE = TOKEN_COLUMNS.numbers
 
 # Released models and recipes know some of them by the names of CoNLL-U's columns.
 JOINT_COLUMNS.update(lemma=TEXT_AFTER, upos=ATOM_BEFORE, xpos=ATOM_AFTER, feats=NEXT_ATOM)

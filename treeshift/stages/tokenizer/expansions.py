@@ -3,7 +3,7 @@
 import itertools
 import operator
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -73,7 +73,7 @@ class Expansions:
     def _hashes(self) -> tuple[Longs, Longs]:
         return hashes_of(list(self.words)), hashes_of(list(self.endings))
 
-    def _found_in(self, tokens: Batch) -> tuple[Mask, list[list[str]]]:
+    def _found_in(self, tokens: Batch, kept: Container[str]) -> tuple[Mask, list[list[str]]]:
         """The tokens to expand, and their words."""
         matches = np.isin(measure(tokens, Attribute(FORM)), self._hashes[0])
         is_new = ~matches
@@ -83,7 +83,10 @@ class Expansions:
             matches |= is_new & np.isin(
                 measure(tokens, Attribute(FORM, cut=-size)), self._hashes[1]
             )
-        found = list(map(self._words_of, tokens.strings(FORM, matches)))
+        forms = tokens.strings(FORM, matches)
+        found = [
+            [] if form in kept or form.lower() in kept else self._words_of(form) for form in forms
+        ]
         matches[matches] = list(map(bool, found))
         return matches, list(filter(None, found))
 
@@ -95,8 +98,9 @@ class Expansions:
                 return [form[:-size] + rule[0], *rule[1:]]
         return []
 
-    def applied(self, split: Split, tokens: Batch) -> Split:
-        matches, expansions = self._found_in(tokens)
+    def applied(self, split: Split, tokens: Batch, kept: Container[str]) -> Split:
+        """Expand the tokens, except those that are to be `kept` whole."""
+        matches, expansions = self._found_in(tokens, kept)
         old_sizes = np.diff(split.first_words)
         sizes = old_sizes.copy()
         sizes[matches] = list(map(len, expansions))

@@ -10,6 +10,7 @@ from treeshift.batches.joining import Strings, as_array, join, numerals
 from treeshift.batches.scanning import END, START
 from treeshift.native.types import IntRows, Ints
 from treeshift.stages.tokenizer.runs import runs
+from treeshift.stages.tokenizer.unwrapping import Unwrapped
 
 LONGEST_SENTENCE = 1000
 """Tokens after which a sentence is ended, whatever the model says."""
@@ -30,7 +31,7 @@ class Split(NamedTuple):
     A word that is no piece of the text has a form of its own, in `spelt`.
     """
 
-    text: bytes
+    unwrapped: Unwrapped
     tokens: IntRows
     begins_paragraph: Mask
     begins_sentence: Mask
@@ -39,11 +40,16 @@ class Split(NamedTuple):
     spelt: dict[int, str]
     is_sentence_a_line: bool = False
 
+    @property
+    def text(self) -> bytes:
+        return self.unwrapped.data
+
     def offsets(self, before: int) -> IntRows:
-        """The place of each word in characters."""
-        if self.text.isascii():
-            return self.words + np.int64(before)
-        return np.append(0, np.cumsum(as_array(self.text) & 0xC0 != 0x80))[self.words] + before
+        """The place of each word in the source, in characters."""
+        source, words = self.unwrapped.source, self.unwrapped.in_source(self.words)
+        if source.isascii():
+            return words + np.int64(before)
+        return np.append(0, np.cumsum(as_array(source) & 0xC0 != 0x80))[words] + before
 
 
 def lay_out(split: Split) -> Batch:

@@ -5,8 +5,13 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-_NUMBER = r"\(?(?:\d{1,2}(?:\.\d{1,2})*|[a-z]|[ivx]{2,4})[.)]|\[\d{1,3}\]"
-_BULLET = r"[-*+–—•‣◦▪●·➢➤►✓✔☐]"
+from treeshift.stages.spelling import SYMBOL_BULLETS
+
+_NUMBER = (
+    r"\(?(?:\d{1,2}(?:\.\d{1,2})*|[a-zA-H]|[ivx]{2,4}|[IVX]{1,4})[.)]|\[\d{1,3}\]"
+    r"|\d{1,2}(?:\.\d{1,2})+(?=[ \t]+[A-Z][a-z ])"
+)
+_BULLET = rf"[-*+–—•‣◦▪●·➢➤►✓✔☐{SYMBOL_BULLETS}]"
 _TIME = r"\[?\d\d?:\d\d[^\]\n]{0,8}\]|\d\d?:\d\d"
 _MARKER = re.compile(rf"(?:{_NUMBER}|{_BULLET})(?=\s)")
 
@@ -30,7 +35,10 @@ _SLACK = 0.8
 
 
 class Line(NamedTuple):
-    """`opens` if its first word mostly opens a sentence, `runs_on` if its last hardly ends one."""
+    """`opens` if its first word mostly opens a sentence, `runs_on` if its last hardly ends one.
+
+    Lines that share a word are one, whose `text` has their line ends.
+    """
 
     text: str
     opens: bool
@@ -44,12 +52,25 @@ def ends_of_sentences(paragraph: Sequence[Line]) -> Iterator[bool]:
         yield _ends_sentence(line, following, near)
 
 
+def is_full(line: str, following: str) -> bool:
+    """Whether a line in a script with no spaces ends only because there was no more room."""
+    is_long = _SLACK * len(following) <= len(line) <= _WIDEST
+    return is_long and not _would_fit(line, following, [following])
+
+
+def _would_fit(line: str, following: str, near: Sequence[str]) -> bool:
+    """Whether there was room on a line for the next word."""
+    widths = (len(text[:_WIDEST].encode()) for text in "\n".join(near).split("\n"))
+    longer = f"{line} {following.split()[0][:20]}"
+    return len(longer.encode()) < _SLACK * max(_NARROWEST, *widths)
+
+
 def _ends_sentence(line: Line, following: Line, near: Sequence[str]) -> bool:
     if _BY_ITSELF.fullmatch(line.text) or _BY_ITSELF.fullmatch(following.text):
         return True
-    width = max(_NARROWEST, *(len(text[:_WIDEST].encode()) for text in near))
-    would_fit = len(f"{line.text} {following.text.split()[0][:20]}".encode()) < _SLACK * width
-    is_unwrapped = would_fit or len(line.text) > _WIDEST
+    last = line.text.rpartition("\n")[2]
+    would_fit = _would_fit(last, following.text, near)
+    is_unwrapped = would_fit or len(last) > _WIDEST
     for opening in (_MARKER, _FIELD):
         if opening.match(following.text) and sum(bool(opening.match(text)) for text in near) > 1:
             return opening is _MARKER or is_unwrapped or bool(opening.match(line.text))

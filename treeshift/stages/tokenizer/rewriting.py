@@ -23,16 +23,16 @@ class PlainText:
     """`data` is what the tokenizer reads."""
 
     def __init__(self, typed: bytes, spelling: Spelling) -> None:
-        self.data, self._rewritings = typed, list[_Rewriting]()
+        self.data, self._rewritings = typed, list[Rewriting]()
         if not characters.study(typed):
             self._rewrite((c, characters.composed(c)) for c in _clusters(typed.decode()))
-        pieces = () if self.data.isascii() else list(spelling.pieces(self.data.decode()))
+        pieces = list(spelling.pieces(self.data.decode()))
         self.is_respelt = len(pieces) > 1
         if self.is_respelt:
             self._respelt = self._rewrite(pieces)
 
-    def _rewrite(self, pieces: Iterable[tuple[str, str]]) -> "_Rewriting":
-        self._rewritings.append(rewriting := _Rewriting(pieces))
+    def _rewrite(self, pieces: Iterable[tuple[str, str]]) -> "Rewriting":
+        self._rewritings.append(rewriting := Rewriting(pieces))
         self.data = rewriting.data
         return rewriting
 
@@ -56,7 +56,7 @@ class PlainText:
         return [(start, end) for start, end in spans if self.data[start:end] == EMOTICON.encode()]
 
 
-class _Rewriting:
+class Rewriting:
     """A text made from another, piece by piece."""
 
     def __init__(self, pieces: Iterable[tuple[str, str]]) -> None:
@@ -73,6 +73,11 @@ class _Rewriting:
         follows_space = ~is_glued(spans)
         earliest = np.searchsorted(self.ends, spans[follows_space, 0])
         piece[follows_space, 0] = np.minimum(piece[follows_space, 0], earliest)
+        return self._old_ends[piece] + spans - self.ends[piece]
+
+    def trimmed(self, spans: IntRows) -> IntRows:
+        """The same, but what was dropped between two tokens goes with neither."""
+        piece = np.searchsorted(self.ends, spans - np.array([0, 1], np.int32), "right") - 1
         return self._old_ends[piece] + spans - self.ends[piece]
 
 

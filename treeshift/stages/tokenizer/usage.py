@@ -17,10 +17,11 @@ import numpy as np
 from treeshift.batches.batch import FORM, Batch
 from treeshift.batches.joining import Strings
 from treeshift.features.attributes import Attribute, measure
+from treeshift.native.dictionary import ABSENT
 from treeshift.native.types import Ints
 from treeshift.stages.edits import ACRONYM
 from treeshift.stages.tokenizer.columns import CLOSES, OPENS
-from treeshift.stages.word_table import WordTable
+from treeshift.stages.word_table import WordTable, hashes_of
 
 _SHARES = (0.01, 0.04, 0.12, 0.3, 0.55, 0.8)
 LEVELS = len(_SHARES) + 2
@@ -82,6 +83,13 @@ class WordCounts:
         closes = sum(self.last[form] for form in {word, lower, title}) / count
         levels = [1 + bisect.bisect(_SHARES, share) for share in (opens, closes)]
         return levels[0] * LEVELS + levels[1]
+
+
+def knowing(usage: WordTable, words: Iterable[str]) -> WordTable:
+    """Add the words that the table lacks, with a capital, as known but not counted."""
+    hashes = hashes_of(sorted({word.capitalize() for word in words if word.isalpha()}))
+    new = hashes[usage.look_up(hashes) == ABSENT]
+    return usage.updated(new, np.zeros(len(new), np.int32))
 
 
 def levels_of(tokens: Batch, usage: WordTable) -> tuple[Ints, Ints]:
