@@ -7,7 +7,7 @@ from functools import partial
 from importlib.util import find_spec
 
 import treeshift
-from benchmarks import inputs, models, peers, runs, searching, store
+from benchmarks import inputs, models, peers, rows, runs, searching, store
 from benchmarks.measure import ROOT, TREESHIFT, Unavailable, measure, treebank, work
 
 UD_METRICS = ("Words", "Sentences", "UPOS", "XPOS", "UFeats", "Lemmas", "UAS", "LAS")
@@ -193,6 +193,7 @@ PARTS = {
         library,
         scores,
         unrepeated,
+        rows.rows,
         startup,
         release,
         systems,

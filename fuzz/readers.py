@@ -1,6 +1,7 @@
 """The readers, with the scanner, the splitter and the quick writers behind them.
 
-The first byte chooses the format, and the second the model and its options.
+The first byte chooses the format, and the second the model and its options, and whether the input
+is a table.
 """
 
 import functools
@@ -11,12 +12,12 @@ import treeshift
 from fuzz.common import SUFFIXES, parse_both_ways, refusal_allowed, treebank
 from treeshift import formats
 from treeshift.batches.batch import HEAD, Batch
-from treeshift.formats.blocks import UNTOKENISED, as_conllu, blocks, read_block
-from treeshift.formats.source import Source
+from treeshift.formats.blocks import READ, UNTOKENISED, as_conllu, blocks, read_block
+from treeshift.formats.source import sources
 from treeshift.stages.document import ParseOptions
 from treeshift.trees.dependencies import check_tree
 
-FORMATS = (None, *formats.FORMATS)
+FORMATS = (None, *READ)
 ODD_CONLLU = (
     "# free\n0.1\tx\t_\t_\t_\t_\t_\t_\t_\t_\n1-2\tdon't\t_\t_\t_\t_\t_\t_\t_\tSpaceAfter=No\n"
     "1\tdo\t_\tAUX\t_\t_\t0\troot\t_\tany text\n2\tn 't\t_\t_\tRB\t_\t_\t_\t_\t_\n"
@@ -35,6 +36,16 @@ ODD_PLUS = (
     "# global.columns = FORM NE ID HEAD\n# a\n"
     "#\ta|b\t1\t0\nxy\t_\t2-3\t_\nx\tO\t2\t1\ny\tO\t3\t1\n\n"
 )
+ODD_MARKDOWN = (
+    "---\na: b\n---\n# A *b*\n\n> 1. [c](d 'e')\\* `f|`  \n> g &amp; <i>h</i> ![i][j]\n\n"
+    "```\nk\n```\n|l|m|\n|-|-|\n|\\||<http://n.org>|\n\n[j]: o\n"
+)
+ODD_HTML = "<!DOCTYPE html><p a='>'>caf&eacute; &notit; <b>a</b>b<br><![x]><script>c</script>&#1;d"
+ODD_TABLES = (
+    'id;text\n=1;"Owls ""hunt"".\n\nAt; night"\n2;\n\n3;a;b\n',
+    'text\tid\n"Go," she said\t1\n"a\nb"\t\n',
+    '{"id": 1, "text": "Owls\\r\\nhunt."}\n{"text": null}\n[]\n{"text": "\\ud800"}\n',
+)
 
 
 def seeds():
@@ -45,6 +56,8 @@ def seeds():
         "tokens": "Owls hunt ( a\\ )\n",
         "text": ODD_TEXT,
         "lines": ODD_TEXT,
+        "markdown": ODD_MARKDOWN,
+        "html": ODD_HTML,
         "malttab": "#\t#\t2\tNMOD\na b\tNN\t0\tROOT\n\nOwls\tNNS\nhunt\t_\n\nGo VB 0\n\n",
     }
     for format, text in [*samples.items(), ("conllu", ODD_PLUS), ("brackets", ODD_PSD)]:
@@ -52,6 +65,8 @@ def seeds():
             yield bytes([FORMATS.index(format), options]) + text.encode()
         for saved in (text.encode(), text.encode("utf-16"), gzip.compress(text.encode(), mtime=0)):
             yield b"\0\0" + saved
+    for table in ODD_TABLES:
+        yield b"\0\x08" + table.encode()
 
 
 @functools.cache
@@ -65,9 +80,10 @@ def check(data):
     model = model_for(list(SUFFIXES)[data[1] & 1])
     keep_arcs = bool(data[1] & 4) and not data[1] & 1
     options = ParseOptions(retag=bool(data[1] & 2), keep_arcs=keep_arcs, skip_bad=True)
-    found = []
+    found, columns = [], ("text", "id") if data[1] & 8 else (None, None)
+    (source,) = sources(io.BytesIO(data[2:]), columns=columns)
     with refusal_allowed():
-        found += blocks(Source(io.BytesIO(data[2:])), FORMATS[data[0] % len(FORMATS)])
+        found += blocks(source, FORMATS[data[0] % len(FORMATS)])
     for block in found:
         sentences = parse_both_ways(model, options, block)
         if block.format in UNTOKENISED:
@@ -84,10 +100,13 @@ def check(data):
 def check_text(block, sentences):
     """Every character but white space is in a word, and words are where their offsets say."""
     text, words = block.data.decode(), [word for each in sentences for word in each.words]
-    assert "".join(word.form for word in words) == "".join(text.split())
+    assert "".join("".join(word.form for word in words).split()) == "".join(text.split())
     for word in words:
         start, end = word.offsets
-        assert text[start - block.offset : end - block.offset] == word.form
+        if block.joints:
+            assert 0 <= start < end
+        else:
+            assert text[start - block.offset : end - block.offset] == word.form
 
 
 def check_rewriting(block):

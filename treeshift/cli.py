@@ -12,12 +12,12 @@ import click
 
 import treeshift
 from treeshift import console, limits
-from treeshift.formats import FORMATS
+from treeshift.formats.blocks import READ, WRITTEN
 from treeshift.formats.output import check_not_among, check_writable
 from treeshift.formats.source import Source
 from treeshift.trees.conversion import LABEL_SETS
 
-_FORMAT = click.Choice(FORMATS)
+_FORMAT, _WRITTEN = click.Choice(READ), click.Choice(WRITTEN)
 _BEAM = click.IntRange(1, limits.BEAM)
 _COUNT = click.IntRange(min=1)
 
@@ -26,6 +26,8 @@ _encoding = click.option("--encoding", metavar="NAME", help="Of the input, if it
 _from = click.option(
     "--from", "format", type=_FORMAT, help="The input's format. Tagged, tokens and lines need it."
 )
+_text_column = click.option("--text-column", metavar="NAME", help="Of a table: a document a row.")
+_id_column = click.option("--id-column", metavar="NAME", help="Default: the number of the row.")
 _output = click.option("-o", "--output", default="-", metavar="FILE", help="Write here.")
 _json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 _head_rules = click.option("--head-rules", metavar="NAME|FILE", help="Rules for finding heads.")
@@ -68,7 +70,7 @@ class _Verbs(click.Group):
 def verbs() -> None:
     """Fast transition-based parsing, for dependencies and constituents.
 
-    No FILE, or -, is standard input. A folder stands for the treebank files in it.
+    No FILE, or -, is standard input. A folder stands for the treebanks or texts in it.
     """
 
 
@@ -79,8 +81,11 @@ def verbs() -> None:
     "-o", "--output", default="-", metavar="FILE|DIR", help="In a DIR, one file per input."
 )
 @_from
-@click.option("--to", type=_FORMAT, help="Default: conllu or brackets, as suits the model.")
 @click.option("--exceptions", metavar="FILE", help="Your own abbreviations, words and lemmas.")
+@_text_column
+@_id_column
+@click.option("--to", type=_WRITTEN, help="Default: conllu or brackets, as suits the model.")
+@click.option("--offsets", is_flag=True, help="Put each token's place in the text in MISC.")
 @click.option("--retag", is_flag=True, help="Predict tags even where the input has them.")
 @click.option("--beam", type=_BEAM, metavar="N", help="Search with another width of beam.")
 @click.option("--best", type=_BEAM, metavar="N", help="Write up to N trees, with their scores.")
@@ -93,7 +98,7 @@ def verbs() -> None:
 @click.option("--scheduler", metavar="ADDRESS", help="Parse on this Dask cluster.")
 @_encoding
 def parse(files: list[str], output: str, **options: Any) -> None:
-    """Parse text or a treebank.
+    """Parse text, Markdown, HTML, a table's column or a treebank.
 
     With no FILE it reads standard input, and with no MODEL it uses a bundled English one:
 
@@ -178,7 +183,7 @@ def compare(gold: str, a: str, b: str, as_json: bool, no_punct: bool, **options:
 
 @verbs.command()
 @_files
-@click.option("--to", type=_FORMAT, required=True, help="The format to write.")
+@click.option("--to", type=_WRITTEN, required=True, help="The format to write.")
 @_output
 @_from
 @_head_rules
@@ -235,6 +240,8 @@ def draw(
 @_from
 @click.option("--to", type=click.Choice(["csv", "conllu", "brackets"]), help="Not a concordance.")
 @click.option("--count", is_flag=True, help="Print only the number of matches.")
+@_text_column
+@_id_column
 @click.option("--enhanced", is_flag=True, help="Follow the enhanced dependencies in DEPS.")
 @_jobs
 @_encoding

@@ -13,6 +13,7 @@ from typing import Any
 
 from treeshift import progress
 from treeshift.errors import TreeshiftError, TreeshiftWarning, UsageError
+from treeshift.formats.guards import visible
 from treeshift.formats.output import open_output
 
 BAD_INPUT, BAD_USAGE, INTERRUPTED = 1, 2, 130
@@ -66,7 +67,7 @@ def silence_dask() -> None:
 def _say(message: str) -> None:
     if sys.stderr is not None:  # Or `print` would put it among the results.
         with contextlib.suppress(OSError):
-            print(message, file=sys.stderr, flush=True)
+            print(*map(visible, message.split("\n")), sep="\n", file=sys.stderr, flush=True)
 
 
 def _stop(message: str, status: int = BAD_INPUT) -> None:

@@ -76,7 +76,7 @@ def test_the_beam_has_limits(cli, saved, trained):
     assert (result.status, str(limits.BEAM) in result.err) == (2, True)
     with pytest.raises(treeshift.UsageError, match=f"limit of {limits.BEAM}"):
         trained().parse("Owls", beam=limits.BEAM + 1)
-    with pytest.raises(treeshift.UsageError, match=f"{limits.BEAM_WORDS:,}"):
+    with pytest.raises(treeshift.InputError, match=f"{limits.BEAM_WORDS // limits.BEAM:,} words"):
         list(trained().parse(["owl"] * 4000, beam=limits.BEAM))
 
 

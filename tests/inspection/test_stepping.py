@@ -147,12 +147,12 @@ def test_an_oracles_trace():
         treeshift.Word("z\x1b", head=0, deprel="root"),
     ]
     assert treeshift.trace(treeshift.Sentence(words), "arc-standard").splitlines() == [
-        "# 猫 z^",
-        "     stack | buffer  move",
-        "  1        | 猫 z^   SHIFT",
-        "  2     猫 | z^      SHIFT",
-        "  3  猫 z^ |         LEFT-ARC-nsubj",
-        "  4     z^ |         ROOT-root",
+        r"# 猫 z\x1b",
+        r"        stack | buffer    move",
+        r"  1           | 猫 z\x1b  SHIFT",
+        r"  2        猫 | z\x1b     SHIFT",
+        r"  3  猫 z\x1b |           LEFT-ARC-nsubj",
+        r"  4     z\x1b |           ROOT-root",
     ]
 
 

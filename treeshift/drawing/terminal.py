@@ -12,6 +12,9 @@ _WRONG = "✗"
 _LEVELS_INDENTED = 50
 """Deeper phrases start again at the margin, behind a count of the levels left out."""
 
+_MOST_LINES = 200
+"""With more lines side by side, which would take memory as their square, heads are numbers."""
+
 # A corner of a head's line, by whether the line goes on above it and below it.
 _CORNERS = {(False, True): "╭", (True, True): "├", (True, False): "╰"}
 
@@ -67,6 +70,8 @@ def _branches(figure: Figure) -> list[str]:
         if family := {*dependents[head]}:
             first, last = min(head, *family), max(head, *family)
             level = max(map(len, rows[first : last + 1]))
+            if level >= _MOST_LINES:
+                return [f"{head:>{len(str(len(heads)))}} ─▸ " for head in heads]
             for word in range(first, last + 1):
                 if word == head or word in family:
                     reach(word, level, _CORNERS[word > first, word < last], word != head)

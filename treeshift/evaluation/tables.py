@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from rich.cells import cell_len
 
+from treeshift.formats.guards import visible
+
 Cell = str | float | None
 
 _ABBREVIATIONS = {"uas", "las", "clas", "mlas", "blex", "upos", "xpos", "f1"}
@@ -19,7 +21,7 @@ def title(name: str) -> str:
 def figure(cell: Cell) -> str:
     if cell is None:
         return "n/a"
-    return f"{cell:.2f}" if isinstance(cell, float) else str(cell)
+    return f"{cell:.2f}" if isinstance(cell, float) else visible(str(cell))
 
 
 def table(rows: Sequence[Sequence[Cell]]) -> str:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import IO, Any
 
 from treeshift.errors import InputError, UsageError
-from treeshift.formats import brackets, conll, jsonl, malttab, plain
-from treeshift.formats.blocks import FORMATS, check_format, read_block
+from treeshift.formats import brackets, conll, jsonl, malttab, plain, tables
+from treeshift.formats.blocks import FORMATS, WRITTEN, check_format, read_block
 from treeshift.formats.blocks import blocks as _blocks
 from treeshift.formats.cutting import WORD_A_LINE
 from treeshift.formats.detection import format_of_suffix
@@ -49,7 +49,7 @@ def read_literally(
         check_format(format)
     return (
         sentence
-        for each in sources(source, encoding)
+        for each in sources(source, encoding, format)
         for block in _blocks(each, format)
         for sentence in read_block(block)
     )
@@ -64,14 +64,14 @@ def literal_trees(source: Source) -> Iterator[tuple[Constituent, int]]:
             yield typed.tree, typed.line
 
 
-def render(sentence: Sentence, format: str) -> str:
+def render(sentence: Sentence, format: str, number: str = "") -> str:
     """The sentence as a file holds it, line ends included. Columns get a parsed tree's heads."""
-    renderer = _RENDERERS[check_format(format)]
+    check_format(format, WRITTEN)
     if not sentence.words:
         raise sentence.error("cannot write a sentence that has no words")
-    if format in WORD_A_LINE and _has_heads_only_in_tree(sentence):
+    if format in (*WORD_A_LINE, "csv") and _has_heads_only_in_tree(sentence):
         sentence = with_dependencies(sentence, None)
-    return renderer(sentence)
+    return tables.render(sentence, number) if format == "csv" else _RENDERERS[format](sentence)
 
 
 def _has_heads_only_in_tree(sentence: Sentence) -> bool:
@@ -88,7 +88,7 @@ def write(
     unless the name's suffix says otherwise.
     """
     if format is not None:
-        check_format(format)
+        check_format(format, WRITTEN)
     if isinstance(sentences, Sentence):
         sentences = [sentences]
     if isinstance(target, str | os.PathLike):
@@ -106,16 +106,18 @@ def _format_for(name: str) -> str | None:
     suffix = os.path.splitext(name.lower().removesuffix(".gz"))[1]
     if suffix.startswith(".conll"):
         return "conllx" if suffix == ".conllx" else "conllu"
-    return format_of_suffix(name)
+    return format_of_suffix(name) if format_of_suffix(name) in WRITTEN else None
 
 
 def _write_to(stream: IO[Any], sentences: Iterable[Sentence], format: str | None) -> None:
     takes_text = isinstance(stream, io.TextIOBase) or hasattr(stream, "encoding")
-    for sentence in sentences:
+    if format == "csv":
+        stream.write(tables.HEADER if takes_text else tables.HEADER.encode())
+    for number, sentence in enumerate(sentences, 1):
         if not isinstance(sentence, Sentence):
             raise UsageError(f"expected a Sentence to write, not {type(sentence).__name__}")
         format = format or ("conllu" if sentence._main_tree is None else "brackets")
-        text = render(sentence, format)
+        text = render(sentence, format, str(number))
         try:
             stream.write(text if takes_text else text.encode())
         except UnicodeEncodeError as error:

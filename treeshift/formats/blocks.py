@@ -5,19 +5,24 @@ from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import accumulate
 
 from treeshift import limits
 from treeshift.errors import InputError, UsageError, unknown, warn
 from treeshift.formats import brackets, conll, conllu_plus, cutting, jsonl, malttab, plain, psd
+from treeshift.formats.detection import doubting_prose
 from treeshift.formats.encodings import CHUNK_BYTES, count_lines
-from treeshift.formats.faults import OnError, report
-from treeshift.formats.source import Source
+from treeshift.formats.excerpts import BREAK, Excerpt, Joints, excerpts_of
+from treeshift.formats.faults import CONVERT, OnError, report
+from treeshift.formats.source import TABLES, TEXTS, Source
+from treeshift.formats.tables import Delimited, documents, json_rows, parquet_rows
 from treeshift.trees.sentence import Sentence
 
 FORMATS = ("conllu", "conllx", "brackets", "tagged", "tokens", "text", "malttab", "lines", "jsonl")
+WRITTEN, READ = (*FORMATS, "csv"), (*FORMATS, "csv", "tsv", "parquet", "markdown", "html")
 
-UNTOKENISED = ("text", "lines")
-"""The formats whose words a model has to find."""
+UNTOKENISED = (*TEXTS, "lines")
+"""The formats whose words a model has to find. A block is only ever `text` or `lines`."""
 
 PARAGRAPH_BYTES = 2**17
 """A longer paragraph is cut, so that memory does not grow with it."""
@@ -38,6 +43,7 @@ class Block:
     For `text` and `lines` only, `offset` counts the source's characters before the block, and
     `begins_paragraph` is false where a paragraph was cut. A block with a `fault` has no data, and
     stands for a sentence that is past a limit. `columns` are those of Malt-TAB or CoNLL-U Plus.
+    `doc_id` names the document that it begins in. With `joints`, `offset` counts joined excerpts.
     """
 
     data: bytes = field(repr=False)
@@ -49,11 +55,13 @@ class Block:
     fault: str | None = None
     columns: tuple[str, ...] = ()
     begins_document: bool = False
+    doc_id: str | None = None
+    joints: Joints | None = field(default=None, repr=False)
 
 
-def check_format(format: str) -> str:
-    if format not in FORMATS:
-        raise UsageError(unknown("format", str(format), FORMATS))
+def check_format(format: str, choices: tuple[str, ...] = READ) -> str:
+    if format not in choices:
+        raise UsageError(unknown("format", str(format), choices))
     return format
 
 
@@ -62,20 +70,48 @@ def blocks(source: Source, format: str | None = None, *, large: bool = False) ->
 
     `large` blocks suit a reader that makes no object for each word.
     """
+    is_guessed, chunks, name = format is None, source.chunks(), source.name
     format = source.format if format is None else check_format(format)
     if large:
         source.read_bytes = _LARGE_READS.get(format, CHUNK_BYTES)
-    if format == "text":
-        return _text_blocks(source)
+    if source.columns or (format in TABLES and format != "jsonl"):
+        return _table_blocks(source, check_format(format, (*TABLES, *UNTOKENISED)))
+    if format in ("markdown", "html"):
+        if not (excerpts := excerpts_of(b"".join(chunks).decode(), format, name)):
+            warn("this holds no prose, and so no sentences", name)
+        return excerpt_blocks(excerpts, format, name)
+    if format in UNTOKENISED:
+        return _prose_blocks(doubting_prose(chunks, name) if is_guessed else chunks, format, name)
     if format == "brackets":
-        chunks = psd.without_comments(source.chunks(), source.name)
-        return _noting_repairs(_sentence_blocks(chunks, format, source.name))
-    found = _sentence_blocks(source.chunks(), format, source.name)
-    if format == "lines":
-        return _with_paragraphs(found)
+        return _noting_oddities(_sentence_blocks(psd.without_comments(chunks, name), format, name))
+    found = _sentence_blocks(chunks, format, name)
     if format == "malttab":
         return _with_tag_column(found)
-    return _with_declared_columns(found) if format in cutting.WORD_A_LINE else found
+    return _with_doc_ids(_with_declared_columns(found)) if format in cutting.WORD_A_LINE else found
+
+
+def excerpt_blocks(excerpts: list[Excerpt], format: str, name: str) -> Iterator[Block]:
+    """Join the excerpts, and cut them as running text."""
+    texts = [text for text, _ in excerpts]
+    joints = Joints([0, *accumulate(map(len, texts))], [origin for _, origin in excerpts])
+    data = "".join([*texts, BREAK]).encode()
+    chunks = (data[at : at + PARAGRAPH_BYTES] for at in range(0, len(data), PARAGRAPH_BYTES))
+    for block in _prose_blocks(chunks, format, name):
+        end = block.offset + _characters(block.data)
+        yield replace(block, joints=joints.within(block.offset, end))
+
+
+def _table_blocks(source: Source, format: str) -> Iterator[Block]:
+    """`format` may be that of the table, or that of its cells."""
+    kind, cells = (format, "text") if format in TABLES else (source.format, format)
+    read = json_rows if kind == "jsonl" else Delimited(source, kind).rows
+    runs = _sentence_blocks(source.chunks(), kind, source.name)
+    groups = ([(r.line, r.fault)] if r.fault else [*read(r.data.decode(), r.line)] for r in runs)
+    for each in documents(parquet_rows(source) if kind == "parquet" else groups, source, cells):
+        if isinstance(each, InputError):
+            yield Block(b"", "text", source.name, each.line or 1, fault=each.problem)
+        elif each:
+            yield from excerpt_blocks(each, cells, source.name)
 
 
 def read_block(block: Block, *, arcs: bool = True, on_error: OnError = None) -> Iterator[Sentence]:
@@ -84,7 +120,8 @@ def read_block(block: Block, *, arcs: bool = True, on_error: OnError = None) -> 
         report(InputError(block.fault, block.source, block.line), on_error)
     text = block.data.decode()
     if block.format in cutting.WORD_A_LINE:
-        return conll.read(text, block.source, block.line, arcs, on_error, _standardiser(block))
+        found = conll.read(text, block.source, block.line, arcs, on_error, _standardiser(block))
+        return conll.in_documents(found, block.doc_id)
     if block.format == "brackets":
         return brackets.read(text, block.source, block.line, on_error)
     if block.format == "jsonl":
@@ -94,11 +131,26 @@ def read_block(block: Block, *, arcs: bool = True, on_error: OnError = None) -> 
     if content := text.lstrip():
         raise InputError(
             "this is running text, not a treebank: it needs `parse` or `trace -m` to split it "
-            "(verbs that take --from can read a sentence a line as tokens or tagged)",
+            f"(--from reads a sentence a line as tokens or tagged); if it is no prose, {CONVERT}",
             block.source,
             block.line + text.count("\n", 0, len(text) - len(content)),
         )
     return iter(())
+
+
+def place_in_source(sentences: list[Sentence], block: Block) -> None:
+    """Give the sentences of running text their lines and documents, and words their own offsets."""
+    text, line, counted = block.data.decode(), block.line, 0
+    for sentence in sentences:
+        start = (sentence.words[0].offsets or (0, 0))[0]
+        if block.joints:
+            (origin,) = block.joints.within(start, start + 1).origins
+            line, sentence.doc_id = origin.line, origin.doc_id or block.doc_id
+            for word in sentence.words:
+                word.offsets = word.offsets and block.joints.in_source(*word.offsets)
+        else:
+            line += text.count("\n", counted, counted := start - block.offset)
+        sentence.source, sentence.line, sentence.one_line = block.source, line, True
 
 
 def as_conllu(block: Block) -> bytes | None:
@@ -141,19 +193,27 @@ def _with_declared_columns(found: Iterable[Block]) -> Iterator[Block]:
         yield replace(block, data=held + data[done:], line=line, columns=columns)
 
 
-def _noting_repairs(found: Iterable[Block]) -> Iterator[Block]:
+def _with_doc_ids(found: Iterable[Block]) -> Iterator[Block]:
+    doc_id = None
+    for block in found:
+        yield replace(block, doc_id=doc_id)
+        last = block.data[block.data.rfind(b"\n# newdoc") + 1 :].partition(b"\n")[0]
+        doc_id = opening[1] if (opening := conll.NEW_DOCUMENT.match(last.decode())) else doc_id
+
+
+def _noting_oddities(found: Iterable[Block]) -> Iterator[Block]:
     """The count is made here, since blocks may be read in other processes."""
     count, first = 0, None
-    for block in found:
+    for number, block in enumerate(found):
+        if not number and psd.has_lemmas_in_leaves(block.data):
+            warn("the leaves look like form-lemma, but each is read as one word", block.source)
         lines = brackets.repaired_lines(block.data, block.line)
         count, first = count + len(lines), first or min(lines, default=None)
         yield block
     if count:
-        trees = (
-            "1 tree, which begins" if count == 1 else f"{count:,} trees, of which the first begins"
-        )
+        trees = f"{count:,} trees, of which the first" if count > 1 else "1 tree, which"
         problem = "an inner bracket had no label, and its children now stand in its place"
-        warn(f"repaired {trees} here: {problem}", block.source, first)
+        warn(f"repaired {trees} begins here: {problem}", block.source, first)
 
 
 def _with_paragraphs(found: Iterable[Block]) -> Iterator[Block]:
@@ -205,7 +265,7 @@ def _last_cut(data: bytes, format: str) -> int:
         return cutting.after_tree(data)
     if format in cutting.WORD_A_LINE:
         return cutting.after_conll_sentence(data)
-    return cutting.after_line(data)
+    return cutting.after_row(data, format) if format in ("csv", "tsv") else cutting.after_line(data)
 
 
 def _sentence_runs(chunks: Iterable[bytes], format: str) -> Iterator[bytes]:
@@ -240,30 +300,22 @@ def _runaway_cut(data: bytes, format: str) -> int:
     return cutting.after_line(data) if len(data) > 4 * limits.LINE_BYTES else 0
 
 
-def _text_blocks(source: Source) -> Iterator[Block]:
-    line, offset, begins_paragraph = 1, 0, True
-    for data, ends_paragraph in _paragraphs(source):
-        yield Block(data, "text", source.name, line, offset, begins_paragraph)
-        line += count_lines(data)
-        offset += _characters(data)
-        begins_paragraph = ends_paragraph
-
-
-def _paragraphs(source: Source) -> Iterator[tuple[bytes, bool]]:
-    """Runs of text, and whether each ends at a blank line."""
+def _prose_blocks(chunks: Iterable[bytes], format: str, name: str) -> Iterator[Block]:
+    if format == "lines":
+        yield from _with_paragraphs(_sentence_blocks(chunks, format, name))
+        return
     # One byte before the waiting text is kept, to show whether that text begins a line.
-    data = b"\n"
-    for chunk in source.chunks():
+    data, line, offset, begins_paragraph = b"\n", 1, 0, True
+    for chunk in chunks:
         data += chunk
-        while True:
-            blank = cutting.after_blank_line(data, PARAGRAPH_BYTES)
-            if not blank and len(data) <= PARAGRAPH_BYTES:
-                break
+        while (blank := cutting.after_blank_line(data, PARAGRAPH_BYTES)) or data[PARAGRAPH_BYTES:]:
             cut = blank or _cut_in_paragraph(data)
-            yield data[1:cut], bool(blank)
-            data = data[cut - 1 :]
+            text, data = data[1:cut], data[cut - 1 :]
+            yield Block(text, "text", name, line, offset, begins_paragraph)
+            line, offset = line + count_lines(text), offset + _characters(text)
+            begins_paragraph = bool(blank)
     if data[1:]:
-        yield data[1:], True
+        yield Block(data[1:], "text", name, line, offset, begins_paragraph)
 
 
 def _cut_in_paragraph(data: bytes) -> int:

@@ -14,11 +14,11 @@ from treeshift.trees.constituent import TOP, Constituent
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK, Word
 
-WRAPPERS = ("", TOP, "ROOT")
+WRAPPERS = ("", TOP, "ROOT", "S1")
 ASIDE = re.compile(r"^[ \t]*+(?:<.*>[ \t]*|\*x\*.*|#(?![ #]*\)).*)$", re.MULTILINE)
 """A line between trees that is passed over: SGML, a copyright banner or a comment."""
 
-WRAPPER_START = re.compile(r"[ \t]*\(\s*+(?:(?:TOP|ROOT)\s*+)?\(", re.ASCII)
+WRAPPER_START = re.compile(r"[ \t]*\(\s*+(?:(?:TOP|ROOT|S1)\s*+)?\(", re.ASCII)
 
 # An opening bracket, its label, its word and the closing brackets that follow; or stray text.
 _NODE = re.compile(r"\(\s*+([^\s()]*+)\s*+([^\s()]*+)([\s)]*+)|([^\s(]++)", re.ASCII)
@@ -27,6 +27,7 @@ _UNSAFE = re.compile(r"[\s()\0]")
 _ESCAPES = {"(": "-LRB-", ")": "-RRB-"}
 _UNCLOSED = "the tree that begins here lacks a closing bracket"
 _OVERCLOSED = "the tree that begins here has a closing bracket too many"
+_MORPHOLOGY = re.compile(r"(.+?)##(?:lem=([^|]*)\|?)?(.*)##")
 _UNLABELLED = re.compile(rb"\((?=\s*+\()")
 
 
@@ -48,9 +49,12 @@ def read(text: str, source: str, line: int, on_error: OnError) -> Iterator[Sente
     """The trees of `text` that have words, each under a single `TOP`."""
     is_psd = source.lower().removesuffix(".gz").endswith(".psd")
     may_be_historical = is_psd or psd.SIGN.search(text)
+    has_morphology = "##" in text
     for tree, words, start, _ in literal(text, source, line, on_error):
         if not words:
             continue
+        if has_morphology:
+            _read_morphology(tree)
         children = [tree]
         while len(children) == 1 and children[0].label in WRAPPERS and children[0].children:
             children = children[0].children
@@ -59,6 +63,15 @@ def read(text: str, source: str, line: int, on_error: OnError) -> Iterator[Sente
             psd.set_aside_non_words(sentence)
         if sentence.words:
             yield sentence
+
+
+def _read_morphology(tree: Constituent) -> None:
+    """Take apart the labels of the SPMRL treebanks, such as `NC##lem=chat|n=s##`."""
+    for node in tree.walk():
+        if found := _MORPHOLOGY.fullmatch(node.label):
+            node.label = found[1]
+            if word := node.head:
+                word.xpos, word.lemma, word.feats = (part or BLANK for part in found.groups())
 
 
 def tree_over(sentence: Sentence, typed: str, name: str) -> Sentence:

@@ -1,11 +1,11 @@
 """CoNLL-U and CoNLL-X, which are read alike."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from treeshift import limits
 from treeshift.errors import InputError
-from treeshift.formats.faults import OnError, quoted, report, too_many_words
+from treeshift.formats.faults import DECLARE, OnError, quoted, report, too_many_words
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK, Word
 
@@ -13,6 +13,7 @@ COLUMNS = ("FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "
 _NUMBERS = {str(number): number for number in range(1000)}  # A look-up is faster than int().
 _SPACES_ONLY = re.compile(r"\n[ \t]+(?=\n)")
 _ID = re.compile(r"(\d{1,9})(?:([-.])(\d{1,9}))?", re.ASCII)
+NEW_DOCUMENT = re.compile(r"# newdoc(?: id *= *(.*\S))?\s*$")
 
 Standardiser = Callable[[list[str]], list[str]]
 """Rewrites a sentence in other columns as CoNLL-U, line for line. Its errors count lines from 0."""
@@ -66,6 +67,15 @@ def standardised(text: str, standardise: Standardiser) -> str | None:
         return "".join("\n".join(standardise(group.split("\n"))) + "\n\n" for group in groups)
     except InputError:
         return None
+
+
+def in_documents(sentences: Iterable[Sentence], doc_id: str | None) -> Iterator[Sentence]:
+    """Give each sentence the id of the last `# newdoc`, or `doc_id` before the first of those."""
+    for sentence in sentences:
+        for _, line in sentence.other_lines:
+            doc_id = opening[1] if (opening := NEW_DOCUMENT.match(line)) else doc_id
+        sentence.doc_id = doc_id
+        yield sentence
 
 
 def is_comment(line: str) -> bool:
@@ -134,21 +144,26 @@ def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence
     return sentence
 
 
-def _ten_columns(line: str) -> list[str]:
+def cells_of(line: str, width: int, head: int | None) -> list[str]:
     """Read a line as an editor may have left it, where that can mean only one thing."""
-    columns = line.split("\t")
-    trimmed = line.strip(" \t")
-    if len(columns) > 10 and not "".join(columns[10:]).strip(" ") and columns[0]:
-        columns = columns[:10]
+    cells, trimmed = line.split("\t"), line.strip(" \t")
+    if len(cells) > width and not "".join(cells[width:]).strip(" ") and cells[0]:
+        cells = cells[:width]
     for separator in (r" *\t[ \t]*| {2,}", r"\t" if "\t" in trimmed else " +"):
         # Merging tabs could hide an empty column, but then HEAD is seldom left in its place.
-        if len(columns) != 10 and len(parts := re.split(separator, trimmed, maxsplit=10)) == 10:
-            columns = parts if parts[6] == BLANK or parts[6].isdigit() else columns
+        if len(cells) != width == len(parts := re.split(separator, trimmed, maxsplit=width)):
+            is_sure = "\t" not in line if head is None else re.fullmatch(r"_|\d+", parts[head])
+            cells = parts if is_sure else cells
+    return cells
+
+
+def _ten_columns(line: str) -> list[str]:
+    columns = cells_of(line, 10, 6)
     if len(columns) != 10:
         problem = f"expected 10 columns separated by tabs, found {len(columns)}"
-        if len(columns) < 10 and _ID.match(trimmed) and trimmed.count(" ") >= 5:
+        if len(columns) < 10 and _ID.match(line.lstrip()) and line.count(" ") >= 5:
             problem += "; these are separated by spaces, and cannot be told apart"
-        raise InputError(f"{problem}: {quoted(line)}")
+        raise InputError(f"{problem}: {quoted(line)}. If the whole file is so, {DECLARE}")
     if not columns[1]:
         raise InputError("FORM is empty")
     return [columns[0].strip(" "), *(column or BLANK for column in columns[1:])]

@@ -3,7 +3,7 @@
 import re
 
 from treeshift.errors import InputError
-from treeshift.formats.conll import COLUMNS, is_comment
+from treeshift.formats.conll import COLUMNS, cells_of, is_comment
 from treeshift.formats.faults import quoted
 from treeshift.trees.word import BLANK
 
@@ -35,8 +35,9 @@ def standard_lines(names: tuple[str, ...], lines: list[str]) -> list[str]:
         if "#" in cells[0] and is_comment(line) and (places[0] == 0 or len(cells) != width):
             standard.append(line)
             continue
-        if len(cells) != width:
-            cells = _mended(line, width, index)
+        if len(cells) != width and len(cells := cells_of(line, width, None)) != width:
+            problem = f"expected the {width} columns that global.columns names, separated by tabs"
+            raise InputError(f"{problem}, found {len(cells)}: {quoted(line)}", line=index)
         count += 1
         cells.append(BLANK)
         row = [cells[place] for place in places]
@@ -48,22 +49,6 @@ def standard_lines(names: tuple[str, ...], lines: list[str]) -> list[str]:
             row[-1] = "|".join(notes) or BLANK
         standard.append("\t".join(row))
     return standard
-
-
-def _mended(line: str, width: int, index: int) -> list[str]:
-    """The cells of a line that an editor has left with spaces for tabs, or a tab at the end."""
-    cells = line.split("\t")
-    if len(cells) > width and not "".join(cells[width:]).strip(" "):
-        return cells[:width]
-    if len(cells) == 1:
-        for separator in (" {2,}", " +"):
-            if len(parts := re.split(separator, line.strip(" "))) == width:
-                return parts
-    raise InputError(
-        f"expected the {width} columns that global.columns names, separated by tabs, "
-        f"found {len(cells)}: {quoted(line)}",
-        line=index,
-    )
 
 
 def _note(name: str, value: str) -> str:

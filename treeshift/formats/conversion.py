@@ -36,7 +36,7 @@ def convert(
         raise UsageError(unknown("label set", labels, LABEL_SETS))
     rules = None if head_rules is None else load_head_rules(head_rules)
     sentences = formats.read(source, format, encoding)
-    if to in WORD_A_LINE:
+    if to in (*WORD_A_LINE, "csv"):
         sentences = _as_dependencies(sentences, rules, labels)
     formats.write(sentences, output, to)
 

@@ -10,6 +10,10 @@ from treeshift.formats.faults import too_many_words
 WORD_A_LINE = ("conllu", "conllx", "malttab")
 """The formats of dependencies, in which a blank line ends a sentence."""
 
+_ROW = r'(?:(?<![^%s\n])"(?:[^"]++|"")*+"?|[^\n])*+\n?'
+TABLE_ROWS = {"csv": re.compile(_ROW % ",;|"), "tsv": re.compile(_ROW % "\t")}
+"""Line ends in a quoted cell do not count. Only a mark that begins a cell opens one."""
+
 _BLANK_LINE = re.compile(rb"\n[ \t]*+(?=\n)")
 _WORD_LINE = re.compile(rb"^ *+(?:\d++[ \t]|(?!#|\d++[-.]\d)[^\t\n]++\t)", re.MULTILINE)
 _INDENT = re.compile(rb"^[ \t]*+(?=\()", re.MULTILINE)
@@ -21,6 +25,11 @@ _WRAPPER_START = re.compile(WRAPPER_START.pattern.encode())
 
 def after_line(data: bytes) -> int:
     return data.rfind(b"\n") + 1
+
+
+def after_row(data: bytes, format: str) -> int:
+    """The letter that is added makes a row of its own, or joins one that is not yet whole."""
+    return len(data) + 1 - len(TABLE_ROWS[format].findall(data.decode() + "x")[-2].encode())
 
 
 def after_blank_line(data: bytes, end: int) -> int:

@@ -2,17 +2,20 @@
 
 import operator
 import re
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import dropwhile
+from itertools import dropwhile, takewhile
 from pathlib import PurePath
 
-from treeshift.errors import InputError
-from treeshift.formats import conllu_plus, jsonl, psd, unsupported, word_rows
+from treeshift.errors import InputError, warn
+from treeshift.formats import conllu_plus, psd, word_rows
 from treeshift.formats.brackets import ASIDE
+from treeshift.formats.faults import CONVERT, DECLARE
 from treeshift.trees.sentence import UNIVERSAL_TAGS
 
 _SUFFIXES = {
-    ".jsonl": "jsonl",
+    **{f".{name}": name for name in ("jsonl", "csv", "tsv", "parquet", "html", "markdown")},
+    **{".ndjson": "jsonl", ".htm": "html", ".md": "markdown"},
     **dict.fromkeys((".conllu", ".conllup"), "conllu"),
     **dict.fromkeys((".tab", ".malttab"), "malttab"),
     **dict.fromkeys((".conll", ".conllx", ".conll06", ".conll07"), "conllx"),
@@ -20,8 +23,7 @@ _SUFFIXES = {
         (".mrg", ".fid", ".ptb", ".penn", ".psd", ".tree", ".trees", ".brackets"), "brackets"
     ),
 }
-_LINES_SEEN = 6
-_ROWS_SEEN = 60
+_LINES_SEEN, _ROWS_SEEN, _MOST_LINES, BYTES_SEEN = 6, 60, 200, 2**16
 _UD_COMMENT = re.compile(r"#\s*(sent_id\s*=|text\s*=|global\.columns|new(doc|par)\s*(id\b|$))")
 _WORD_ID = re.compile(r"\d+([-.]\d+)?")
 _SPACED_ROW = re.compile(r"(\S++ ++){3}[A-Z]\S*+ ++(\S++ ++){2}\d++ ++\S++ ++[_\d]\S*+ ++\S++")
@@ -31,21 +33,18 @@ _TREE_START = re.compile(rf"\(\s*+({_LABEL}\s*+)?(\(\s*+)++(?=[A-Z\d]|\W+\s){_LA
 _LEAF = re.compile(r"\(\s*+[^\s()]++\s++[^\s()]++\s*+\)", re.ASCII)
 _TAGGED_LEAF = re.compile(r"\([A-Z][A-Z$]++ [^\s()]++\)(?= ?[()])")
 _WORD_AFTER_BRACKET = re.compile(r"\)\s*+[^\s()]")
+_JSON = re.compile(r'[\[\s]*+\{\s*+"[^"\n]*+"\s*+:\s*+(["\[{\d-]|true|false|null)')
+_HEADER = re.compile(r'(?=.*\w\w)"?([^\W\d][\w.-]*+)?"?([,;\t]"?[^\W\d][\w.-]*+"?)++')
+_LABELLED = re.compile(r"[^\t ]++( [^\t ]++){2,}+(\t[^\t ]++)++")
+_CODE = re.compile(r"(?am)^\S[^\t\n]*+\t.*\t.*|(?<![!-~])(?!http)[!-~]*?[\d*=_<>{}|\\/][!-~]*+")
 
 
 def format_of_suffix(name: str) -> str | None:
     return _SUFFIXES.get(PurePath(name.lower().removesuffix(".gz")).suffix)
 
 
-def detect(head: str, name: str, *, final: bool) -> str | None:
-    """The format of a file that begins with `head`, or None if more must be seen first.
-
-    A format that is known but not read is an error.
-    """
-    if jsonl.START.match(head):
-        return "jsonl"
-    if head.lstrip().startswith('{"') and "\n" not in head.lstrip() and not final:
-        return None
+def detect(head: str, name: str, *, final: bool, is_table: bool) -> str | None:
+    """Tell the format of a file that begins with `head`, or None if more must be seen first."""
     if head.lstrip().startswith(("/*", "/~*", "<+")):
         kept = bytearray()
         with suppress(InputError):  # The last comment may close beyond what has been read.
@@ -53,40 +52,60 @@ def detect(head: str, name: str, *, final: bool) -> str | None:
                 kept += data
         head = kept.decode()
     lines = [line.strip(" \t") for line in head.split("\n")[: None if final else -1]]
-    content: list[str] = []
-    commented = False
-    for line in lines:
-        if not content and line.startswith("#"):
-            if conllu_plus.DECLARATION.match(line.encode()):
-                return "conllu"
-            commented = True
-        elif line and not ASIDE.fullmatch(line):
-            content.append(line[:2000])
-            if len(content) >= _ROWS_SEEN and not _only_opens(content):
-                break
-    _refuse(unsupported.by_start(head), name)
-    if not final and (not content or _only_opens(content) or _may_go_on(content, lines)):
+    content = [line[:2000] for line in lines if line.strip() and not ASIDE.fullmatch(line)]
+    if not final and (_only_opens(content) or (not is_table and _may_go_on(content, lines))):
         return None
-    rows = [word_rows.cells_of(line) for line in content[:_ROWS_SEEN]]
-    tabbed = 2 * sum("\t" in line for line in content) >= len(content)
-    if rows:
-        _refuse(unsupported.by_columns(rows), name)
-        if word_rows.is_malttab(rows, tabbed):
-            return "malttab"
-    opening = next((n for n, line in enumerate(content) if not _only_opens([line])), len(content))
-    if format := _treebank(content[: max(opening + 1, _LINES_SEEN)], commented, name):
-        return format
-    if commented and _UD_COMMENT.match(head.lstrip()):
-        return "conllu"
-    _refuse(unsupported.by_elements(head), name)
-    if rows and word_rows.has_tag_column(rows, tabbed):
-        _refuse(unsupported.unknown_columns(), name)
-    return format_of_suffix(name) or "text"
+    if _JSON.match(head):
+        return "jsonl"
+    if is_table:
+        return "tsv" if re.match(r"\n*+(.*\t|[^,;|\n]*$)", head, re.MULTILINE) else "csv"
+    tests = _table, _tagged_words, _treebank, _other_columns, _markup
+    found = (test(head.lstrip(), content[:_MOST_LINES], name) for test in tests)
+    return next(filter(None, found), format_of_suffix(name) or "text")
 
 
-def _refuse(problem: str | None, name: str) -> None:
-    if problem:
-        raise InputError(problem, name)
+def _table(head: str, content: list[str], name: str) -> str | None:
+    """Find rows of a sentence and its labels, or a header above rows with text in their cells."""
+    header = content and _HEADER.fullmatch(content[0])
+    texts = [r for r in content if header and " " in r and re.search(rf"{header[2][0]}\S", r)]
+    rows = max(texts, list(filter(_LABELLED.fullmatch, content)), key=len)
+    is_table = 2 * len(rows) >= len(content) > 1 and head[:1] != "#"
+    return ("tsv" if "\t" in content[0] else "csv") if is_table else None
+
+
+def _tagged_words(head: str, content: list[str], name: str) -> str | None:
+    is_declared = head[:1] == "#" and conllu_plus.DECLARATION.search(head.encode())
+    return "conllu" if is_declared else "malttab" if word_rows.is_malttab(content) else None
+
+
+def _other_columns(head: str, content: list[str], name: str) -> None:
+    has_columns = head.startswith("-DOCSTART-") or word_rows.has_tag_column(content)
+    if has_columns and format_of_suffix(name) not in ("csv", "tsv"):
+        raise _refusal("a word a line, in columns other than CoNLL's or Malt-TAB's", DECLARE, name)
+
+
+def _markup(head: str, content: list[str], name: str) -> str | None:
+    if re.match(r"(?is)(<[?!].*?)?<(!DOCTYPE html|html[\s>])", head):
+        return "html"
+    if re.match(r"<\?xml\s|<TEI|<[\w:.-]++\s[^<>]*+>\s*+<|\{\\rtf\d", head):
+        raise _refusal("XML or RTF", f"{CONVERT}. --from html takes the text between tags", name)
+    return None
+
+
+def _refusal(kind: str, advice: str, name: str) -> InputError:
+    problem = f"this looks like {kind}, which treeshift does not read; {advice}"
+    return InputError(f"{problem}. To parse it as prose even so, say --from text", name)
+
+
+def doubting_prose(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:
+    """Pass the text on, and warn if a third of its start is columns, numbers and other codes."""
+    sample = b""
+    for chunk in chunks:
+        sample += chunk[: BYTES_SEEN - len(sample)]
+        yield chunk
+    codes = _CODE.findall(text := sample.decode(errors="ignore"))
+    if len(codes) > 4 and 3 * len("".join(codes)) > len("".join(text.split())):
+        warn(f"much of this does not look like prose; {CONVERT}, or say --from text", name)
 
 
 def _may_go_on(content: list[str], lines: list[str]) -> bool:
@@ -96,34 +115,36 @@ def _may_go_on(content: list[str], lines: list[str]) -> bool:
     """
     if len(content) >= _ROWS_SEEN or "" in dropwhile(operator.not_, lines):
         return False
-    if all(line.startswith("%%") for line in content):
+    if _HEADER.fullmatch(content[0]) or all(map(_LABELLED.fullmatch, content)):
         return True
     if not all(map(word_rows.may_be_row, content)):
         return False
     # Malt-TAB whose first word is `(` or `1` begins much as brackets or CoNLL do.
     may_be_malttab = "\t" in content[0] and not content[0].endswith("_")
-    return may_be_malttab or not _treebank(content, False, "")
+    return may_be_malttab or not _treebank("", content, "")
 
 
-def _treebank(content: list[str], commented: bool, name: str) -> str | None:
+def _treebank(head: str, content: list[str], name: str) -> str | None:
     """`brackets`, `conllu` or `conllx`, if these lines show one of them."""
+    opening = len(list(takewhile(lambda line: _only_opens([line]), content)))
+    content = content[: max(opening + 1, _LINES_SEEN)]
     if _is_tree(" ".join(content)) or (content and _is_tree(content[0])):
         return "brackets"
     # Later lines count too, so that a treebank with a spoilt first line is not taken for prose.
     for line in content:
         if columns := _columns(line):
-            universal = commented or format_of_suffix(name) == "conllu" or _is_universal(columns)
+            is_marked = head.startswith("#") or format_of_suffix(name) == "conllu"
+            universal = is_marked or _is_universal(columns)
             return "conllu" if universal and not name.endswith(".conllx") else "conllx"
         if len(_TAGGED_LEAF.findall(line)) >= 2 and "))" in line:
             return "brackets"
-    return None
+    return "conllu" if _UD_COMMENT.match(head) else None
 
 
 def _only_opens(lines: list[str]) -> bool:
     """Whether these may be the top of an indented tree, or failed parses such as `(())`."""
-    return len(lines) < 200 and all(
-        _OPENING.fullmatch(line) or not line.strip("() ") for line in lines
-    )
+    opens = (_OPENING.fullmatch(line) or not line.strip("() ") for line in lines)
+    return len(lines) < _MOST_LINES and all(opens)
 
 
 def _is_tree(text: str) -> bool:

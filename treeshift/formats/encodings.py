@@ -23,11 +23,12 @@ _MARKS = {
 _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _GZIP = b"\x1f\x8b"
 _BINARY_STARTS = re.compile(rb"\x89PNG|\xff\xd8\xff|\x80\x04")
-_SAVE_AS_TEXT = "save its text as a plain text file"
+_SAVE_AS_TEXT = "save its text as a plain text file, or as CSV"
 _NAMED_BINARIES = {
     rb"%PDF-\d": ("a PDF", "extract its text first, as `pdftotext` does"),
-    rb"PK\x03\x04": ("a zip archive or a Word document", f"unpack it, or {_SAVE_AS_TEXT}"),
+    rb"PK\x03\x04": ("a zip archive, or a Word or Excel file", f"unpack it, or {_SAVE_AS_TEXT}"),
     rb"\xd0\xcf\x11\xe0": ("a Word or other Office document", _SAVE_AS_TEXT),
+    rb"PAR1\x15": ("a Parquet table", "say --from parquet, and give --text-column"),
     rb"BZh\d1AY": ("compressed with bzip2", "unpack it, since only gzip is read"),
     rb"\xfd7zXZ": ("compressed with xz", "unpack it, since only gzip is read"),
     rb"(?s).{257}ustar[\0 ][0 ][0\0]": ("a tar archive", "unpack it, and name the folder"),

@@ -5,6 +5,12 @@ from collections.abc import Callable
 from treeshift import limits
 from treeshift.errors import InputError
 
+CONVERT = "save its text alone, or convert a treebank to CoNLL-U or Penn brackets"
+DECLARE = (
+    "name its columns in a first line such as `# global.columns = ID FORM LEMMA XPOS NE`, "
+    "with tabs between the values, and it is read as CoNLL-U Plus"
+)
+
 OnError = Callable[[InputError], object] | None
 """Told of each broken sentence, which is then skipped. With None, the error is raised."""
 

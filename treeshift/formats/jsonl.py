@@ -12,9 +12,6 @@ from treeshift.formats.faults import OnError, report, too_many_words
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK, Word
 
-START = re.compile(r'\s*\{\s*"(?=.*(?<!\\)words"\s*:\s*\[).*(?<!\\)"form"\s*:')
-"""How a file of ours begins."""
-
 _TEXT_COLUMNS = ("form", "lemma", "upos", "xpos", "feats", "deprel", "deps", "misc")
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
 """JSON allows these in a string, but some readers end a line at them."""
@@ -22,6 +19,7 @@ _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
 
 def to_dict(sentence: Sentence) -> dict[str, Any]:
     return {
+        **({} if sentence.doc_id is None else {"doc_id": sentence.doc_id}),
         "sent_id": sentence.metadata.get("sent_id"),
         "text": sentence.text,
         "words": [_word_dict(word, number) for number, word in enumerate(sentence.words, 1)],
@@ -43,11 +41,13 @@ def from_dict(entries: Mapping[str, Any]) -> Sentence:
     """Only `words`, each with its `form`, is required."""
     rows = _value(entries, "words", list)
     if not rows:
-        raise InputError("a sentence needs `words`: a list of objects, each with a `form`")
+        problem = "a sentence needs `words`: a list of objects, each with a `form`"
+        raise InputError(f"{problem}. For documents, give --text-column, from {list(entries)[:50]}")
     if len(rows) > limits.SENTENCE_WORDS:
         raise InputError(too_many_words())
     sentence = Sentence([_word(row, number, len(rows)) for number, row in enumerate(rows, 1)])
     sentence.score, sentence.one_line = _value(entries, "score", float, int), True
+    sentence.doc_id = None if entries.get("doc_id") is None else str(entries["doc_id"])
     sentence.other_lines = _other_lines(entries, len(rows))
     if typed := _value(entries, "tree", str):
         brackets.add_tree(sentence, typed, "`tree`")
@@ -99,7 +99,9 @@ def read(text: str, source: str, line: int, on_error: OnError) -> Iterator[Sente
             sentence = from_dict(json.loads(typed))
             conll.render_conllu(sentence).encode()  # What CoNLL-U cannot hold is refused here.
         except (InputError, ValueError, RecursionError) as error:
-            problem = getattr(error, "problem", f"not valid JSON: {getattr(error, 'msg', error)}")
+            problem = getattr(
+                error, "problem", f"not valid JSON Lines: {getattr(error, 'msg', error)}"
+            )
             report(InputError(problem, source, number), on_error)
         else:
             sentence.source, sentence.line = source, number

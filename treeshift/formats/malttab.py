@@ -38,7 +38,8 @@ def standard_lines(columns: tuple[str, ...], lines: list[str]) -> list[str]:
         elif len(cells) == width == 2:
             cells += BLANK, BLANK
         if problem := _fault(cells, width):
-            raise InputError(f"{problem}: {quoted(lines[index])}", line=index)
+            advice = "" if "\t" in lines[index] else ". If this is prose, say --from text"
+            raise InputError(f"{problem}: {quoted(lines[index])}{advice}", line=index)
         form, tag, head, label = cells
         number = index - first + 1
         standard.append(f"{number}\t{form}\t{before}{tag}{after}\t{head}\t{label}\t_\t_")

@@ -23,6 +23,12 @@ _OPENER = re.compile(
 )
 
 
+def has_lemmas_in_leaves(data: bytes) -> bool:
+    """Whether nearly all of the first words are written `form-lemma`, as in IcePaHC."""
+    leaves = re.findall(rb"\((?!ID |CODE )[^\s()]++ ((?![*0])[^\s()]++)\)", data[:5000])
+    return len(leaves) > 2 and 4 * sum(b"-" in leaf[1:-1] for leaf in leaves) > 3 * len(leaves)
+
+
 def is_historical(sentence: Sentence) -> bool:
     """Whether the tree shows these corpora's conventions. Elsewhere `0` and `*` may be words."""
     assert sentence.tree is not None

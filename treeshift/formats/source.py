@@ -7,26 +7,29 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from treeshift.errors import InputError, UsageError
-from treeshift.formats.detection import detect, format_of_suffix
+from treeshift.errors import InputError, UsageError, warn
+from treeshift.formats.detection import BYTES_SEEN, detect, format_of_suffix
 from treeshift.formats.encodings import CHUNK_BYTES, clean, codec_name
 
 Place = str | os.PathLike[str] | IO[Any]
 """A path, `-` for the standard stream, or an open binary or text stream."""
 
-_DETECTION_BYTES = 2**16
+TEXTS, TABLES = ("text", "markdown", "html"), ("csv", "tsv", "parquet", "jsonl")
+_TREEBANKS = ("conllu", "conllx", "malttab", "brackets", "jsonl")
+_NOTES = ("README", "LICENSE", "LICENCE")
 
 
 class Source:
     """Input that is opened when first read. A path can be read again; a stream cannot.
 
-    `folder` is the one that it was found in. `read_bytes` may be changed between chunks.
+    `folder` is the one that it was found in. With `columns` it is a table, and they are those of
+    its texts and perhaps their ids. `read_bytes` may be changed between chunks.
     """
 
     def __init__(
         self, place: Place, encoding: str | None = None, folder: Path | None = None
     ) -> None:
-        self.folder, self.read_bytes = folder, CHUNK_BYTES
+        self.folder, self.read_bytes, self.columns = folder, CHUNK_BYTES, list[str]()
         self._encoding = codec_name(encoding) if encoding is not None else None
         self._place = place
         if place == "-":
@@ -38,12 +41,10 @@ class Source:
             self.name = name if isinstance(name, str) else "<stream>"
         else:
             raise UsageError(f"expected a path or an open file, not {type(place).__name__}")
-        self._format: str | None = None
+        named = format_of_suffix(self.name)  # Most suffixes only break ties.
+        self._format = named if named in ("markdown", "html", "parquet") else None
         self._peeked: list[bytes] = []
         self._rest: Iterator[bytes] | None = None
-
-    def __repr__(self) -> str:
-        return f"<Source {self.name}>"
 
     @property
     def may_wait(self) -> bool:
@@ -67,9 +68,10 @@ class Source:
             try:
                 if data := next(self._rest, b""):
                     self._peeked.append(data)
-                head = b"".join(self._peeked)[:_DETECTION_BYTES]
-                final = not data or len(head) == _DETECTION_BYTES
-                self._format = detect(head.decode(errors="ignore"), self.name, final=final)
+                head = b"".join(self._peeked)[:BYTES_SEEN]
+                final = not data or len(head) == BYTES_SEEN
+                text = head.decode(errors="ignore")
+                self._format = detect(text, self.name, final=final, is_table=bool(self.columns))
             except InputError:
                 self._peeked, self._rest = [], None
                 raise
@@ -125,9 +127,22 @@ def _widen_pipe(stream: IO[bytes], size: int) -> None:
 
 
 def sources(
-    places: Place | Source | Iterable[Place | Source], encoding: str | None = None
+    places: Place | Source | Iterable[Place | Source],
+    encoding: str | None = None,
+    format: str | None = None,
+    columns: tuple[str | None, str | None] = (None, None),
+    output: str | None = None,
 ) -> list[Source]:
-    """A source for each place, with a folder standing for the treebank files under it."""
+    """Make a source of each place. `columns` are a table's columns of text and of ids.
+
+    A folder stands for its files of `format`, or else of one kind: tables if there are columns,
+    texts if they are to be parsed into an `output`, and otherwise treebanks.
+    """
+    if columns[0] is None and columns[1] is not None:
+        raise UsageError("an id column needs a text column too: give --text-column")
+    kinds = [_TREEBANKS, TEXTS] if output is None else [TEXTS, _TREEBANKS]
+    if columns[0] is not None:
+        kinds, format = [TABLES], format if format in TABLES else None
     several = isinstance(places, Iterable) and not (
         isinstance(places, str | bytes) or hasattr(places, "read")
     )
@@ -137,14 +152,30 @@ def sources(
         if isinstance(place, Source):
             found.append(place)
         elif isinstance(place, str | os.PathLike) and place != "-" and os.path.isdir(place):
-            found += [Source(path, encoding, Path(place)) for path in _files_under(Path(place))]
+            files = _chosen(Path(place), format, kinds, output)
+            found += [Source(path, encoding, Path(place)) for path in files]
         else:
             found.append(Source(place, encoding))
+    for source in found:
+        source.columns = source.columns or [str(name) for name in columns if name is not None]
     return found
 
 
+def _chosen(folder: Path, format: str | None, kinds: list[Any], output: str | None) -> list[Path]:
+    formats = {path: _format_of(path, output) for path in _files_under(folder)}
+    asked = ("conllu", "conllx") if format in ("conllu", "conllx") else [format or ""]
+    for wanted in ["text"] if format in ("lines", "tokens", "tagged") else asked, *kinds:
+        files = [path for path in formats if formats[path] in wanted]
+        if not all(path.name.upper().startswith(_NOTES) for path in files):
+            if others := sorted(formats.keys() - files):
+                count = f"{len(others):,} of {len(formats):,} files, such as {others[0].name}"
+                warn(f"left out {count}; --from chooses among them", str(folder))
+            return files
+    raise InputError("this folder holds no treebank or text (tables: --text-column)", str(folder))
+
+
 def _files_under(folder: Path) -> list[Path]:
-    """The files with a treebank's suffix or content, or failing those the `.txt` files."""
+    """Find the files at any depth, except hidden ones and backups."""
 
     def refuse(error: OSError) -> None:
         raise InputError(f"cannot be read: {error.strerror}", error.filename)
@@ -158,19 +189,17 @@ def _files_under(folder: Path) -> list[Path]:
             if not name.startswith(".") and not here.is_relative_to((here / name).resolve())
         ]
         files += [Path(parent, name) for name in names if not name.startswith(".")]
-    files = sorted(path for path in files if not path.name.endswith(("~", ".bak")))
-    chosen = [path for path in files if format_of_suffix(path.name) or _holds_treebank(path)]
-    chosen = chosen or [path for path in files if path.name.lower().endswith((".txt", ".txt.gz"))]
-    if not chosen:
-        raise InputError("this folder holds no treebank or .txt files", str(folder))
-    return chosen
+    return sorted(path for path in files if not path.name.endswith(("~", ".bak")))
 
 
-def _holds_treebank(path: Path) -> bool:
-    if not path.is_file() or path.name.upper().startswith("README"):
-        return False
-    try:
+def _format_of(path: Path, output: str | None) -> str | None:
+    """Tell a file's format by its suffix or content. The output has none."""
+    with suppress(OSError):  # The shell may have sent standard output to a file.
+        if output and os.path.samestat(path.stat(), os.stat(1 if output == "-" else output)):
+            return None
+    if (named := format_of_suffix(path.name)) in (None, "tsv") and path.is_file():
         # Latin-1 accepts any text, so a treebank in a wrong encoding is reported, not passed over.
-        return Source(path, "latin-1").format != "text"
-    except InputError:
-        return False
+        with suppress(InputError):
+            if (found := Source(path, "latin-1").format) in _TREEBANKS and found != "jsonl":
+                return None if path.name.upper().startswith(_NOTES) else found
+    return "text" if path.name.lower().endswith((".txt", ".txt.gz")) else named

@@ -137,7 +137,7 @@ class Explanation:
 def parser_input(parser: Parser, portion: Portion) -> tuple[list[Sentence], Batch]:
     """The sentences as the stages before the parser leave them, and as the parser reads them."""
     model = parser._model
-    stages = model.stages_for([])
+    stages = [stage for stage in model.stages_for([]) if "words" not in stage.provides]
     document = read_document(model, stages, ParseOptions(), portion)
     for stage in stages:
         stage.annotate(document)

@@ -12,6 +12,7 @@ from treeshift import formats
 from treeshift.checks.arguments import as_system
 from treeshift.errors import UsageError
 from treeshift.formats.blocks import blocks
+from treeshift.formats.guards import visible
 from treeshift.formats.head_rules import load_head_rules
 from treeshift.formats.settings import NameOrPath
 from treeshift.formats.source import Place, sources
@@ -108,11 +109,11 @@ def _table(walk: Walk, explanation: Explanation | None = None) -> str:
         if not walk.allows(state, move):
             break
         reasons = _reasons(explanation, state, move) if explanation else []
-        rows.append((*map(_printable, walk.sides(state)), walk.name(move), reasons))
+        rows.append((*map(visible, walk.sides(state)), visible(walk.name(move)), reasons))
         state = walk.apply(state, move)
     if not walk.is_final(state):
         note = f"({walk.system.name} cannot build this tree)"
-        rows.append((*map(_printable, walk.sides(state)), note, []))
+        rows.append((*map(visible, walk.sides(state)), note, []))
     width = shutil.get_terminal_size((_USUAL_WIDTH, 0)).columns
     left, right, names = (max(map(cell_len, each)) for each in list(zip(*rows, strict=True))[:3])
     room = max(width - len(f"{len(rows):>3}   |   ") - names, 2 * len("buffer"))
@@ -132,17 +133,13 @@ def _fitted(text: str, width: int) -> str:
 
 
 def _wrapped(text: str, margin: str, later_margin: str, width: int) -> list[str]:
-    text, lines = _printable(text), []
+    text, lines = visible(text), []
     while len(margin) + cell_len(text) > width > len(later_margin) + 1:
         fits = chop_cells(text, width - len(margin))[0]
         line = fits.rpartition(" ")[0].rstrip() or fits
         lines.append(margin + line)
         text, margin = text[len(line) :].lstrip(), later_margin
     return [*lines, margin + text]
-
-
-def _printable(line: str) -> str:
-    return line if line.isprintable() else "".join(c if c.isprintable() else "^" for c in line)
 
 
 def _reasons(explanation: Explanation, state: int, move: Move) -> list[str]:

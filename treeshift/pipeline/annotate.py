@@ -67,8 +67,10 @@ class Annotator:
             raise UsageError("only a dependency model can keep arcs")
         if self.format == "brackets" and task != "constituents":
             raise UsageError("a dependency model cannot write brackets")
-        if self.options.best and self.format == "malttab":
-            raise UsageError("Malt-TAB has no place for ranks; give --best another format")
+        if self.options.best and self.format in ("malttab", "csv"):
+            raise UsageError("Malt-TAB and CSV have no place for ranks; give --best another format")
+        if self.options.offsets and self.format not in ("conllu", "jsonl", "csv"):
+            raise UsageError("offsets are written only in CoNLL-U, JSON Lines and CSV")
         has_arcs = task == "dependencies" and (self.format or "").startswith("conll")
         if self.options.confidence and self.format and not has_arcs:
             raise UsageError("confidence is written only for a dependency model's arcs, in CoNLL")
@@ -86,9 +88,10 @@ class Annotator:
 
     @cached_property
     def _stages(self) -> list[Stage]:
-        if self.options.until == "words":
-            return [stage for stage in self.model.stages if isinstance(stage, Tokenizer)]
-        return self.model.stages_for(() if self.options.until else self.tasks)
+        """Those that follow the tokenizer, which is run as the input is read."""
+        stages = self.model.stages_for(() if self.options.until else self.tasks)
+        stages = [stage for stage in stages if not isinstance(stage, Tokenizer)]
+        return [] if self.options.until == "words" else stages
 
     @property
     def tasks(self) -> list[str]:

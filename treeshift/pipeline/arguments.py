@@ -3,13 +3,13 @@
 import io
 import itertools
 import os
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from treeshift import limits
 from treeshift.errors import InputError, UsageError, warn
 from treeshift.formats.blocks import UNTOKENISED, Block, blocks
+from treeshift.formats.excerpts import checked_text
 from treeshift.formats.faults import too_many_words
 from treeshift.formats.source import Source, sources
 from treeshift.trees.sentence import Sentence
@@ -18,27 +18,33 @@ Portion = Block | list[Sentence]
 """As much of the input as is parsed at once."""
 
 _MOST_WORDS = 20_000
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
-def portions_of(given: Any, format: str | None, encoding: str | None) -> Iterator[Portion]:
+def portions_of(
+    given: Any, format: str | None, encoding: str | None, columns: Any = (None, None)
+) -> Iterator[Portion]:
     if isinstance(given, str):
         if len(given) < 1000 and os.path.splitext(given)[1] and os.path.isfile(given):
             warn(f"{given!r} is parsed as text; to parse that file, pass a pathlib.Path")
-        check_characters(given, "<text>")
-        return text_blocks(given, format or "text")
-    if isinstance(given, os.PathLike) or hasattr(given, "read"):
-        return (block for each in sources(given, encoding) for block in blocks(each, format))
+        format, text = format or "text", checked_text(given, "<text>")
+        given = io.StringIO(text if format in UNTOKENISED else given)
+        given.name = "<text>"
+    if isinstance(given, os.PathLike | Source) or hasattr(given, "read"):
+        inputs = sources(given, encoding, format, columns, output="")
+        return (block for each in inputs for block in blocks(each, format))
+    if any(columns):
+        raise UsageError("text_column is for a file; give a column of a data frame to pipe")
     if isinstance(given, Sentence) or _is_token_list(given):
         return iter([[as_sentence(given)]])
     if isinstance(given, bytes | bytearray) or not isinstance(given, Iterable):
         raise UsageError(f"expected text, words or sentences to parse, not {type(given).__name__}")
-    return _grouped(_sentences(iter(given)))
+    return grouped(_sentences(iter(given)), len, _MOST_WORDS)
 
 
 def may_wait(given: Any) -> bool:
     """Whether this is a stream, whose next sentence can be long in coming."""
-    return hasattr(given, "read") or (isinstance(given, os.PathLike) and Source(given).may_wait)
+    source = Source(given) if isinstance(given, os.PathLike) or hasattr(given, "read") else given
+    return isinstance(source, Source) and source.may_wait
 
 
 def as_sentence(item: Any) -> Sentence:
@@ -63,24 +69,6 @@ def _is_token_list(item: object) -> bool:
     return is_conllu and type(item).__name__ != "SentenceList"
 
 
-def check_characters(text: str, name: str) -> None:
-    if odd := _NOT_TEXT.search(text):
-        line = text.count("\n", 0, odd.start()) + 1
-        raise InputError(f"{odd[0]!a} is not a character of text", name, line)
-
-
-def with_plain_line_ends(text: str) -> str:
-    """Line ends and a BOM are replaced character for character, so that offsets stay true."""
-    text = " " + text[1:] if text.startswith("\ufeff") else text
-    return text.replace("\r\n", " \n").replace("\r", "\n")
-
-
-def text_blocks(text: str, format: str) -> Iterator[Block]:
-    stream = io.StringIO(with_plain_line_ends(text) if format in UNTOKENISED else text)
-    stream.name = "<text>"
-    return blocks(Source(stream), format)
-
-
 def _sentences(items: Iterator[Any]) -> Iterator[Sentence]:
     """Words, or (word, tag) tuples, are one sentence. Anything else is a sentence each."""
     for first in items:
@@ -96,14 +84,18 @@ def _sentences(items: Iterator[Any]) -> Iterator[Sentence]:
             yield from map(as_sentence, itertools.chain([first], items))
 
 
-def _grouped(sentences: Iterator[Sentence]) -> Iterator[list[Sentence]]:
+def grouped(items: Iterable[Any], size_of: Callable[[Any], int], most: int) -> Iterator[list[Any]]:
     """Small groups first, so that results begin at once; then large ones, for speed."""
-    group, words, enough = [], 0, 1
-    for sentence in sentences:
-        group.append(sentence)
-        words += len(sentence)
-        if words >= enough:
-            yield group
-            group, words, enough = [], 0, min(4 * words, _MOST_WORDS)
+    group, size, enough = [], 0, 1
+    try:
+        for item in items:
+            group.append(item)
+            size += size_of(item)
+            if size >= enough:
+                yield group
+                group, size, enough = [], 0, min(4 * size, most)
+    except Exception:  # The items before a bad one are not lost.
+        yield group
+        raise
     if group:
         yield group

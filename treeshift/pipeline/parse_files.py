@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from treeshift.errors import warn
-from treeshift.formats.blocks import Block, blocks, check_format
+from treeshift.formats import tables
+from treeshift.formats.blocks import WRITTEN, Block, blocks, check_format
 from treeshift.formats.detection import format_of_suffix
+from treeshift.formats.guards import visible
 from treeshift.formats.output import check_writable, open_output
 from treeshift.formats.source import Place, Source, sources
 from treeshift.parallel.executor import Executor
@@ -29,6 +31,9 @@ def parse(
     exceptions: Exceptions | None = None,
     format: str | None = None,
     to: str | None = None,
+    text_column: str | None = None,
+    id_column: str | None = None,
+    offsets: bool = False,
     retag: bool = False,
     beam: int | None = None,
     best: int | None = None,
@@ -44,11 +49,13 @@ def parse(
     """Parse files into `output`, and count the sentences. This is the fastest way to parse.
 
     If `output` is a folder, each input gets a file in it, and finished ones are passed over.
+    With a `text_column`, each row of a table is a document. `offsets` puts `TokenRange` in MISC.
     The work is shared among `jobs` cores, or else the Dask cluster at `scheduler` (an address or
     a `Client`). Neither changes the result.
     """
     executor = Executor(jobs, scheduler)
-    inputs, name = sources(source, encoding), os.fspath(output)
+    name = os.fspath(output)
+    inputs = sources(source, encoding, format, (text_column, id_column), name)
     if into_folder := _names_folder(name, inputs):
         prepare_folder(Path(name), inputs)
     else:
@@ -59,8 +66,9 @@ def parse(
         model = load(model)
     if exceptions is not None:
         model = Parser(with_exceptions(model._model, exceptions))
-    options = ParseOptions(retag, beam, best, confidence, keep_arcs, skip_bad, both, until)
-    written = check_format(to or ("conllu" if until or both else model._model.parser.task.format))
+    options = ParseOptions(retag, beam, best, confidence, keep_arcs, skip_bad, both, until, offsets)
+    usual = "conllu" if until or both else model._model.parser.task.format
+    written = check_format(to or usual, WRITTEN)
     annotator = Annotator.of(model._model, options, written)
     if to is None and not into_folder:
         _warn_of_suffix(name, written)
@@ -71,6 +79,7 @@ def parse(
         for target in targets:
             totals.numbered = 0
             with open_output(target, make_folders=into_folder) as stream:
+                stream.write(tables.HEADER.encode() if written == "csv" else b"")
                 for result in iter(results.__next__, None):
                     stream.write(totals.output_of(result))
                     stream.flush()
@@ -88,17 +97,18 @@ def _names_folder(output: str, inputs: list[Source]) -> bool:
 
 
 def _warn_of_suffix(output: str, format: str) -> None:
-    suggested = format_of_suffix(output)
-    if suggested and not format.startswith(suggested[:5]):  # `.conll` suits either CoNLL.
+    suggested = format_of_suffix(output) or format
+    if suggested in WRITTEN and not format.startswith(suggested[:5]):  # `.conll` suits both CoNLLs.
         warn(f"written as {format}, whatever its name; for {suggested}, use --to", output)
 
 
 def _marked(inputs: list[Source], format: str | None) -> Iterator[Block | None]:
     """The blocks of one output file, and then None. CoNLL-U keeps its own marks of documents."""
     for each in inputs:
-        is_unmarked = len(inputs) > 1
+        name, is_begun = " ".join(visible(each.name).split()), False
         for block in blocks(each, format, large=True):
-            if is_unmarked and block.format not in ("conllu", "jsonl") and block.data.strip():
-                block, is_unmarked = replace(block, begins_document=True), False
+            if len(inputs) > 1 and not each.columns and block.format not in ("conllu", "jsonl"):
+                block = replace(block, doc_id=name, begins_document=not is_begun)
+                is_begun = is_begun or bool(block.data.strip())
             yield block
     yield None

@@ -11,7 +11,7 @@ from treeshift.errors import UsageError
 from treeshift.formats.output import open_output
 from treeshift.parallel.executor import Executor
 from treeshift.pipeline.annotate import Annotator, Totals
-from treeshift.pipeline.arguments import may_wait, portions_of
+from treeshift.pipeline.arguments import Portion, may_wait, portions_of
 from treeshift.pipeline.documents import Documents
 from treeshift.pipeline.exceptions import Exceptions, with_exceptions
 from treeshift.pipeline.model import BUNDLED, Model
@@ -56,6 +56,8 @@ class Parser:
         both: bool = False,
         until: Until | None = None,
         format: str | None = None,
+        text_column: str | None = None,
+        id_column: str | None = None,
         encoding: str | None = None,
         jobs: int = 1,
         scheduler: Any = None,
@@ -67,10 +69,12 @@ class Parser:
         (word, tag) tuples. Tags that it has are kept, unless `retag` is set; its arcs are
         ignored, unless `keep_arcs` is. `confidence` adds a probability to each arc or phrase.
         `both` asks for constituents as well as dependencies, and `until` stops before either.
+        With a `text_column`, each row of a table is a document, and sentences have a `doc_id`.
         `jobs` threads share the work, or else the Dask cluster at `scheduler`.
         """
         options = ParseOptions(retag, beam, None, confidence, keep_arcs, both=both, until=until)
-        ranked = self._annotate(given, options, format, encoding, Executor(jobs, scheduler))
+        portions = portions_of(given, format, encoding, (text_column, id_column))
+        ranked = self._annotate(portions, may_wait(given), options, Executor(jobs, scheduler))
         return (trees[0] for trees in ranked)
 
     def parse_best(
@@ -91,7 +95,8 @@ class Parser:
     ) -> Iterator[list[Sentence]]:
         """Like `parse`, but up to `best` distinct trees a sentence, each with its `score`."""
         options = ParseOptions(retag, beam, best, confidence, keep_arcs, both=both)
-        return self._annotate(given, options, format, encoding, Executor(jobs, scheduler))
+        portions = portions_of(given, format, encoding)
+        return self._annotate(portions, may_wait(given), options, Executor(jobs, scheduler))
 
     @overload
     def pipe(
@@ -156,22 +161,14 @@ class Parser:
         return f"<Parser of {self.task}: {self._model.parser.system.name}>"
 
     def _annotate(
-        self,
-        given: Any,
-        options: ParseOptions,
-        format: str | None,
-        encoding: str | None,
-        executor: Executor,
+        self, portions: Iterable[Portion], waits: bool, options: ParseOptions, executor: Executor
     ) -> Iterator[list[Sentence]]:
-        annotator, portions = (
-            Annotator.of(self._model, options),
-            portions_of(given, format, encoding),
-        )
+        annotator = Annotator.of(self._model, options)
 
         def results() -> Iterator[list[Sentence]]:
             totals = Totals()
             # Sentences take longer to pickle than to parse, so processes would gain nothing.
-            parts = executor.map(annotator, portions, may_wait=may_wait(given), fork=False)
+            parts = executor.map(annotator, portions, may_wait=waits, fork=False)
             with closing(parts):
                 for result in filter(None, parts):
                     yield from totals.output_of(result)

@@ -9,7 +9,9 @@ from treeshift.formats.conll import replace_comments
 from treeshift.formats.faults import OnError, report
 from treeshift.pipeline.numbering import Rendered
 from treeshift.stages.document import Document
+from treeshift.stages.tokenizer.layout import UNNUMBERED
 from treeshift.trees.sentence import Sentence
+from treeshift.trees.tokens import all_tokens
 from treeshift.trees.word import BLANK
 
 _RANKING = re.compile(r"# rank = \d+|# score = -?\d+\.\d{4}")
@@ -29,42 +31,43 @@ def ranked_trees(document: Document) -> list[list[Sentence]]:
 
 def render(document: Document, format: str, on_error: OnError = None) -> Rendered:
     """Write the document. `on_error` may take the sentences that the format cannot hold."""
-    options, opening = document.options, _opening(document)
+    options = document.options
     if not options.best and format == "brackets" and document.phrases:
         return Rendered([document.phrases.render(document.as_typed())])
-    if not options.best and format == "conllu" and not document.phrases:
+    if not options.best and format == "conllu" and not (document.phrases or options.offsets):
         data = document.as_typed().render()
-        data = f"{opening}\n".encode() + data if opening and data else data
         return Rendered.of_whole(data) if document.split else Rendered([data])
-    texts, given = [], document.given
     # Malt-TAB has one column for tags, and it must be the one that the input filled.
-    keeps_upos = (
-        format == "malttab" and given.is_blank(XPOS).all() and not given.is_blank(UPOS).any()
-    )
+    texts, given = [], document.given
+    if format == "malttab" and given.is_blank(XPOS).all() and not given.is_blank(UPOS).any():
+        document.batch = document.batch.without(XPOS)
     for trees in ranked_trees(document):
-        if opening and format in ("conllu", "jsonl"):
-            trees[0].other_lines.insert(0, (0, opening))
-            opening = None
-        if keeps_upos:
-            for word in trees[0].words:
-                word.xpos = BLANK
+        if options.offsets:
+            for tree in trees:
+                _note_offsets(tree)
         try:
             if options.best:
-                texts.append(
-                    "".join(_with_rank(t, rank, format) for rank, t in enumerate(trees, 1))
-                )
+                texts.append("".join(_with_rank(t, n, format) for n, t in enumerate(trees, 1)))
             else:
-                texts.append(formats.render(trees[0], format))
+                texts.append(formats.render(trees[0], format, UNNUMBERED))
         except InputError as error:
             report(error, on_error)
-    return Rendered.of_sentences(texts) if document.split else Rendered(["".join(texts).encode()])
+    has_gaps = document.split or format == "csv"
+    return Rendered.of_sentences(texts) if has_gaps else Rendered(["".join(texts).encode()])
 
 
-def _opening(document: Document) -> str | None:
-    if document.block and document.block.begins_document:
-        name = document.block.source.encode(errors="backslashreplace").decode()
-        return f"# newdoc id = {' '.join(name.split())}"
-    return None
+def _note_offsets(sentence: Sentence) -> None:
+    """Put `TokenRange` in each token's MISC. A token of several words has a line of its own."""
+    words, lines = sentence.words, sentence.other_lines
+    for first, end, _, misc in list(all_tokens(words, lines)):
+        if (opening := words[first].offsets) and (closing := words[end - 1].offsets):
+            kept = [note for note in misc.split("|") if not note.startswith((BLANK, "TokenRange="))]
+            new = "|".join([*kept, f"TokenRange={opening[0]}:{closing[1]}"])
+            if end == first + 1:
+                words[first].misc = new
+            else:
+                at = [line.partition("\t")[0] for _, line in lines].index(f"{first + 1}-{end}")
+                lines[at] = first, lines[at][1].removesuffix(misc) + new
 
 
 def _with_rank(sentence: Sentence, rank: int, format: str) -> str:

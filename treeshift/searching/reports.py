@@ -25,6 +25,7 @@ class Report:
     query: Query
     to: str | None
     colour: bool
+    has_doc_ids: bool = False
 
     def of(self, sentence: Sentence) -> Any:
         """The number of its matches, or what is printed for them. The sentence is used up."""
@@ -39,7 +40,7 @@ class Report:
         if self.to == "csv":
             names = [f"{name}_node" if name in _COLUMNS else name for name in self.query.names]
             phrases = [f"{name}_phrase" for name in ["match", *names] if self.query.is_semgrex]
-            yield _row([*_COLUMNS, *names, *phrases])
+            yield _row([*["doc_id"] * self.has_doc_ids, *_COLUMNS, *names, *phrases])
         yield from [f"{sum(results)}\n"] if self.to == "count" else filter(None, results)
 
     def _text(self, sentence: Sentence, matches: list[Match]) -> str:
@@ -47,6 +48,7 @@ class Report:
             return "".join(self._concordance(sentence, matches))
         if self.to == "csv":
             place = [sentence.source, sentence.line, sentence.metadata.get("sent_id")]
+            place = [sentence.doc_id, *place] if self.has_doc_ids else place
             return "".join(_row([*place, sentence.text, *self._cells(match)]) for match in matches)
         if self.to == "conllu" and sentence.words[0].head is None and sentence.tree:
             sentence = with_dependencies(sentence, self.query.head_rules)

@@ -1,8 +1,6 @@
 """The `search` verb: from sentences, treebanks or text to matches, or to a report of them."""
 
-import collections
 import itertools
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -29,6 +27,8 @@ def search(
     model: Any = None,
     enhanced: bool = False,
     format: str | None = None,
+    text_column: str | None = None,
+    id_column: str | None = None,
     encoding: str | None = None,
     jobs: int = 1,
     timeout: float | None = None,
@@ -39,7 +39,7 @@ def search(
     follows the edges in DEPS. Matching for over `timeout` seconds in all raises a `UsageError`.
     """
     query = Query(pattern, enhanced, timeout)
-    given = _Input(query, model, format, encoding, jobs)
+    given = _Input(query, model, format, encoding, jobs, columns=(text_column, id_column))
     is_one = isinstance(source, str) or hasattr(source, "read") or not isinstance(source, Iterable)
     groups = itertools.groupby([source] if is_one else source, lambda s: isinstance(s, Sentence))
     sentences = itertools.chain.from_iterable(itertools.starmap(given.sentences, groups))
@@ -55,13 +55,16 @@ def search_files(
     model: str | None,
     enhanced: bool,
     format: str | None,
+    text_column: str | None,
+    id_column: str | None,
     encoding: str | None,
     jobs: int,
 ) -> Iterator[str]:
     """What the command prints. `to` is `count`, a format, or None for a concordance."""
     query, executor = Query(pattern, enhanced), Executor(jobs)
     given = _Input(query, model, format, encoding, jobs, wants_brackets=to == "brackets")
-    report, inputs = Report(query, to, colour), sources(files, encoding)
+    report = Report(query, to, colour, has_doc_ids=text_column is not None)
+    inputs = sources(files, encoding, format, (text_column, id_column))
     may_wait = any(file.may_wait for file in inputs)
 
     def search_block(block: Block) -> list[Any]:
@@ -75,7 +78,7 @@ def search_files(
                 with closing(found):
                     yield from itertools.chain.from_iterable(found)
             else:
-                yield from (report.of(each) for file in group for each in given.parsed(file))
+                yield from (report.of(each) for file in group for each in given.parse(file, format))
 
     return report.whole(results())
 
@@ -90,29 +93,23 @@ class _Input:
     encoding: str | None
     jobs: int
     wants_brackets: bool = False
+    columns: tuple[str | None, str | None] = (None, None)
 
     def sentences(self, are_sentences: bool, items: Iterator[Any]) -> Iterator[Sentence]:
         if are_sentences:
-            yield from items if self.model is None else self._parse(items)
+            yield from items if self.model is None else self.parse(items)
             return
-        for file in sources(items, self.encoding):
-            yield from read(file, self.format) if self.has_trees(file) else self.parsed(file)
+        for file in sources(items, self.encoding, self.format, self.columns):
+            yield from (read if self.has_trees(file) else self.parse)(file, self.format)
 
     def has_trees(self, file: Source) -> bool:
-        return self.model is None and (self.format or file.format) not in _UNPARSED
+        is_unparsed = file.columns or (self.format or file.format) in _UNPARSED
+        return self.model is None and not is_unparsed
 
-    def parsed(self, file: Source) -> Iterator[Sentence]:
-        format = self.format or file.format
-        stream = _NumberedLines(file, is_text=format in UNTOKENISED)
-        for sentence in self._parse(stream, format=format):
-            if stream.is_text and (offsets := sentence.words[0].offsets):
-                sentence.line, sentence.one_line = stream.line_at(offsets[0]), True
-            yield sentence
-
-    def _parse(self, given: Any, **options: Any) -> Iterator[Sentence]:
+    def parse(self, given: Any, format: str | None = None) -> Iterator[Sentence]:
         needs_brackets = self.wants_brackets or not self.query.is_semgrex
         both = needs_brackets and self._parser.task == "dependencies"
-        return self._parser.parse(given, both=both, jobs=self.jobs, **options)
+        return self._parser.parse(given, both=both, jobs=self.jobs, format=format)
 
     @cached_property
     def _parser(self) -> "treeshift.Parser":
@@ -120,25 +117,3 @@ class _Input:
             return self.model
         bundled = "dependencies" if self.query.is_semgrex else "constituents"
         return treeshift.load(bundled if self.model is None else self.model)
-
-
-class _NumberedLines:
-    """A file as a stream that can tell the line of each offset, if they are asked for in order."""
-
-    def __init__(self, file: Source, is_text: bool) -> None:
-        self.name, self.is_text, self._chunks = file.name, is_text, file.chunks()
-        self._line_ends: collections.deque[int] = collections.deque()
-        self._characters, self._line = 0, 1
-
-    def read(self, size: int) -> bytes:
-        data = next(self._chunks, b"") if size else b""
-        text = data.decode() if self.is_text else ""
-        self._line_ends += (self._characters + end.start() for end in re.finditer("\n", text))
-        self._characters += len(text)
-        return data
-
-    def line_at(self, offset: int) -> int:
-        while self._line_ends and self._line_ends[0] < offset:
-            self._line_ends.popleft()
-            self._line += 1
-        return self._line

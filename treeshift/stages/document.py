@@ -13,8 +13,9 @@ from treeshift.batches.batch import COLUMN_NAMES, DEPREL, FORM, HEAD, LEMMA, Bat
 from treeshift.batches.objects import sentences_of
 from treeshift.batches.phrases import Phrases
 from treeshift.errors import BROKEN, ExtensionError
-from treeshift.formats.blocks import UNTOKENISED, Block
+from treeshift.formats.blocks import UNTOKENISED, Block, place_in_source
 from treeshift.formats.brackets import note_tree
+from treeshift.formats.conll import in_documents
 from treeshift.native.types import Ints
 from treeshift.trees.sentence import Sentence
 
@@ -36,6 +37,7 @@ class ParseOptions:
     skip_bad: bool = False
     both: bool = False
     until: Until | None = None
+    offsets: bool = False
 
     @property
     def keeps_arcs(self) -> bool:
@@ -79,6 +81,20 @@ class Document:
         self._typed, self._origins = self.batch, origins
         self._are_brackets = [each._main_tree is not None for each in origins or ()]
 
+    def open_documents(self) -> None:
+        """Put `# newdoc id` before the first sentence of each document that begins in the block."""
+        if not (block := self.block) or not len(self.given.cells):
+            return
+        names = {0: block.doc_id} if block.begins_document else {}
+        if block.joints and self.split:
+            starts = self.split.offsets(block.offset)[self.given.starts[:-1], 0].tolist()
+            names |= block.joints.openings(starts, block.offset)
+        if names:
+            sentences = self.given.render().split(b"\n\n")
+            for index, name in names.items():
+                sentences[index] = f"# newdoc id = {name}\n".encode() + sentences[index]
+            self.set_words(Batch.scan(b"\n\n".join(sentences)) or self.given, self._origins)
+
     def words_alone(self, predicted: Collection[int]) -> Document:
         """Make a new document of the words as they were given, for another model."""
         other = Document(replace(self.options, best=None, keep_arcs=False), predicted, self.block)
@@ -107,6 +123,7 @@ class Document:
     def sentences(self) -> list[Sentence]:
         """Make new objects of the sentences as they now stand."""
         sentences = sentences_of(self.as_typed(), self._offsets())
+        sentences = list(in_documents(sentences, self.block.doc_id if self.block else None))
         self._place(sentences)
         for sentence, score in zip(sentences, self.scores, strict=False):
             sentence.score = score
@@ -154,14 +171,17 @@ class Document:
         return itertools.repeat(None)
 
     def _place(self, sentences: list[Sentence]) -> None:
-        """Tell each sentence its file and line."""
+        """Tell each sentence its file, line and document."""
         if self._origins is not None:
             rows = itertools.zip_longest(sentences, self._origins, self._are_brackets)
             for sentence, origin, is_brackets in rows:
                 sentence.source, sentence.line = origin.source, origin.line
                 sentence.one_line = origin.one_line or bool(is_brackets)
+                sentence.doc_id = origin.doc_id or sentence.doc_id
+        elif self.block and self.split:
+            place_in_source(sentences, self.block)
         elif self.block:
-            line = None if self.split else self.block.line
+            line = self.block.line
             for sentence in sentences:
                 sentence.source, sentence.line = self.block.source, line
-                line = line and line + len(sentence) + len(sentence.other_lines) + 1
+                line += len(sentence) + len(sentence.other_lines) + 1

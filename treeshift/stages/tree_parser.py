@@ -25,7 +25,7 @@ from treeshift.oracles.gold_arcs import evident_cost
 from treeshift.progress import log
 from treeshift.stages.alternatives import TreeBuilder, name_apart
 from treeshift.stages.contract import WORD_LAYERS
-from treeshift.stages.document import Document
+from treeshift.stages.document import Document, ParseOptions
 from treeshift.stages.encoder import Lesson, ReadsVectors
 from treeshift.stages.tag_map import TagMap
 from treeshift.stored import require, require_cells, stored_value
@@ -157,13 +157,17 @@ class TreeParser(ReadsVectors):
                 name_apart(each)
         document.update_ranked(trees)
 
+    def beam_for(self, options: ParseOptions) -> int:
+        """Several derivations may give one tree, so more are kept than trees are wanted."""
+        best = options.best or 1
+        least = _BEAM_FOR_GIVEN_ARCS if options.keep_arcs else 1 if best == 1 else 4 * best
+        return min(max(options.beam or max(self.predictor.beam, least), best), limits.BEAM)
+
     def _ranked(
         self, document: Document, batch: Batch, given: Constraints | None, best: int
     ) -> list[list[tuple[Steps, float]]]:
         """Find each sentence's derivations with their scores, best first."""
-        # Several derivations may give one tree, so more are kept than trees are wanted.
-        least = _BEAM_FOR_GIVEN_ARCS if given else 1 if best == 1 else 4 * best
-        beam = min(max(document.options.beam or max(self.predictor.beam, least), best), limits.BEAM)
+        beam = self.beam_for(replace(document.options, best=best, keep_arcs=given is not None))
         ranks = 1 if best == 1 else beam
         if given:
             found = self.predictor.decode(batch, given, beam, ranks)

@@ -24,10 +24,11 @@ from treeshift.transitions.dependency import DependencySystem
 from treeshift.transitions.moves import Moves
 from treeshift.trees import projectivity
 from treeshift.trees.dependencies import check_tree, heads_of
-from treeshift.trees.sentence import Sentence
+from treeshift.trees.sentence import UNIVERSAL_TAGS, Sentence
 from treeshift.trees.word import BLANK
 
 _CONFIDENCE = "Confidence="
+_STRAY_SHARE = 0.05
 _ONE_HEAD_EACH = f"{BROKEN}a system gives each word one labelled arc in its sentence"
 _strings_of = functools.lru_cache(maxsize=16)(Strings)
 
@@ -54,7 +55,11 @@ class Dependencies(TreeTask):
             how = ", with marks to lower them again" if self.pseudo_projective else ""
             notes.append(f"lifted crossing arcs in {lifted:,} of {len(sentences):,} sentences{how}")
         forests = [sentence for sentence in sentences if heads_of(sentence).count(0) > 1]
-        if forests and isinstance(system, DependencySystem):
+        is_ud = all(word.upos in UNIVERSAL_TAGS for each in forests for word in each.words)
+        if is_ud and len(forests) <= _STRAY_SHARE * len(sentences):
+            for each in forests:
+                warn("UD allows one root, so this sentence is not learnt", each.source, each.line)
+        elif forests and isinstance(system, DependencySystem):
             system = replace(system, several_roots=True)
             notes.append(f"{len(forests):,} sentences have several roots, so parses may too")
         return Preparation(

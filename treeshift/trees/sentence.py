@@ -32,7 +32,7 @@ class Sentence:
     the number of words before it. `tree`, if any, is rooted in a `TOP` node, and its leaves hold
     the same `Word` objects as `words`. `source` and `line` say where the sentence began,
     and `one_line` that its words do not have a line each. `tree_is_comment` says that it was read
-    from CoNLL-U, with its tree in a comment.
+    from CoNLL-U, with its tree in a comment. `doc_id` is the id of its document, if that has one.
     """
 
     words: list[Word]
@@ -43,6 +43,7 @@ class Sentence:
     score: float | None = field(default=None, compare=False)
     one_line: bool = field(default=False, compare=False)
     tree_is_comment: bool = field(default=False, compare=False)
+    doc_id: str | None = field(default=None, compare=False)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name == "words" and not isinstance(value, Words):
@@ -165,7 +166,8 @@ class Sentence:
         for word in words:
             word.head, word.deprel = None, BLANK
         one_line = self.one_line or self._main_tree is not None
-        return Sentence(words, [*self.other_lines], None, self.source, self.line, None, one_line)
+        bare = Sentence(words, [*self.other_lines], None, self.source, self.line)
+        return replace(bare, one_line=one_line, doc_id=self.doc_id)
 
     def __len__(self) -> int:
         return len(self.words)
