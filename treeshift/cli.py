@@ -92,6 +92,8 @@ def verbs() -> None:
 @click.option("--confidence", is_flag=True, help="Put each arc's probability in MISC.")
 @click.option("--keep-arcs", is_flag=True, help="Complete the arcs that the input has.")
 @click.option("--both", is_flag=True, help="Add the constituents to CoNLL-U, as a comment.")
+@click.option("--enhanced", is_flag=True, help="Fill in DEPS with enhanced dependencies.")
+@click.option("--function-tags", is_flag=True, help="Label phrases as NP-SBJ, PP-TMP and so on.")
 @click.option("--until", type=click.Choice(["words", "tags"]), help="Stop after this stage.")
 @click.option("--skip-bad", is_flag=True, help="Report a broken sentence and carry on.")
 @_jobs
@@ -165,6 +167,7 @@ def get(code: str | None, **options: Any) -> None:
 @click.argument("system", default="-")
 @_counting
 @click.option("--by", metavar="WHAT", help="Break down by label, length, arc-length or confusion.")
+@click.option("--function-tags", is_flag=True, help="Also score the phrases' function tags.")
 def evaluate(gold: str, system: str, as_json: bool, no_punct: bool, **options: Any) -> None:
     """Score parses against a treebank."""
     _print(treeshift.evaluate(gold, system, punctuation=not no_punct, **options), as_json)

@@ -13,7 +13,8 @@ from treeshift.trees.word import Word
 udeval = pytest.importorskip("udtools.udeval")
 
 NAMES = ["Tokens", "Sentences", "Words", "UPOS", "XPOS", "UFeats", "Lemmas"]
-NAMES += ["UAS", "LAS", "CLAS", "MLAS", "BLEX"]
+NAMES += ["UAS", "LAS", "CLAS", "MLAS", "BLEX", "ELAS", "EULAS"]
+EDGES = ["obl", "obl:in", "conj:and>obl:in", "conj>obl"]
 
 
 def assert_same_as_udeval(gold, system):
@@ -50,6 +51,9 @@ def random_sentence(rng, tokens):
             word.feats = rng.choice(["_"] * 5 + ["Typo=Yes", "Case=Nom", "Case=Nom|Typo=Yes"])
             word.head = before if rng.random() < 0.8 or not before else rng.randint(1, before)
             word.deprel = rng.choice(["obl", "obl:tmod", "obl", "case", "case", "punct"])
+            edges = {(word.head, word.deprel), (rng.randint(0, before), rng.choice(EDGES))}
+            word.deps = "|".join(f"{head}:{label}" for head, label in sorted(edges))
+            word.deps += rng.choice(["", "", "|1.1:obl"])
             sentence.words.append(word)
     return sentence
 
@@ -86,7 +90,7 @@ def test_a_perturbed_treebank_scores_as_in_udeval(tmp_path):
     for sentence in gold:
         root = next(number for number, word in enumerate(sentence.words, 1) if word.head == 0)
         for word in sentence.words:
-            word.deps = "_"
+            word.deps = word.deps if rng.random() < 0.8 else f"{root}:obl"
             if word.head and rng.random() < 0.1:
                 word.head = root
             if rng.random() < 0.2:

@@ -52,7 +52,7 @@ def train(*stages, treebank=ARCS, **options):
 def test_the_example_is_trained_saved_loaded_and_run(unseen_arcs, tmp_path, cli):
     train(unseen_arcs.UnseenArcs).save(tmp_path / "m")
     parser = treeshift.load(tmp_path / "m")
-    assert treeshift.info(parser).to_dict()["stages"][-2:] == ["parser", "unseen-arcs"]
+    assert treeshift.info(parser).to_dict()["stages"][-3:-1] == ["parser", "unseen-arcs"]
     seen = {unseen_arcs.kind_of_arc(word) for each in treeshift.read(ARCS) for word in each.words}
     ranked = next(parser.parse_best(ODD.split(), 3))
     for sentence in (*parser.parse(ODD), *parser.parse(ODD.split()), *ranked):
@@ -71,7 +71,7 @@ def test_a_stage_is_added_to_a_saved_model_and_goes_on_with_it(unseen_arcs, trai
     sentences = list(treeshift.read(ARCS))
     first = treeshift.train(sentences[:3], init=trained(), stages=["unseen-arcs"], epochs=1)
     second = treeshift.train(sentences, init=first, epochs=1)
-    assert first._model.stages[-1].seen < second._model.stages[-1].seen
+    assert first._model.stages[-2].seen < second._model.stages[-2].seen
 
 
 def test_what_a_stage_writes_reaches_every_kind_of_output(tmp_path):

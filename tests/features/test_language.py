@@ -3,6 +3,7 @@ import pytest
 import treeshift
 from treeshift.features.files import packaged_sets, read_set
 from treeshift.features.language import TemplateParser
+from treeshift.stages.function_tagger import PHRASE_COLUMNS
 from treeshift.stages.lemmatiser import LEMMA_COLUMNS
 from treeshift.stages.tokenizer.columns import JOINT_COLUMNS, TOKEN_COLUMNS
 from treeshift.transitions.contract import SYSTEMS
@@ -86,7 +87,7 @@ def test_a_mistake_gets_its_line_and_a_hint(features, mistake, message):
 def test_every_packaged_set_suits_some_system():
     systems = [SYSTEMS.find(name)() for name in ("arc-eager", "shift-reduce", "in-order")]
 
-    working = {}, JOINT_COLUMNS, TOKEN_COLUMNS, LEMMA_COLUMNS
+    working = {}, JOINT_COLUMNS, TOKEN_COLUMNS, LEMMA_COLUMNS, PHRASE_COLUMNS
     systems += [Labelling().reading(columns) for columns in working]
 
     def suits(path, system):

@@ -137,6 +137,9 @@ class Batch:
     def strings(self, column: int, words: Mask = EVERY) -> list[str]:
         return self.column_text(column, words).split("\n")[:-1]
 
+    def rows(self, *wanted: int, words: Mask = EVERY) -> Iterator[tuple[str, ...]]:
+        return zip(*(self.strings(column, words) for column in wanted), strict=True)
+
     def sentence_forms(self) -> list[list[str]]:
         forms = self.composed.strings(FORM)
         return [forms[start:end] for start, end in itertools.pairwise(self.starts.tolist())]
@@ -151,6 +154,11 @@ class Batch:
         heads = np.empty(len(self.cells), np.int32)
         columns.read_heads(as_array(self.data), self.cells, HEAD, heads)
         return heads
+
+    def parents(self) -> Ints:
+        """The place in the batch of each word's head. A root has its own."""
+        heads, places = self.heads(), np.arange(len(self.cells), dtype=np.int32)
+        return np.where(heads > 0, places + heads - self.positions, places)
 
     def holds(self, column: int, wanted_bytes: Mask) -> Mask:
         """`wanted_bytes` has a place for each value of a byte."""

@@ -29,6 +29,7 @@ def evaluate(
     head_rules: Rules | None = None,
     labels: str | None = None,
     max_length: int | None = None,
+    function_tags: bool = False,
     encoding: str | None = None,
 ) -> DependencyScores | BracketScores:
     """Score a system's sentences against the gold ones. Each side is a path or sentences.
@@ -38,9 +39,9 @@ def evaluate(
     Dependencies are counted as in the CoNLL 2018 task, unless `punctuation=False` leaves
     punctuation out, `full_labels` counts subtypes, or `labels="G"` scores label set B as G.
     `by` is `label`, `length`, `arc-length` or `confusion`. `max_length` leaves out the longer
-    gold sentences.
+    gold sentences. `function_tags` also scores those of the phrases that were parsed rightly.
     """
-    convention = Convention(punctuation, full_labels, labels, max_length, by)
+    convention = Convention(punctuation, full_labels, labels, max_length, by, function_tags)
     (scorer,) = scorers(gold, [system], convention, params, head_rules, encoding)
     if scorer.parameters is not None:
         return evalb_scores((each for each, _ in scorer.tallies if each), scorer.parameters)

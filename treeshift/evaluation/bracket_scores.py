@@ -51,6 +51,7 @@ class BracketScores:
     cutoffs: dict[int, dict[str, float | None]] = field(repr=False)
     breakdown: Breakdown = field(default_factory=dict, repr=False)
     dependencies: DependencyScores | None = field(default=None, repr=False)
+    function_tags: dict[str, float | None] | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         cutoffs = {str(length): dict(row) for length, row in self.cutoffs.items()}
@@ -64,6 +65,9 @@ class BracketScores:
         parts = [f"Brackets ({self.convention})", table(rows)]
         if self.by is not None:
             parts.append(breakdown_table(self.by, self.breakdown))
+        if self.function_tags is not None:
+            parts.append("Function tags (of the brackets that match)")
+            parts.append(table([[title(name), each] for name, each in self.function_tags.items()]))
         if (arcs := self.dependencies) is not None:
             parts.append(f"Dependencies by head rules ({arcs.convention})")
             parts.append(table([[title(name), getattr(arcs, name)] for name in MAIN_SCORES]))
@@ -90,4 +94,5 @@ def bracket_scores(
         cutoffs={length: bracket_figures(counts) for length, counts in totals.within.items()},
         breakdown=totals.breakdown({name: BRACKET_METRICS[name] for name in _BY_LENGTH}),
         dependencies=dependencies,
+        function_tags=totals.match_scores() if convention.function_tags else None,
     )

@@ -10,7 +10,7 @@ from treeshift.evaluation.pairing import EarlyEndError, mixed_kinds, words_diffe
 from treeshift.evaluation.tallies import Counts, Tally, confusion
 from treeshift.formats.brackets import is_same
 from treeshift.trees.constituent import TOP, Constituent
-from treeshift.trees.preparation import base_label
+from treeshift.trees.preparation import base_label, function_tags
 from treeshift.trees.sentence import Sentence
 
 Bracket = tuple[int, int, str]
@@ -52,6 +52,9 @@ def bracket_tally(gold: Sentence, system: Sentence, convention: Convention) -> T
     )
     counts = bracket_counts(wanted, found, len(matched), scored_before[-1], right_tags)
     counts["matched_spans"] = count_common_spans(wanted, found)
+    if convention.function_tags:
+        a, b = (set(_tags(side, scored_before, set(matched))) for side in (gold, system))
+        counts.update(gold=len(a), system=len(b), matched=len(a & b))
     tally = Tally(len(gold), counts)
     if convention.by == "label":
         for name, brackets in (("gold", wanted), ("system", found), ("matched", matched)):
@@ -59,6 +62,12 @@ def bracket_tally(gold: Sentence, system: Sentence, convention: Convention) -> T
     elif convention.by == "confusion":
         tally.parts += _confusions(Counter(wanted), Counter(found))
     return tally
+
+
+def _tags(side: Sentence, before: list[int], among: set[Bracket]) -> Iterator[tuple[Bracket, str]]:
+    for (start, end, label), tags in function_tags(side.tree).items():
+        if (bracket := (before[start], before[end], _scored_label(label))) in among:
+            yield from ((bracket, tag) for tag in tags)
 
 
 def _confusions(gold: Counter[Bracket], system: Counter[Bracket]) -> Iterator[tuple[str, str]]:

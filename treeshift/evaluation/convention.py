@@ -23,6 +23,7 @@ class Convention:
     labels: str | None = None
     max_length: int | None = None
     by: str | None = None
+    function_tags: bool = False
 
     def __post_init__(self) -> None:
         if self.by not in (None, *BREAKDOWNS):

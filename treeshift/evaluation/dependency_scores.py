@@ -28,6 +28,8 @@ DEPENDENCY_METRICS = {
     "features": Metric("right_features", _WORDS),
     "lemmas": Metric("right_lemmas", _WORDS),
 }
+_EDGES = ("gold_edges", "system_edges")
+_ENHANCED_METRICS = {"elas": Metric("right_elas", _EDGES), "eulas": Metric("right_eulas", _EDGES)}
 MAIN_SCORES = ("uas", "las", "dependency_accuracy", "root_accuracy", "complete_match")
 
 
@@ -36,7 +38,7 @@ class DependencyScores:
     """Percentages, unrounded. A score is `None` where there was nothing to count.
 
     `tokens`, `sentences` and `words` score the splitting of the text. How many gold sentences and
-    words were scored is in `sentence_count` and `word_count`.
+    words were scored is in `sentence_count` and `word_count`. `elas` needs DEPS on both sides.
     """
 
     uas: float | None
@@ -55,6 +57,8 @@ class DependencyScores:
     xpos: float | None
     features: float | None
     lemmas: float | None
+    elas: float | None = None
+    eulas: float | None = None
     sentence_count: int
     word_count: int
     convention: str
@@ -69,15 +73,17 @@ class DependencyScores:
             f"Dependencies ({self.convention})\n"
             f"Sentences: {self.sentence_count:,}. Words: {self.word_count:,}."
         )
-        parts = [heading, table([[title(key), getattr(self, key)] for key in DEPENDENCY_METRICS])]
+        names = [*DEPENDENCY_METRICS, *(() if self.elas is None else _ENHANCED_METRICS)]
+        parts = [heading, table([[title(name), getattr(self, name)] for name in names])]
         if self.by is not None:
             parts.append(breakdown_table(self.by, self.breakdown))
         return "\n\n".join(parts)
 
 
 def dependency_scores(totals: Totals, convention: Convention) -> DependencyScores:
+    enhanced = _ENHANCED_METRICS if all(totals.counts[side] for side in _EDGES) else {}
     return DependencyScores(
-        **percentages(DEPENDENCY_METRICS, totals.counts),
+        **percentages(DEPENDENCY_METRICS | enhanced, totals.counts),
         sentence_count=totals.counts["sentences"],
         word_count=totals.counts["gold_words"],
         convention=convention.for_dependencies(),

@@ -1,7 +1,10 @@
 """Counting the words, tags and arcs that a dependency parse got right."""
 
+import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import compress, product
 from typing import NamedTuple
 
 from treeshift.evaluation.alignment import Aligner, Alignment, Found
@@ -14,8 +17,7 @@ from treeshift.trees.dependencies import check_given_heads, check_tree, heads_of
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK, Word
 
-_ELSEWHERE = -1
-"""A system head that stands for no word of the gold sentence."""
+_SUBTYPES = re.compile(":[^>]*")
 
 
 class _Arcs(NamedTuple):
@@ -25,11 +27,11 @@ class _Arcs(NamedTuple):
     labels: list[str]
     is_content: list[bool]
     is_function: list[bool]
-    function_words: list[int]
+    function_words: Counter[int | None]
 
 
-_Pair = tuple[int, _Arcs, int, int]
-"""A gold word's index; its partner's sentence and index; the partner's head, in gold's numbers."""
+_Pair = tuple[int, _Arcs, int, Callable[[int], int | None]]
+"""A gold word's index; its partner's sentence and index; what gives a head there gold's number."""
 
 
 def attachment_tallies(
@@ -82,6 +84,9 @@ class AttachmentCounter:
         counts["roots"], counts["non_roots"] = len(roots), len(scored) - len(roots)
         counts["right_roots"] = sum(heads_right[at] for at in roots)
         counts["right_non_roots"] = counts["right_heads"] - counts["right_roots"]
+        counts["gold_edges"] = sum([len(_edges(gold.words[at].deps)) for at in scored])
+        counts["system_edges"] = sum([len(_edges(arcs.words[at].deps)) for arcs, at in guesses])
+        _count_enhanced(counts, gold, pairs)
         if scored:
             counts["scored_sentences"] = 1
             counts["right_trees"] = int(counts["right_heads"] == len(scored) == len(guesses))
@@ -110,10 +115,7 @@ class AttachmentCounter:
         if self._convention.full_labels:
             relations = [label.partition(":")[0] for label in labels]
         is_function = [relation in FUNCTION_RELATIONS for relation in relations]
-        function_words = [0] * (len(words) + 1)
-        for word, functional in zip(words, is_function, strict=True):
-            if functional:
-                function_words[word.head or 0] += 1
+        function_words = Counter([word.head for word in compress(words, is_function)])
         is_content = [relation in CONTENT_RELATIONS for relation in relations]
         return _Arcs(words, labels, is_content, is_function, function_words)
 
@@ -121,16 +123,12 @@ class AttachmentCounter:
         """The partners, and the system words that have none."""
         if alignment.twin is not None:
             twin = self._arcs(alignment.twin)
-            return [(at, twin, at, word.head or 0) for at, word in enumerate(twin.words)], []
+            return [(at, twin, at, int) for at in range(len(twin.words))], []
         arcs = self._arcs_around([*alignment.partners.values(), *alignment.extras])
-        gold_number = {
-            (found.segment, found.position + 1): at + 1 for at, found in alignment.partners.items()
-        }
-        pairs = []
+        numbers, pairs = {segment: {0: 0} for segment in arcs}, list[_Pair]()
         for at, found in alignment.partners.items():
-            head = found.segment.sentence.words[found.position].head
-            gold_head = gold_number.get((found.segment, head), _ELSEWHERE) if head else 0
-            pairs.append((at, arcs[found.segment], found.position, gold_head))
+            numbers[found.segment][found.position + 1] = at + 1
+            pairs.append((at, arcs[found.segment], found.position, numbers[found.segment].get))
         return pairs, [(arcs[found.segment], found.position) for found in alignment.extras]
 
     def _arcs_around(self, words: list[Found]) -> dict[Segment, _Arcs]:
@@ -141,13 +139,29 @@ class AttachmentCounter:
         return self._system_arcs
 
 
+@lru_cache(maxsize=4096)
+def _edges(deps: str) -> list[tuple[int, str]]:
+    """List the head and label of each enhanced edge, but for those from empty nodes."""
+    return [(int(head), label) for head, label in re.findall(r"(?:^|\|)(\d{1,9}):([^|]*)", deps)]
+
+
+def _count_enhanced(counts: Counts, gold: _Arcs, pairs: list[_Pair]) -> None:
+    """Count as the IWPT 2020 task does. A label may be a path, such as `conj:and>obj`."""
+    for index, system, at, gold_head in pairs:
+        edges = _edges(gold.words[index].deps), _edges(system.words[at].deps)
+        for (head, wanted), (other, found) in product(*edges):
+            if head == gold_head(other):
+                counts["right_elas"] += wanted == found
+                counts["right_eulas"] += _SUBTYPES.sub("", wanted) == _SUBTYPES.sub("", found)
+
+
 def _count_right(gold: _Arcs, pairs: list[_Pair]) -> tuple[Counts, list[bool], list[bool]]:
     """Count the pairs that agree in each respect, and mark the gold words rightly attached."""
     heads_right, arcs_right = [False] * len(gold.words), [False] * len(gold.words)
     right_function_words = [0] * (len(gold.words) + 1)
     mlas_candidates = []
     upos = xpos = features = lemmas = labels = clas = blex = 0
-    for index, system, at, head in pairs:
+    for index, system, at, gold_head in pairs:
         wanted, found = gold.words[index], system.words[at]
         same_upos = wanted.upos == found.upos
         same_features = wanted.feats == found.feats or (
@@ -160,7 +174,7 @@ def _count_right(gold: _Arcs, pairs: list[_Pair]) -> tuple[Counts, list[bool], l
         features += same_features
         lemmas += same_lemma
         labels += same_label
-        if wanted.head != head:
+        if wanted.head != gold_head(found.head or 0):
             continue
         heads_right[index], arcs_right[index] = True, same_label
         if same_label and gold.is_content[index]:
@@ -169,7 +183,7 @@ def _count_right(gold: _Arcs, pairs: list[_Pair]) -> tuple[Counts, list[bool], l
             if same_upos and same_features:
                 mlas_candidates.append((index + 1, system.function_words[at + 1]))
         elif same_label and gold.is_function[index]:
-            right_function_words[head] += same_upos and same_features
+            right_function_words[wanted.head or 0] += same_upos and same_features
     # MLAS also asks that a word has all of its function words, rightly analysed, and no others.
     mlas = sum(
         guessed == gold.function_words[number] == right_function_words[number]

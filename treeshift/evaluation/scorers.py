@@ -61,7 +61,7 @@ def scorers(
         if convention != Convention() or head_rules is not None:
             raise UsageError(
                 "a parameter file sets all the rules and the report, so it takes no other choice "
-                "of punctuation, labels, length, head rules or breakdown"
+                "of punctuation, labels, length, head rules, function tags or breakdown"
             )
         parameters = read_parameters(params)
         entries = zip(tee(entries_of(gold, encoding), len(systems)), systems, strict=True)
@@ -92,6 +92,8 @@ def _scorer(
     if not _wants_brackets(first_gold or first_system, first_system):
         if head_rules is not None and first_gold is not None:
             raise UsageError("head rules are for brackets, but the gold file has dependencies")
+        if convention.function_tags and first_gold is not None:
+            raise UsageError("function tags are for brackets, but the gold file has dependencies")
         arcs = attachment_tallies(gold, system, convention)
         return Scorer(False, True, (Tallies(None, tally) for tally in arcs))
     if head_rules is None:

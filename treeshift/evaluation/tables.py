@@ -8,7 +8,7 @@ from treeshift.formats.guards import visible
 
 Cell = str | float | None
 
-_ABBREVIATIONS = {"uas", "las", "clas", "mlas", "blex", "upos", "xpos", "f1"}
+_ABBREVIATIONS = {"uas", "las", "elas", "eulas", "clas", "mlas", "blex", "upos", "xpos", "f1"}
 
 
 def title(name: str) -> str:

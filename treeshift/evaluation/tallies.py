@@ -57,7 +57,7 @@ def confusion(gold: str, system: str) -> tuple[str, str]:
     return f"{gold} -> {system}", "count"
 
 
-_ROW_METRICS = {
+_MATCH_METRICS = {
     "precision": Metric("matched", ("system",)),
     "recall": Metric("matched", ("gold",)),
     "f1": Metric("matched", ("gold", "system")),
@@ -83,6 +83,9 @@ class Totals:
         for row, count in tally.parts:
             self._rows[self._row_name(row)][count] += 1
 
+    def match_scores(self) -> dict[str, float | None]:
+        return percentages(_MATCH_METRICS, self.counts)
+
     def _row_name(self, row: str | int) -> str:
         if isinstance(row, str):
             return row
@@ -103,6 +106,6 @@ class Totals:
         names = by_count if self.by == "label" else _ROW_NAMES[self.by].values()
         totals, metrics = ["sentences"], length_metrics
         if self.by != "length":
-            totals, metrics = ["gold", "system"], _ROW_METRICS
+            totals, metrics = ["gold", "system"], _MATCH_METRICS
         rows = ((name, self._rows[name]) for name in names)
         return {name: {n: row[n] for n in totals} | percentages(metrics, row) for name, row in rows}

@@ -74,6 +74,13 @@ class Annotator:
         has_arcs = task == "dependencies" and (self.format or "").startswith("conll")
         if self.options.confidence and self.format and not has_arcs:
             raise UsageError("confidence is written only for a dependency model's arcs, in CoNLL")
+        stages = [*self._stages, *(self.second.stages if self.second else ())]
+        for option, source in (("enhanced", "dependencies"), ("function_tags", "constituents")):
+            if self.options.wants(option) and all(stage.option != option for stage in stages):
+                raise UsageError(
+                    f"--{option.replace('_', '-')} needs a parse of {source}, by a model with "
+                    "that stage. The bundled ones have it, and `train --init` adds it to others"
+                )
 
     def _check_until(self) -> None:
         options = self.options
@@ -91,6 +98,7 @@ class Annotator:
         """Those that follow the tokenizer, which is run as the input is read."""
         stages = self.model.stages_for(() if self.options.until else self.tasks)
         stages = [stage for stage in stages if not isinstance(stage, Tokenizer)]
+        stages = [stage for stage in stages if self.options.wants(stage.option)]
         return [] if self.options.until == "words" else stages
 
     @property
@@ -122,7 +130,7 @@ def _add_phrases(document: Document, model: Model) -> None:
     """Have another model find the constituents. They keep the tags that it built them on."""
     other = document.words_alone(columns_of(model.stages))
     for stage in model.stages:
-        if not isinstance(stage, Tokenizer):
+        if document.options.wants(stage.option) and not isinstance(stage, Tokenizer):
             stage.annotate(other)
     if other.phrases:
         document.phrases = replace(other.phrases, tags=other.batch.strings(XPOS))

@@ -40,6 +40,8 @@ def parse(
     confidence: bool = False,
     keep_arcs: bool = False,
     both: bool = False,
+    enhanced: bool = False,
+    function_tags: bool = False,
     until: Until | None = None,
     skip_bad: bool = False,
     encoding: str | None = None,
@@ -60,6 +62,7 @@ def parse(
         prepare_folder(Path(name), inputs)
     else:
         check_writable(name)
+    to = "brackets" if function_tags and not (to or both) else to
     if model is None:
         model = BUNDLED["constituents" if to == "brackets" else "dependencies"]
     if not isinstance(model, Parser):
@@ -67,6 +70,7 @@ def parse(
     if exceptions is not None:
         model = Parser(with_exceptions(model._model, exceptions))
     options = ParseOptions(retag, beam, best, confidence, keep_arcs, skip_bad, both, until, offsets)
+    options = replace(options, enhanced=enhanced, function_tags=function_tags)
     usual = "conllu" if until or both else model._model.parser.task.format
     written = check_format(to or usual, WRITTEN)
     annotator = Annotator.of(model._model, options, written)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from typing import Any, Literal, TypedDict, TypeVar, Unpack, overload
 
 from treeshift.errors import UsageError
@@ -26,6 +27,8 @@ class PipeOptions(TypedDict, total=False):
     beam: int | None
     confidence: bool
     both: bool
+    enhanced: bool
+    function_tags: bool
     until: Until | None
     format: str
     skip_bad: bool
@@ -54,6 +57,8 @@ class Parser:
         confidence: bool = False,
         keep_arcs: bool = False,
         both: bool = False,
+        enhanced: bool = False,
+        function_tags: bool = False,
         until: Until | None = None,
         format: str | None = None,
         text_column: str | None = None,
@@ -69,10 +74,12 @@ class Parser:
         (word, tag) tuples. Tags that it has are kept, unless `retag` is set; its arcs are
         ignored, unless `keep_arcs` is. `confidence` adds a probability to each arc or phrase.
         `both` asks for constituents as well as dependencies, and `until` stops before either.
+        `enhanced` fills in DEPS, and `function_tags` gives labels such as `NP-SBJ`.
         With a `text_column`, each row of a table is a document, and sentences have a `doc_id`.
         `jobs` threads share the work, or else the Dask cluster at `scheduler`.
         """
         options = ParseOptions(retag, beam, None, confidence, keep_arcs, both=both, until=until)
+        options = replace(options, enhanced=enhanced, function_tags=function_tags)
         portions = portions_of(given, format, encoding, (text_column, id_column))
         ranked = self._annotate(portions, may_wait(given), options, Executor(jobs, scheduler))
         return (trees[0] for trees in ranked)
@@ -88,6 +95,8 @@ class Parser:
         confidence: bool = False,
         keep_arcs: bool = False,
         both: bool = False,
+        enhanced: bool = False,
+        function_tags: bool = False,
         format: str | None = None,
         encoding: str | None = None,
         jobs: int = 1,
@@ -95,6 +104,7 @@ class Parser:
     ) -> Iterator[list[Sentence]]:
         """Like `parse`, but up to `best` distinct trees a sentence, each with its `score`."""
         options = ParseOptions(retag, beam, best, confidence, keep_arcs, both=both)
+        options = replace(options, enhanced=enhanced, function_tags=function_tags)
         portions = portions_of(given, format, encoding)
         return self._annotate(portions, may_wait(given), options, Executor(jobs, scheduler))
 
@@ -127,6 +137,8 @@ class Parser:
         beam: int | None = None,
         confidence: bool = False,
         both: bool = False,
+        enhanced: bool = False,
+        function_tags: bool = False,
         until: Until | None = None,
         format: str = "text",
         skip_bad: bool = False,
@@ -138,9 +150,8 @@ class Parser:
         With `as_tuples`, it takes (text, context) pairs, and gives (sentences, context) pairs.
         With `skip_bad`, a text that cannot be parsed gives a warning and an empty list.
         """
-        options = ParseOptions(
-            beam=beam, confidence=confidence, skip_bad=skip_bad, both=both, until=until
-        )
+        options = ParseOptions(beam=beam, confidence=confidence, skip_bad=skip_bad, both=both)
+        options = replace(options, until=until, enhanced=enhanced, function_tags=function_tags)
         annotator, executor = Annotator.of(self._model, options), Executor(jobs, scheduler)
         documents = Documents(texts, as_tuples, format, skip_bad)
 

@@ -31,6 +31,9 @@ STAGES: Registry[Stage] = Registry(
         "tagger": "treeshift.stages.tagger",
         "lemmatiser": "treeshift.stages.lemmatiser",
         "parser": "treeshift.stages.tree_parser",
+        "mender": "treeshift.stages.mender",
+        "enhanced": "treeshift.stages.enhancer",
+        "function_tags": "treeshift.stages.function_tagger",
     },
 )
 
@@ -47,6 +50,8 @@ class Stage(ABC):
     provides: ClassVar[Sequence[str]] = ()
     tables: ClassVar[Sequence[str]] = ()
     """The tables of a recipe that say how it learns."""
+    option: ClassVar[str] = ""
+    """The field of `ParseOptions` that turns it on, if it is off by default."""
 
     def __init_subclass__(cls) -> None:
         for layer in {*cls.needs, *cls.provides} - {*LAYERS}:

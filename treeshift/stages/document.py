@@ -38,6 +38,12 @@ class ParseOptions:
     both: bool = False
     until: Until | None = None
     offsets: bool = False
+    enhanced: bool = False
+    function_tags: bool = False
+
+    def wants(self, option: str) -> bool:
+        """Whether to run a stage that has this `option`."""
+        return not option or getattr(self, option)
 
     @property
     def keeps_arcs(self) -> bool:

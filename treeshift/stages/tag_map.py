@@ -57,10 +57,8 @@ class TagMap:
     def add_features(self, batch: Batch) -> Batch:
         """Give the words of a sentence that has no FEATS the commonest ones for their tags."""
         is_bare = np.logical_and.reduceat(batch.is_blank(FEATS), batch.starts[:-1])
-        lacks, usual = (
-            np.repeat(is_bare, batch.lengths),
-            dict(zip(self.pairs, self.features, strict=False)),
-        )
+        lacks = np.repeat(is_bare, batch.lengths)
+        usual = dict(zip(self.pairs, self.features, strict=False))
         if not (usual and lacks.any()):
             return batch
         pairs = zip(batch.strings(UPOS, lacks), batch.strings(XPOS, lacks), strict=True)

@@ -123,10 +123,8 @@ class TreeParser(ReadsVectors):
             return
         is_first = not document.scores  # Only the first kind of tree is ranked and scored.
         best = (options.best or 1) if is_first else 1
-        if is_first and (options.best or options.keep_arcs):
+        if options.confidence or (is_first and (options.best or options.keep_arcs)):
             self._add_alternatives(document, batch, best)
-        elif options.confidence:
-            self._add_alternatives(document, batch, 1)
         else:
             found = self.decode(batch, options.beam)
             document.failed_parses += self.task.count_failures(found.steps)
@@ -143,9 +141,8 @@ class TreeParser(ReadsVectors):
         given = self._given_arcs(sentences) if keeps_arcs else None
         derivations = self._ranked(document, batch, given, best)
         builder = TreeBuilder(self.task, self.system, self.labels, keeps_arcs)
-        trees = [
-            builder.best_trees(*pair, best) for pair in zip(sentences, derivations, strict=True)
-        ]
+        pairs = zip(sentences, derivations, strict=True)
+        trees = [builder.best_trees(*pair, best) for pair in pairs]
         if options.confidence:
             builder.add_confidence(sentences, trees, self.predictor.sample(batch, _SAMPLES, given))
         if scores := document.scores:
@@ -176,9 +173,7 @@ class TreeParser(ReadsVectors):
         document.failed_parses += self.task.count_failures(found.steps[found.owners % ranks == 0])
         is_kept = np.ones(len(found.scores), bool) if given else ~self.exclusions.broken_in(found)
         is_kept[::ranks] = True
-        scored: list[tuple[Steps, float]] = [
-            *zip(found.split(), found.scores.tolist(), strict=True)
-        ]
+        scored = list[tuple[Steps, float]](zip(found.split(), found.scores.tolist(), strict=True))
         return [
             list(itertools.compress(scored[at : at + ranks], is_kept[at : at + ranks]))
             for at in range(0, len(scored), ranks)
@@ -234,13 +229,9 @@ class TreeParser(ReadsVectors):
         kind = SYSTEMS.find_for_model(name)
         system = configure(kind, stored_value(record, "system_options", dict), name)
         require(stored_value(record, "task", str) == system.task, "its task is not its system's")
-        task, predictor = (
-            TASKS[system.task].restore(record),
-            Predictor.restore(record, arrays, system),
-        )
-        parser = PARSERS[task.name](
-            task, predictor, TagMap.restore(stored_value(record, "tag_map", dict))
-        )
+        task = TASKS[system.task].restore(record)
+        tag_map = TagMap.restore(stored_value(record, "tag_map", dict))
+        parser = PARSERS[task.name](task, Predictor.restore(record, arrays, system), tag_map)
         require_cells((label.partition(SEPARATOR)[0] for label in parser.labels[1:]), "a label")
         validate(system, None)
         return parser

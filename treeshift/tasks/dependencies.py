@@ -62,9 +62,8 @@ class Dependencies(TreeTask):
         elif forests and isinstance(system, DependencySystem):
             system = replace(system, several_roots=True)
             notes.append(f"{len(forests):,} sentences have several roots, so parses may too")
-        return Preparation(
-            replace(self, exclusive=exclusive_pairs(sentences)), system, prepared, notes
-        )
+        task = replace(self, exclusive=exclusive_pairs(sentences))
+        return Preparation(task, system, prepared, notes)
 
     def gold(self, sentences: Sequence[Sentence], moves: Moves) -> IntRows:
         return np.concatenate([gold_arcs(sentence, moves.label_numbers) for sentence in sentences])
@@ -126,8 +125,10 @@ def warn_of_stale_deps(parsed: Batch, given: Batch, source: str | None) -> None:
 def _lowered_arcs(
     batch: Batch, found: Derivations, labels: Sequence[str]
 ) -> tuple[Ints, Ints, Sequence[str]]:
-    """`_arcs`, with those lowered that were marked as lifted, and the labels without marks."""
-    heads, relations = _arcs(batch, found, len(labels))
+    """Read each word's head and label, lower the arcs marked as lifted, and unmark the labels."""
+    heads, relations = np.zeros((2, len(batch.cells)), np.int32)
+    if not (_read_arcs(found, batch.starts, len(labels), heads, relations) and relations.all()):
+        raise ExtensionError(_ONE_HEAD_EACH)
     if projectivity.SEPARATOR not in "".join(labels):
         return heads, relations, labels
     is_marked = np.array(list(map(projectivity.is_marked, labels)))
@@ -138,14 +139,6 @@ def _lowered_arcs(
         projectivity.decode(lowered, [labels[label] for label in relations[words]])
         heads[words] = lowered
     return heads, relations, [label.partition(projectivity.SEPARATOR)[0] for label in labels]
-
-
-def _arcs(batch: Batch, found: Derivations, label_count: int) -> tuple[Ints, Ints]:
-    """The head and label of each word of the batch."""
-    heads, labels = np.zeros((2, len(batch.cells)), np.int32)
-    if not (_read_arcs(found, batch.starts, label_count, heads, labels) and labels.all()):
-        raise ExtensionError(_ONE_HEAD_EACH)
-    return heads, labels
 
 
 @entry

@@ -16,7 +16,7 @@ from treeshift.decoding.decoder import FACT as STEP_FACT
 from treeshift.decoding.decoder import Derivations
 from treeshift.decoding.predictor import Constraints
 from treeshift.native import entry, inline_kernel, kernel
-from treeshift.native.types import IntRows, Ints
+from treeshift.native.types import IntRows, Longs
 from treeshift.transitions.arena import BUFFER, FACT, NEXT, NOTHING, STACK, WORD, Arena
 from treeshift.transitions.dependency import LEFT_LABELS, RIGHT_LABELS, SET_BITS
 from treeshift.trees.projectivity import SEPARATOR
@@ -24,13 +24,7 @@ from treeshift.trees.sentence import Sentence
 
 _EVIDENCE = 4
 """A pair that was never seen is ruled out if chance would have shown it this often."""
-
 _DEEPEST_HEAD = 8
-
-_UNRESTRICTED = -1
-"""The index of a label that clashes with no other."""
-
-_NO_STEP = -1
 
 
 def exclusive_pairs(treebank: Sequence[Sentence]) -> list[list[str]]:
@@ -52,49 +46,42 @@ def exclusive_pairs(treebank: Sequence[Sentence]) -> list[list[str]]:
 
 class Exclusions:
     def __init__(self, pairs: Sequence[Sequence[str]], labels: Sequence[str]) -> None:
-        plain, paired = [label.partition(SEPARATOR)[0] for label in labels], set().union(*pairs)
-        self._restricted = np.flatnonzero([label in paired for label in plain])
-        self._index = np.full(len(labels), _UNRESTRICTED, np.int32)
-        self._index[self._restricted] = np.arange(len(self._restricted))
-        names, known = [plain[index] for index in self._restricted], set(map(frozenset, pairs))
-        clashes = [[frozenset((a, b)) in known for b in names] for a in names]
-        self._clashes = np.array(clashes, np.int32).reshape(len(names), len(names))
+        """Each paired label gets a bit, and the set of the bits of those that clash with it."""
+        bits = {name: 1 << at % 63 for at, name in enumerate(sorted(set().union(*pairs)))}
+        clashes = dict.fromkeys(bits, 0)
+        for a, b in pairs:
+            clashes[a], clashes[b] = clashes[a] | bits[b], clashes[b] | bits[a]
+        plain = [label.partition(SEPARATOR)[0] for label in labels]
+        self._bits = np.array([bits.get(label, 0) for label in plain], np.int64)
+        self._clashes = np.array([clashes.get(label, 0) for label in plain], np.int64)
 
     def broken_in(self, found: Derivations) -> Mask:
         """For each derivation, whether it gives some head two labels that clash."""
         is_broken = np.zeros(len(found.scores), bool)
-        latest, earlier = np.empty((2, len(found.steps) + 1), np.int32)
-        if len(self._restricted):
-            _find_broken(found, self._index, self._clashes, latest, earlier, is_broken)
+        held = np.empty(len(found.steps) + 1, np.int64)
+        if self._bits.any():
+            _find_broken(found, self._bits, self._clashes, held, is_broken)
         return is_broken
 
     def constraints(self, batch: Batch) -> Constraints:
         """Each row has, for every label, the set of those that clash with it."""
-        sets = np.zeros(len(self._index), np.int32)
-        bits = self._clashes * (1 << self._restricted % SET_BITS)
-        sets[self._restricted] = np.bitwise_or.reduce(bits, axis=1)
+        paired = np.flatnonzero(self._bits)
+        members = (self._clashes[:, None] & self._bits[paired] != 0) << paired % SET_BITS
+        sets = np.bitwise_or.reduce(members, axis=1).astype(np.int32)
         return _cost, np.tile(sets, (len(batch.cells) + len(batch.lengths), 1))
 
 
 @entry
-def _find_broken(
-    found: Derivations, index: Ints, clashes: IntRows, latest: Ints, earlier: Ints, is_broken: Mask
-) -> None:
-    """A head's restricted arcs form a chain, from its `latest` step to each `earlier` one."""
-    for derivation in range(len(is_broken)):
+def _find_broken(found: Derivations, bits: Longs, clashes: Longs, held: Longs, marks: Mask) -> None:
+    for derivation in range(len(marks)):
         start, end = found.starts[derivation], found.starts[derivation + 1]
         for head in range(end - start + 1):
-            latest[head] = _NO_STEP
+            held[head] = 0
         for step in range(start, end):
             label, head = found.steps[step, STEP_FACT], found.steps[step, STEP_FACT + 1]
-            is_restricted = 0 < label < len(index) and index[label] != _UNRESTRICTED
-            if is_restricted and 0 < head <= end - start:
-                other = earlier[step] = latest[head]
-                while other != _NO_STEP and not is_broken[derivation]:
-                    other_label = found.steps[other, STEP_FACT]
-                    is_broken[derivation] = clashes[index[label], index[other_label]]
-                    other = earlier[other]
-                latest[head] = step
+            if 0 < label < len(bits) and 0 < head <= end - start:
+                marks[derivation] |= held[head] & clashes[label] != 0
+                held[head] |= bits[label]
 
 
 @inline_kernel

@@ -48,13 +48,8 @@ class Training:
         joint: JointTrainer | None,
         jobs: int,
     ) -> None:
-        self.spec, self.seed, self.silver, self.joint, self.jobs = (
-            spec,
-            spec.seed,
-            silver,
-            joint,
-            jobs,
-        )
+        self.spec, self.seed = spec, spec.seed
+        self.silver, self.joint, self.jobs = silver, joint, jobs
         self.first_task, self._treebanks = next(iter(treebanks)), treebanks
         self.stages: list[Stage] = []
         self.taught: dict[type[Stage], Predictor] = {}
@@ -67,9 +62,8 @@ class Training:
         self.dev: dict[str, DevSet] = {}
         for task, sentences in treebanks.items():
             self.prepared[task] = prepared = self._prepare(task, sentences)
-            log.info(
-                "read %s sentences, %s words", f"{len(sentences):,}", f"{len(typed[task].cells):,}"
-            )
+            sizes = f"{len(sentences):,}", f"{len(typed[task].cells):,}"
+            log.info("read %s sentences, %s words", *sizes)
             for note in prepared.notes:
                 log.warning("%s", note)
             if task in held_out:
@@ -99,12 +93,10 @@ class Training:
 
     def annotated(self, sentences: Iterable[Sentence]) -> list[Sentence]:
         """Make copies of sentences as the stages that have learnt so far would annotate them."""
-        document, given = (
-            Document(ParseOptions(retag=True), columns_of(self.stages)),
-            list(sentences),
-        )
+        stages, given = [stage for stage in self.stages if not stage.option], list(sentences)
+        document = Document(ParseOptions(retag=True), columns_of(stages))
         document.set_words(Batch.of(given), given)
-        for stage in self.stages:
+        for stage in stages:
             stage.annotate(document)
         return document.sentences()
 
@@ -194,10 +186,8 @@ class Training:
             saved = self.spec.start.parsers[task]
             trees = [saved.task.prepare(sentence, saved.system) for sentence in sentences]
             return Preparation(saved.task, saved.system, trees)
-        parser, lowers_arcs = (
-            self.spec.parsers[task],
-            self.spec.recipe.tables[task].pseudo_projective,
-        )
+        parser = self.spec.parsers[task]
+        lowers_arcs = self.spec.recipe.tables[task].pseudo_projective
         prepared = prepare_treebank(sentences, parser.system, parser.head_rules, lowers_arcs)
         validate(prepared.system, parser.oracle)  # The treebank may have changed its options.
         return prepared

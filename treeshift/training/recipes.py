@@ -51,7 +51,7 @@ class TaggerSettings(Settings):
 TASK_TABLES = ("dependencies", "constituents")
 TABLES: dict[str, type] = dict.fromkeys(TASK_TABLES, ParserSettings)
 TABLES |= {"tagger": TaggerSettings, "lemmas": Settings, "tokens": Settings, "sentences": Settings}
-TABLES |= {"encoder": EncoderSettings, "language": LanguageSettings}
+TABLES |= {"encoder": EncoderSettings, "language": LanguageSettings, "function_tags": Settings}
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,10 @@ from treeshift.pipeline.model import Model
 from treeshift.progress import log
 from treeshift.stages.contract import WORD_LAYERS, Stage
 from treeshift.stages.encoder import Encoder, ReadsVectors
+from treeshift.stages.enhancer import Enhancer
+from treeshift.stages.function_tagger import FunctionTagger
 from treeshift.stages.lemmatiser import Lemmatiser
+from treeshift.stages.mender import Mender
 from treeshift.stages.normaliser import Normaliser
 from treeshift.stages.tagger import Tagger
 from treeshift.stages.tokenizer.tokenizer import Tokenizer
@@ -51,6 +54,9 @@ BUILT_IN_STAGES: tuple[type[Stage], ...] = (
     Tagger,
     Lemmatiser,
     *PARSERS.values(),
+    Mender,
+    Enhancer,
+    FunctionTagger,
 )
 """In the order that they run. An encoder goes before the first that reads its vectors."""
 
@@ -84,6 +90,7 @@ class ModelSpec:
         """Every stage that the model may get, in the order that they learn and run."""
         if self.start:
             kinds = [type(stage) for stage in self.start.stages if not isinstance(stage, Encoder)]
+            kinds += [kind for kind in BUILT_IN_STAGES if kind.option and kind not in kinds]
         else:
             kinds = [kind for kind in BUILT_IN_STAGES if not self.is_given(kind)]
         for kind in self.own_stages:

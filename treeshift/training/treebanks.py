@@ -35,10 +35,8 @@ def sentences_of(treebank: Treebank, encoding: str | None) -> Iterator[Sentence]
         if isinstance(item, Sentence) or hasattr(item, "metadata"):
             found: Iterable[Sentence] = [as_sentence(item)]
         else:
-            found, name = (
-                formats.read_literally(item, None, encoding),
-                str(getattr(item, "name", item)),
-            )
+            found = formats.read_literally(item, None, encoding)
+            name = str(getattr(item, "name", item))
         for sentence in found:
             count += 1
             yield sentence

@@ -6,6 +6,7 @@ from functools import lru_cache
 from treeshift.trees.constituent import Constituent
 
 _CATEGORY = re.compile(r"[^-=|]+")
+_FUNCTION_TAG = re.compile(r"(?<=[^-]-)[^\W\d]\w*")
 
 
 @lru_cache(maxsize=4096)
@@ -13,6 +14,16 @@ def base_label(label: str) -> str:
     """`NP` for `NP-SBJ-1` or `NP=2`, and `ADVP` for `ADVP|PRT`. `-LRB-` stays whole."""
     category = _CATEGORY.match(label)
     return category[0] if category else label
+
+
+def function_tags(tree: Constituent | None) -> dict[tuple[int, int, str], list[str]]:
+    """Find the function tags of each phrase, by its span and its category. Indices are left out."""
+    found: dict[tuple[int, int, str], list[str]] = {}
+    for node in tree.walk() if tree else ():
+        if node.children:
+            tags = found.setdefault((*node.span, base_label(node.label)), [])
+            tags += [tag for tag in _FUNCTION_TAG.findall(node.label) if tag not in tags]
+    return found
 
 
 def is_empty(node: Constituent) -> bool:

@@ -1,0 +1,27 @@
+"""Give a trained English model the stages that follow its parsers, without training those again."""
+
+import dataclasses
+from pathlib import Path
+
+import treeshift
+from treeshift.pipeline.model import Model
+from treeshift.stages.enhancer import Enhancer
+from treeshift.stages.function_tagger import FunctionTagger
+from treeshift.stages.mender import Mender
+from treeshift.training.course import Training
+from treeshift.training.recipes import load_recipe
+from treeshift.training.specs import ModelSpec
+
+FILES = {"dependencies": "en_ewt-train.conllu", "constituents": "masc-train.mrg"}
+STAGES = (Mender, Enhancer, FunctionTagger)
+
+
+def finished(model: Model, treebanks: Path) -> Model:
+    """Learn the stages from the training splits of EWT and MASC, in place of any that it has."""
+    tasks = [task for task in FILES if task in model.parsers]
+    sentences = {task: list(treeshift.read(treebanks / FILES[task])) for task in tasks}
+    spec = ModelSpec(load_recipe("default"), {}, seed=0, start=model)
+    training = Training(spec, sentences, held_out={}, silver=None, joint=None, jobs=1)
+    kept = [stage for stage in model.stages if not isinstance(stage, STAGES)]
+    learnt = (kind.learn(training) for kind in STAGES)
+    return dataclasses.replace(model, stages=[*kept, *filter(None, learnt)])
