@@ -101,3 +101,11 @@ def test_a_system_that_only_this_process_has(client):
     parser = treeshift.train(EXAMPLES / "owls-train.conllu", gold_tags=True, system=system)
     gold = list(treeshift.read(EXAMPLES / "owls-dev.conllu"))
     assert list(parser.parse(gold, scheduler=client)) == list(parser.parse(gold))
+
+
+def test_the_rows_of_a_table(cli, saved, client):
+    table = "text\n" + "".join(f"Owls hunt {number} mice. They sleep.\n" for number in range(200))
+    command = ["parse", "-m", saved(), "--text-column", "text", "--to", "csv"]
+    shared = cli(*command, "--scheduler", client.scheduler.address, stdin=table)
+    assert shared == cli(*command, stdin=table)
+    assert shared.out.splitlines()[-1].startswith("200,")
