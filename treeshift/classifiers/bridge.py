@@ -14,7 +14,7 @@ _CALLED: WeakValueDictionary[int, Classifier] = WeakValueDictionary()
 
 
 def as_kernel(classifiers: Sequence[Classifier]) -> tuple[Score, list[Bytes]]:
-    """The caller must keep the classifiers alive while it uses their tables."""
+    """Give a kernel and its tables. The caller keeps the classifiers alive while it uses them."""
     compiled = [each for each in classifiers if isinstance(each, CompiledClassifier)]
     if len(compiled) == len(classifiers):
         return compiled[0].score, [each.table() for each in compiled]

@@ -6,7 +6,7 @@ here the method of multipliers leaves the bias free, as a kernel SVM does.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from treeshift.classifiers.linear import Plane
 from treeshift.classifiers.onehot import UNKNOWN
 from treeshift.native import entry
 from treeshift.native.types import Doubles, Floats, IntRows, Ints, Longs
+
+if TYPE_CHECKING:
+    from treeshift.classifiers.svm import Svm
 
 BIAS, BALANCE = range(2)
 
@@ -40,17 +43,9 @@ class _Dual(NamedTuple):
 
 
 def one_against_all(
-    numbers: IntRows,
-    width: int,
-    factors: Floats,
-    answers: Ints,
-    *,
-    cost: float,
-    tolerance: float,
-    iterations: int,
-    seed: int,
+    svm: "Svm", numbers: IntRows, width: int, factors: Floats, answers: Ints, seed: int
 ) -> Iterator[Plane]:
-    """A plane for each answer, over the terms numbered below `width`."""
+    """A plane for each answer, over the terms numbered below `width`, by the options of `svm`."""
     random = np.random.default_rng(seed)
     unnumbered = np.zeros(len(numbers))
     _add_unnumbered(numbers, factors, unnumbered)
@@ -58,9 +53,9 @@ def one_against_all(
         signs = np.where(answers == choice, 1.0, -1.0)
         weights, alphas = np.zeros(width + 1, np.float32), np.zeros(len(signs))
         offset = np.array([np.sign(signs.sum()), 0.0])
-        dual = _Dual(numbers, factors, unnumbered, signs, alphas, weights, offset, float(cost))
-        for _ in range(iterations):
-            if _sweep(dual, random.permutation(len(signs))) < tolerance:
+        dual = _Dual(numbers, factors, unnumbered, signs, alphas, weights, offset, float(svm.cost))
+        for _ in range(svm.iterations):
+            if _sweep(dual, random.permutation(len(signs))) < svm.tolerance:
                 break
             for _ in range(SHORT_SWEEPS):
                 _sweep(dual, random.permutation(np.flatnonzero(alphas)))

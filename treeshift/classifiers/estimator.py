@@ -7,8 +7,7 @@ import numpy as np
 from treeshift.classifiers.contract import UNSEEN, Arrays, Classifier, Question
 from treeshift.classifiers.linear import LinearClassifier, planes_of
 from treeshift.classifiers.linear_svm import LinearSvm
-from treeshift.classifiers.onehot import Features, number_features, one_hot
-from treeshift.classifiers.solvers import quiet_solver
+from treeshift.classifiers.onehot import Features, number_features, one_hot, quiet_solver
 from treeshift.classifiers.tree import Tree
 from treeshift.errors import ExtensionError, ModelError, UsageError
 from treeshift.native.dictionary import dictionary, look_up_rows
@@ -31,7 +30,7 @@ class Estimator(Classifier):
     name = "scikit-learn"
 
     def __init__(self, estimator: Any = None) -> None:
-        """With no estimator, it can only be restored."""
+        """Wrap an estimator. With none, it can only be restored."""
         if estimator is not None:
             from sklearn.base import is_classifier
 
@@ -56,9 +55,8 @@ class Estimator(Classifier):
             sample = keys[:: len(keys) // CHECKED_ROWS + 1]
             scores = self.scores(sample)
         except (TypeError, ValueError) as error:
-            raise ExtensionError(
-                f"{type(self.estimator).__name__} cannot learn from {len(keys)} decisions: {error}"
-            ) from error
+            problem = f"{type(self.estimator).__name__} cannot learn from {len(keys)} decisions"
+            raise ExtensionError(f"{problem}: {error}") from error
         self._data = self._as_data(question, features, sample, scores)
 
     def _train(self, numbers: IntRows, answers: Ints, seed: int) -> None:
@@ -127,10 +125,8 @@ class Estimator(Classifier):
 
     def arrays(self) -> Arrays:
         if self._data is None:
-            raise ModelError(
-                f"{type(self.estimator).__name__} cannot be stored as data: "
-                "only a linear model or a single decision tree can"
-            )
+            problem = f"{type(self.estimator).__name__} cannot be stored as data"
+            raise ModelError(f"{problem}: only a linear model or a single decision tree can")
         return nested("tree" if isinstance(self._data, Tree) else "linear", self._data.arrays())
 
     def restore(self, question: Question, arrays: Arrays) -> None:

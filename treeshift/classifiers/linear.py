@@ -1,7 +1,7 @@
 """The scorer that linear models share: a bias for each choice, plus a row for each feature."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -50,17 +50,19 @@ def sparse_planes(
 ) -> tuple[Floats, Longs, Rows]:
     """The biases, the features that keep a weight, and their rows. Planes are read one by one."""
     biases = np.full(choices, UNSEEN, np.float32)
-
-    def columns() -> Iterator[tuple[int, NDArray[Any]]]:
-        for choice, weights, bias in planes:
-            biases[choice] = bias
-            yield choice, weights
-
-    return biases, *Rows.gathered(columns(), smallest)
+    parts = [(np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.float32))]
+    for choice, dense, bias in planes:
+        biases[choice] = bias
+        kept = np.flatnonzero(np.abs(dense) > smallest)
+        parts.append((kept, np.full(len(kept), choice, np.int32), dense[kept].astype(np.float32)))
+    features, chosen, weights = map(np.concatenate, zip(*parts, strict=True))
+    order = np.argsort(features, kind="stable")
+    used, lengths = np.unique(features, return_counts=True)
+    return biases, used, Rows(lengths.astype(np.int32), chosen[order], weights[order])
 
 
 def planes_of(model: Any, classes: Ints, width: int) -> list[Plane]:
-    """Those of a fitted scikit-learn model, which has only one where there are two classes."""
+    """The planes of a fitted scikit-learn model, which has only one for two classes."""
     weights = model.coef_.toarray() if hasattr(model.coef_, "toarray") else model.coef_
     weights = np.atleast_2d(weights)[:, :width]
     biases = np.broadcast_to(model.intercept_, len(weights))

@@ -6,8 +6,7 @@ import numpy as np
 
 from treeshift.classifiers.contract import Question
 from treeshift.classifiers.linear import LinearClassifier, add_up, normalise, planes_of
-from treeshift.classifiers.onehot import number_features, one_hot
-from treeshift.classifiers.solvers import quiet_solver
+from treeshift.classifiers.onehot import number_features, one_hot, quiet_solver
 from treeshift.errors import warn
 from treeshift.native import kernel
 from treeshift.native.types import Bytes, Floats, Ints, LongRows, Longs

@@ -14,6 +14,7 @@ from treeshift.classifiers.nearest import SAME, Found, search
 from treeshift.classifiers.onehot import Features, number_features
 from treeshift.errors import UsageError, unknown
 from treeshift.native import entry, inline_kernel, kernel
+from treeshift.native.kernels import source_of
 from treeshift.native.packing import pack, section, unpack
 from treeshift.native.scratch import borrow, give_back
 from treeshift.native.types import Bytes, Doubles, Floats, Ints, LongRows, Longs
@@ -28,6 +29,8 @@ EPSILON = float(np.finfo(np.float64).eps)
 
 EDGE = 1e-4
 """Added to the winner's score, so that a tie stays broken."""
+
+_search_from_python = entry(source_of(search))
 
 
 class Neighbour(NamedTuple):
@@ -116,9 +119,8 @@ class Memory(CompiledClassifier):
         profiles = instances.Profiles.counted(numbers, answers, question.choices)
         gains, spreads = _information(self._features, profiles, answers, keys.shape[1])
         ratios = gains / np.maximum(spreads, SAME)
-        self._weights = {"information-gain": gains, "gain-ratio": ratios}.get(
-            self.weighting, np.ones(len(gains))
-        )
+        weightings = {"information-gain": gains, "gain-ratio": ratios}
+        self._weights = weightings.get(self.weighting, np.ones(len(gains)))
         if self.heaviest:
             if self.heaviest not in question.templates:
                 raise UsageError(unknown("heaviest template", self.heaviest, question.templates))
@@ -205,8 +207,3 @@ def _information(
     own = np.bincount(features.columns, surprises(profiles.totals(len(features.keys))), templates)
     gains = surprises(np.unique(answers, return_counts=True)[1]).sum() + own - joint
     return np.where(gains > SAME, gains, 0.0), own.astype(np.float64)
-
-
-@entry
-def _search_from_python(table: Bytes, keys: Longs, choices: int, found: Found) -> int:
-    return search(table, keys, choices, found)

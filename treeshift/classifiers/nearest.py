@@ -9,25 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from treeshift.classifiers.instances import (
-    CHOICES,
-    COLUMNS,
-    DEPTH,
-    EASES,
-    END,
-    FIRST,
-    HOLDER_STARTS,
-    HOLDERS,
-    NODE_WIDTH,
-    NODES,
-    ORDER,
-    PRIOR,
-    SHARES,
-    SLOTS,
-    STARTS,
-    VALUE,
-    WEIGHTS,
-)
+from treeshift.classifiers import instances
+from treeshift.classifiers.instances import END, FIRST, NODE_WIDTH, VALUE
 from treeshift.classifiers.onehot import UNKNOWN
 from treeshift.native import inline_kernel, kernel
 from treeshift.native.dictionary import look_up
@@ -81,17 +64,15 @@ class Found(NamedTuple):
 @inline_kernel
 def _describe(table: Bytes, keys: Longs, query: _Query) -> float:
     """Fill in a query, and return the weight of its rare features."""
-    slots = section(table, SLOTS).view(np.int64)
-    order = section(table, ORDER).view(np.int64)
-    starts = section(table, STARTS).view(np.int64)
-    choices = section(table, CHOICES).view(np.uint32)
-    shares = section(table, SHARES).view(np.float64)
-    holder_starts = section(table, HOLDER_STARTS).view(np.int64)
-    weights, prior = (
-        section(table, WEIGHTS).view(np.float64),
-        section(table, PRIOR).view(np.float64),
-    )
-    eases = section(table, EASES).view(np.float64)
+    slots = section(table, instances.SLOTS).view(np.int64)
+    order = section(table, instances.ORDER).view(np.int64)
+    starts = section(table, instances.STARTS).view(np.int64)
+    choices = section(table, instances.CHOICES).view(np.uint32)
+    shares = section(table, instances.SHARES).view(np.float64)
+    holder_starts = section(table, instances.HOLDER_STARTS).view(np.int64)
+    weights = section(table, instances.WEIGHTS).view(np.float64)
+    prior = section(table, instances.PRIOR).view(np.float64)
+    eases = section(table, instances.EASES).view(np.float64)
     for place in range(len(query.shares)):
         query.shares[place] = 0.0
     for place in range(len(query.costs)):
@@ -119,14 +100,14 @@ def _describe(table: Bytes, keys: Longs, query: _Query) -> float:
 def _cost(table: Bytes, query: _Query, level: int, feature: Any) -> float:
     """Half the L1 distance between two profiles, which is 1 less their overlap, weighted."""
     if query.costs[feature] == _NOT_YET:
-        starts = section(table, STARTS).view(np.int64)
-        choices = section(table, CHOICES).view(np.uint32)
-        shares = section(table, SHARES).view(np.float64)
+        starts = section(table, instances.STARTS).view(np.int64)
+        choices = section(table, instances.CHOICES).view(np.uint32)
+        shares = section(table, instances.SHARES).view(np.float64)
         own = query.shares[level * (len(query.shares) // len(query.own)) :]
         difference = 1.0
         for place in range(starts[feature], starts[feature + 1]):
             difference -= min(shares[np.uint64(place)], own[choices[np.uint64(place)]])
-        weight = section(table, WEIGHTS).view(np.float64)[level]
+        weight = section(table, instances.WEIGHTS).view(np.float64)[level]
         query.costs[feature] = weight * difference if difference > SAME else 0.0
     return query.costs[feature]
 
@@ -144,7 +125,7 @@ def _rank(nearest: Doubles, distance: float) -> None:
 @inline_kernel
 def _list(table: Bytes, query: _Query, leaf: int, rare_level: int, found: Found, count: int) -> int:
     """Measure a leaf, unless it has a rare feature before `rare_level` and so has been listed."""
-    columns, distance = section(table, COLUMNS).view(np.uint32), 0.0
+    columns, distance = section(table, instances.COLUMNS).view(np.uint32), 0.0
     for level in range(len(query.own)):
         feature = columns[level * (len(columns) // len(query.own)) + leaf]
         if level < rare_level and query.is_rare[level] and feature == query.own[level]:
@@ -159,8 +140,8 @@ def _list(table: Bytes, query: _Query, leaf: int, rare_level: int, found: Found,
 
 @inline_kernel
 def _list_holders(table: Bytes, query: _Query, found: Found) -> int:
-    starts = section(table, HOLDER_STARTS).view(np.int64)
-    holders, count = section(table, HOLDERS).view(np.int64), 0
+    starts = section(table, instances.HOLDER_STARTS).view(np.int64)
+    holders, count = section(table, instances.HOLDERS).view(np.int64), 0
     for level in range(len(query.own)):
         own = query.own[level]
         if own != UNKNOWN:
@@ -171,15 +152,16 @@ def _list_holders(table: Bytes, query: _Query, found: Found) -> int:
 
 @inline_kernel
 def _bound(found: Found) -> float:
-    """With room for rounding, since sums are added up in another order than distances are."""
+    """The k-th distance, with room for rounding, since sums are added up in another order."""
     return found.nearest[-1] + 2 * SAME
 
 
 @inline_kernel
 def _sift(table: Bytes, query: _Query, sieve: _Sieve, count: int, found: Found, listed: int) -> int:
     """Add the levels below the trie to the sums of some leaves, and list those that stay near."""
-    columns, (leaves, sums, features) = section(table, COLUMNS).view(np.uint32), sieve
-    depth, bound = section(table, DEPTH).view(np.int64)[0], _bound(found)
+    leaves, sums, features = sieve
+    columns = section(table, instances.COLUMNS).view(np.uint32)
+    depth, bound = section(table, instances.DEPTH).view(np.int64)[0], _bound(found)
     for level in query.sifted:
         if count and level >= depth and not query.is_rare[level]:
             column, kept = columns[level * (len(columns) // len(query.own)) :], np.uint64(0)
@@ -203,7 +185,7 @@ def _push_children(
     table: Bytes, query: _Query, bound: float, stack: Longs, sums: Doubles, top: int
 ) -> int:
     """Replace the node at `top` by its children within the bound, the nearest one uppermost."""
-    nodes = section(table, NODES).view(np.uint32)
+    nodes = section(table, instances.NODES).view(np.uint32)
     node, level, before, first = stack[2 * top], stack[2 * top + 1], sums[top], top
     for child in range(nodes[node + FIRST], nodes[node + END]):
         value = nodes[child * NODE_WIDTH + VALUE]
@@ -219,16 +201,12 @@ def _push_children(
 
 @inline_kernel
 def _walk(
-    table: Bytes,
-    query: _Query,
-    least: float,
-    sieve: _Sieve,
-    stack: Longs,
-    sums: Doubles,
-    found: Found,
+    table: Bytes, query: _Query, least: float, sieve: _Sieve, room: Longs, found: Found
 ) -> int:
-    """`stack` has the nodes to visit, each with its level, and `sums` their distances so far."""
-    nodes, depth = section(table, NODES).view(np.uint32), section(table, DEPTH).view(np.int64)[0]
+    """Walk the trie. `stack` has nodes to visit, with their levels, and `sums` their distances."""
+    sums, stack = room[: len(room) // 3].view(np.float64), room[len(room) // 3 :]
+    nodes = section(table, instances.NODES).view(np.uint32)
+    depth = section(table, instances.DEPTH).view(np.int64)[0]
     listed, walked, count, enough = _list_holders(table, query, found), -1.0, 0, _FIRST_SIEVE
     for reach in _REACHES:
         stack[0], stack[1], sums[0], top = 0, 0, least, 1
@@ -253,7 +231,7 @@ def _walk(
 @kernel
 def search(table: Bytes, keys: Longs, choices: int, found: Found) -> int:
     """Return how many leaves are listed. Every leaf at the nearest distances is among them."""
-    levels, features = len(keys), len(section(table, STARTS).view(np.int64)) - 1
+    levels, features = len(keys), len(section(table, instances.STARTS).view(np.int64)) - 1
     size, room = _LARGEST_SIEVE, features + 1  # The stack has at most one node for each feature.
     by_level, sifting = borrow(levels * (4 + choices)), borrow(3 * size)
     costs, walking = borrow(features), borrow(3 * room)
@@ -268,8 +246,7 @@ def search(table: Bytes, keys: Longs, choices: int, found: Found) -> int:
     sieve = _Sieve(sifting[:size], sifting[size : 2 * size].view(np.float64), sifting[2 * size :])
     for rank in range(len(found.nearest)):
         found.nearest[rank] = _FAR
-    least, sums = _describe(table, keys, query), walking[:room].view(np.float64)
-    listed = _walk(table, query, least, sieve, walking[room:], sums, found)
+    listed = _walk(table, query, _describe(table, keys, query), sieve, walking, found)
     for memory in (by_level, sifting, costs, walking):
         give_back(memory)
     return listed

@@ -1,5 +1,8 @@
-"""Numbering features for the solvers. A feature is a template together with one of its keys."""
+"""What the solvers share: numbered features. A feature is a template with one of its keys."""
 
+import contextlib
+import warnings
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,20 +46,22 @@ class Features(NamedTuple):
 
 def number_features(keys: LongRows, min_count: int = 1) -> tuple[Features, IntRows]:
     """The features seen at least `min_count` times, in order, and the number of each key."""
-    numbers = np.empty(keys.shape, np.int32)
+    return number_columns(((slice(None), column) for column in keys.T), keys.shape, min_count)
+
+
+def number_columns(
+    columns: Iterable[tuple[Any, Longs]], shape: tuple[int, ...], min_count: int
+) -> tuple[Features, IntRows]:
+    """Number features a column at a time, each given as the rows that have a key, and the keys."""
+    numbers = np.full(shape, UNKNOWN, np.int32)
     features, total = [], 0
-    for column in range(keys.shape[1]):
-        kept, numbers[:, column] = number_keys(keys[:, column], min_count, total)
-        features.append(kept)
-        total += len(kept)
+    for column, (rows, keys) in enumerate(columns):
+        values, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        common = counts >= min_count
+        numbers[rows, column] = np.where(common, total + np.cumsum(common) - 1, UNKNOWN)[places]
+        features.append(values[common])
+        total += len(features[-1])
     return Features.listed(features), numbers
-
-
-def number_keys(keys: Longs, min_count: int, first: int) -> tuple[Longs, Longs]:
-    """The same for one column, whose numbers start at `first`."""
-    values, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    common = counts >= min_count
-    return values[common], np.where(common, first + np.cumsum(common) - 1, UNKNOWN)[places]
 
 
 def one_hot(numbers: IntRows, width: int, dtype: Any = np.float64) -> Any:
@@ -68,3 +73,14 @@ def one_hot(numbers: IntRows, width: int, dtype: Any = np.float64) -> Any:
     ones = np.ones(starts[-1], dtype)
     # scikit-learn refuses a matrix with no columns.
     return csr_matrix((ones, numbers[known], starts), (len(numbers), max(width, 1)))
+
+
+@contextlib.contextmanager
+def quiet_solver() -> Iterator[None]:
+    """Hide warnings that are no news: of rare classes, and of the limit that an option sets."""
+    from sklearn.exceptions import ConvergenceWarning
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        warnings.filterwarnings("ignore", "The number of unique classes")
+        yield

@@ -10,14 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from treeshift.classifiers.contract import (
-    DROPPED,
-    Arrays,
-    OnlineClassifier,
-    Question,
-    Score,
-    Update,
-)
+from treeshift.classifiers.contract import DROPPED, Arrays, OnlineClassifier, Question
 from treeshift.native import entry, inline_kernel, kernel
 from treeshift.native.lanes import add_row, store_lanes, zero_lanes
 from treeshift.native.packing import pack, section, unpack
@@ -52,46 +45,46 @@ def _place(key: Any, template: int, places: Any) -> Any:
     return ((mixed >> _HALF) * np.uint64(places)) >> _HALF
 
 
+@kernel
+def _score(table: Bytes, keys: Longs, scores: Floats) -> None:
+    header = section(table, HEADER).view(np.int64)
+    weights = section(table, WEIGHTS).view(np.int8)
+    places, step = header[PLACES], np.float32(1 / header[UNIT])
+    if len(scores) <= NARROW:
+        few = zero_lanes(NARROW)
+        for template in range(len(keys)):
+            few = add_row(few, weights, _place(keys[template], template, places))
+        store_lanes(few, step, scores)
+        return
+    for first in range(0, len(scores), WIDE):
+        many = zero_lanes(WIDE)
+        for template in range(len(keys)):
+            start = _place(keys[template], template, places) + np.uint64(first)
+            many = add_row(many, weights, start)
+        store_lanes(many, step, scores[first:])
+
+
+@kernel
+def _update(table: Bytes, keys: Longs, choice: int, amount: int, time: int) -> None:
+    places = section(table, HEADER).view(np.int64)[PLACES]
+    weights = section(table, WEIGHTS).view(np.int8)
+    timed_updates = section(table, TIMED_UPDATES).view(np.int64)
+    for template in range(len(keys)):
+        place = _place(keys[template], template, places) + np.uint64(choice)
+        if keys[template] != DROPPED and abs(np.int64(weights[place]) + amount) <= LARGEST:
+            weights[place] += amount
+            timed_updates[place] += amount * time
+
+
 @dataclass
 class Perceptron(OnlineClassifier):
     name = "perceptron"
+    score, update = staticmethod(_score), staticmethod(_update)
 
     room: float = option(0.5, least=0.001, most=100)
     """Places in the array for each feature occurrence in training. More means fewer collisions."""
-
     least_weight: float = option(0.0, least=0, most=LARGEST)
     """Smaller weights are dropped in the end, which makes the model's file smaller."""
-
-    @staticmethod
-    @kernel
-    def score(table: Bytes, keys: Longs, scores: Floats) -> None:
-        header = section(table, HEADER).view(np.int64)
-        weights = section(table, WEIGHTS).view(np.int8)
-        places, step = header[PLACES], np.float32(1 / header[UNIT])
-        if len(scores) <= NARROW:
-            few = zero_lanes(NARROW)
-            for template in range(len(keys)):
-                few = add_row(few, weights, _place(keys[template], template, places))
-            store_lanes(few, step, scores)
-            return
-        for first in range(0, len(scores), WIDE):
-            many = zero_lanes(WIDE)
-            for template in range(len(keys)):
-                start = _place(keys[template], template, places) + np.uint64(first)
-                many = add_row(many, weights, start)
-            store_lanes(many, step, scores[first:])
-
-    @staticmethod
-    @kernel
-    def update(table: Bytes, keys: Longs, choice: int, amount: int, time: int) -> None:
-        places = section(table, HEADER).view(np.int64)[PLACES]
-        weights = section(table, WEIGHTS).view(np.int8)
-        timed_updates = section(table, TIMED_UPDATES).view(np.int64)
-        for template in range(len(keys)):
-            place = _place(keys[template], template, places) + np.uint64(choice)
-            if keys[template] != DROPPED and abs(np.int64(weights[place]) + amount) <= LARGEST:
-                weights[place] += amount
-                timed_updates[place] += amount * time
 
     def blank_table(self, question: Question, decisions: int) -> Bytes:
         wanted = int(self.room * decisions * len(question.templates))
@@ -135,7 +128,7 @@ class Perceptron(OnlineClassifier):
         random = np.random.default_rng(seed)
         order = np.concatenate([random.permutation(len(keys)) for _ in range(EPOCHS_ALONE)])
         scores = np.zeros(question.choices, np.float32)
-        _learn_decisions(self.score, self.update, table, keys, answers, order, scores)
+        _learn(table, keys, answers, order, scores)
         self.settle(question, table, len(order) + 1)
 
     def table(self) -> Bytes:
@@ -161,7 +154,7 @@ class Perceptron(OnlineClassifier):
 
 
 def _size(places: int, question: Question) -> int:
-    """The last row must fit too, and the rest of the vector that reads it."""
+    """Count the weights. The last row must fit too, and the rest of the vector that reads it."""
     return places + question.choices + WIDE
 
 
@@ -174,22 +167,14 @@ def _spread(gaps: Bytes, weights: Bytes, spread: Bytes) -> None:
 
 
 @entry
-def _learn_decisions(
-    score: Score,
-    update: Update,
-    table: Bytes,
-    keys: LongRows,
-    answers: Ints,
-    order: Longs,
-    scores: Floats,
-) -> None:
+def _learn(table: Bytes, keys: LongRows, answers: Ints, order: Longs, scores: Floats) -> None:
     for time in range(len(order)):
         row, answer = keys[order[time]], answers[order[time]]
-        score(table, row, scores)
+        _score(table, row, scores)
         rival = answer
         for choice in range(len(scores)):
             if choice != answer and scores[choice] >= scores[rival]:
                 rival = choice
         if rival != answer:
-            update(table, row, answer, 1, time + 1)
-            update(table, row, rival, -1, time + 1)
+            _update(table, row, answer, 1, time + 1)
+            _update(table, row, rival, -1, time + 1)

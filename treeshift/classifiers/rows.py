@@ -1,6 +1,6 @@
 """Sparse rows of weights: for each feature, the few choices that it speaks for or against."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,22 +19,6 @@ class Rows(NamedTuple):
     lengths: Ints
     choices: Ints
     weights: Floats
-
-    @classmethod
-    def gathered(
-        cls, columns: Iterable[tuple[int, NDArray[Any]]], smallest: float
-    ) -> tuple[Longs, "Rows"]:
-        """From each choice's dense weights, the features with a large one, and their rows."""
-        parts = [(np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.float32))]
-        for choice, dense in columns:
-            kept = np.flatnonzero(np.abs(dense) > smallest)
-            parts.append(
-                (kept, np.full(len(kept), choice, np.int32), dense[kept].astype(np.float32))
-            )
-        features, choices, weights = map(np.concatenate, zip(*parts, strict=True))
-        order = np.argsort(features, kind="stable")
-        used, lengths = np.unique(features, return_counts=True)
-        return used, cls(lengths.astype(np.int32), choices[order], weights[order])
 
     @classmethod
     def joined(cls, parts: Sequence["Rows"]) -> "Rows":

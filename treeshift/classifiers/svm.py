@@ -16,14 +16,14 @@ import numpy as np
 from treeshift.classifiers.contract import Arrays, CompiledClassifier, Question
 from treeshift.classifiers.descent import one_against_all
 from treeshift.classifiers.linear import sparse_planes
-from treeshift.classifiers.onehot import UNKNOWN, Features, number_features, number_keys
+from treeshift.classifiers.onehot import UNKNOWN, Features, number_columns, number_features
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
 from treeshift.errors import UsageError, unknown
 from treeshift.native import kernel
 from treeshift.native.dictionary import dictionary, look_up
 from treeshift.native.packing import pack, section
 from treeshift.native.scratch import borrow, give_back
-from treeshift.native.types import Bytes, Floats, IntRows, Ints, LongRows, Longs
+from treeshift.native.types import Bytes, Floats, IntRows, Ints, LongRows, Longs, Mask
 from treeshift.options import option
 from treeshift.stored import nested, require, stored_array, within
 
@@ -122,16 +122,8 @@ class Svm(CompiledClassifier):
         rises = min(len(numbers) // DECISIONS_A_COUNT, len(firsts) // TERMS_A_COUNT)
         terms, term_numbers = _number_terms(numbers, min(min_count, 2 + rises))
         single, pair = self.gamma**2 + 2 * self.gamma * self.coef0, 2 * self.gamma**2
-        planes = one_against_all(
-            term_numbers,
-            len(terms.keys),
-            np.where(firsts == seconds, single, pair).astype(np.float32),
-            answers,
-            cost=self.cost,
-            tolerance=self.tolerance,
-            iterations=self.iterations,
-            seed=seed,
-        )
+        factors = np.where(firsts == seconds, single, pair).astype(np.float32)
+        planes = one_against_all(self, term_numbers, len(terms.keys), factors, answers, seed)
         biases, used, rows = sparse_planes(planes, self.question.choices, smallest)
         order = np.argsort(terms.keys[used])
         return biases, terms.keys[used][order], rows.take(order)
@@ -166,12 +158,10 @@ def _number_terms(numbers: IntRows, min_count: int) -> tuple[Features, IntRows]:
     """`number_features` for terms, with a column for each pair of templates."""
     firsts, seconds = np.triu_indices(numbers.shape[1])
     columns = np.ascontiguousarray(numbers.T, np.int64)
-    term_numbers = np.full((len(numbers), len(firsts)), UNKNOWN, np.int32)
-    terms, total = [], 0
-    for column, (first, second) in enumerate(zip(firsts, seconds, strict=True)):
+
+    def pairs(first: int, second: int) -> tuple[Mask, Longs]:
         known = (columns[first] != UNKNOWN) & (columns[second] != UNKNOWN)
-        pairs = columns[first] << 32 | columns[second]
-        kept, term_numbers[known, column] = number_keys(pairs[known], min_count, total)
-        terms.append(kept)
-        total += len(kept)
-    return Features.listed(terms), term_numbers
+        return known, (columns[first] << 32 | columns[second])[known]
+
+    terms = map(pairs, firsts.tolist(), seconds.tolist())
+    return number_columns(terms, (len(numbers), len(firsts)), min_count)

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from treeshift.classifiers.contract import UNSEEN, Arrays, CompiledClassifier, Question
 from treeshift.classifiers.linear import normalise
-from treeshift.classifiers.onehot import Features, number_features, one_hot
+from treeshift.classifiers.onehot import Features, number_features, one_hot, quiet_solver
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
-from treeshift.classifiers.solvers import quiet_solver
 from treeshift.native import kernel
 from treeshift.native.packing import pack, section
 from treeshift.native.types import Bytes, Doubles, Floats, Ints, LongRows, Longs
@@ -90,17 +89,14 @@ class Tree(CompiledClassifier):
     def _keep(
         self, question: Question, nodes: LongRows, counts: Doubles, classes: Ints, prior: Doubles
     ) -> None:
-        """A bias and a weight add up to log(count + prior)."""
+        """Store the tree, such that a bias and a weight add up to log(count + prior)."""
         self.question, self._nodes = question, nodes
         self._biases = np.full(question.choices, UNSEEN, np.float32)
         self._biases[classes] = np.log(prior[classes])
         leaves, places = np.nonzero(counts)
         weights = np.log1p(counts[leaves, places] / prior[classes[places]])
-        self._rows = Rows(
-            np.bincount(leaves, minlength=len(nodes)).astype(np.int32),
-            classes[places].astype(np.int32),
-            weights.astype(np.float32),
-        )
+        lengths = np.bincount(leaves, minlength=len(nodes)).astype(np.int32)
+        self._rows = Rows(lengths, classes[places].astype(np.int32), weights.astype(np.float32))
 
     def table(self) -> Bytes:
         return pack([self._biases, self._nodes, *self._rows.sections()])

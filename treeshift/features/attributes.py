@@ -6,17 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from treeshift.batches import characters
 from treeshift.batches.batch import Batch
-from treeshift.batches.characters import (
-    CHARACTERS,
-    DIGIT,
-    OTHER,
-    UPPER,
-    class_of,
-    lower_case,
-    read_character,
-    skip_characters,
-)
+from treeshift.batches.characters import CHARACTERS, DIGIT, OTHER, UPPER, class_of, lower_case
 from treeshift.batches.joining import as_array
 from treeshift.batches.scanning import END, START
 from treeshift.native import entry, inline_kernel
@@ -60,6 +52,14 @@ class Attribute(NamedTuple):
     argument: str = ""
 
 
+class Text(NamedTuple):
+    """A batch as kernels read it, with the `table` that describes each character."""
+
+    data: Bytes
+    cells: IntPairRows
+    table: Ints = CHARACTERS
+
+
 def measure(batch: Batch, attribute: Attribute) -> Longs:
     """A number for each word, equal where the attribute is: a hash of text, or else a count."""
     column, view, _, argument = attribute
@@ -71,13 +71,13 @@ def measure(batch: Batch, attribute: Attribute) -> Longs:
         counts = totals - np.repeat(np.append(0, totals)[batch.starts[:-1]], batch.lengths)
         return counts % 2 if view == View.ODD else counts
     values = np.empty(len(batch.cells), np.int64)
-    _measure(as_array(batch.data), batch.cells, CHARACTERS, *for_kernel(attribute), values)
+    _measure(Text(as_array(batch.data), batch.cells), *coded(attribute), values)
     return values
 
 
 @functools.lru_cache(maxsize=1024)
-def for_kernel(attribute: Attribute) -> tuple[int, int, int, Ints]:
-    """As `measure_word` takes it."""
+def coded(attribute: Attribute) -> tuple[int, int, int, Ints]:
+    """An attribute as the arguments that `measure_word` takes."""
     column, view, cut, argument = attribute
     codes = list(map(ord, argument) if view == View.HAS else argument.encode())
     return column, _LOWER if view == View.USUAL_TAGS else int(view), cut, np.array(codes, np.int32)
@@ -100,8 +100,9 @@ def _feature_value(data: Bytes, start: int, end: int, name: Ints) -> tuple[int, 
             stop += 1
         value = start + len(name) + 1
         is_match = value <= stop and data[value - 1] == _EQUALS
-        for offset in range(len(name) if is_match else 0):
-            is_match &= data[start + offset] == name[offset]
+        if is_match:
+            for offset in range(len(name)):
+                is_match &= data[start + offset] == name[offset]
         if is_match:
             return value, stop
         start = stop + 1
@@ -109,36 +110,28 @@ def _feature_value(data: Bytes, start: int, end: int, name: Ints) -> tuple[int, 
 
 
 @inline_kernel
-def measure_word(
-    data: Bytes,
-    cells: IntPairRows,
-    characters: Ints,
-    word: int,
-    column: int,
-    view: int,
-    cut: int,
-    argument: Ints,
-) -> Any:
+def measure_word(text: Text, word: int, column: int, view: int, cut: int, argument: Ints) -> Any:
+    data, cells, table = text
     place, end = int(cells[word, column, START]), int(cells[word, column, END])
     if view == _FEATURE:
         place, end = _feature_value(data, place, end, argument)
     elif cut > 0:
-        end = skip_characters(data, place, cut, end)
+        end = characters.skip_characters(data, place, cut, end)
     elif cut < 0:
-        place = skip_characters(data, end, cut, place)
+        place = characters.skip_characters(data, end, cut, place)
     value, count, last = _HASH_START, 0, -1
     while place < end:
-        code, place = read_character(data, place)
+        code, place = characters.read_character(data, place)
         if view == _LOWER:
-            code = lower_case(characters, code)
+            code = lower_case(table, code)
         elif view == _SHAPE or view == _CLASSES:
             # A run of letters or digits of one class counts as one symbol.
-            kind = class_of(characters, code)
+            kind = class_of(table, code)
             code = code if kind == OTHER and view == _SHAPE else kind
             if code == last or count == LONGEST_SHAPE:
                 continue
             last = code
-        elif view == _LETTERS and not UPPER <= class_of(characters, code) <= DIGIT:
+        elif view == _LETTERS and not UPPER <= class_of(table, code) <= DIGIT:
             continue
         elif view == _HAS:
             for member in argument:
@@ -150,15 +143,6 @@ def measure_word(
 
 
 @entry
-def _measure(
-    data: Bytes,
-    cells: IntPairRows,
-    characters: Ints,
-    column: int,
-    view: int,
-    cut: int,
-    argument: Ints,
-    values: Longs,
-) -> None:
-    for word in range(len(cells)):
-        values[word] = measure_word(data, cells, characters, word, column, view, cut, argument)
+def _measure(text: Text, column: int, view: int, cut: int, argument: Ints, values: Longs) -> None:
+    for word in range(len(text.cells)):
+        values[word] = measure_word(text, word, column, view, cut, argument)

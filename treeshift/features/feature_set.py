@@ -1,10 +1,8 @@
 """A feature set fitted to a treebank: its text, its templates and its lexicon."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 from treeshift.batches.batch import COLUMN_NAMES, FORM, UPOS, XPOS, Batch
 from treeshift.classifiers.contract import Arrays
@@ -37,7 +35,7 @@ class FeatureSet:
     @classmethod
     def learn(
         cls, lines: Sequence[Line], system: TransitionSystem, batch: Batch, silver_words: int = 0
-    ) -> FeatureSet:
+    ) -> Self:
         blank = [
             name
             for name, column in _may_be_blank(system).items()
@@ -49,14 +47,14 @@ class FeatureSet:
         lexicon = Lexicon.learn(attributes_of(moves + labels), batch, tag_column, silver_words)
         return cls("\n".join(line.text for line in lines), blank, moves, labels, lexicon)
 
-    def extended(self, batch: Batch) -> FeatureSet:
+    def extended(self, batch: Batch) -> Self:
         return replace(self, lexicon=self.lexicon.extended(batch))
 
     def record(self) -> dict[str, Any]:
         return {"text": self.text, "blank_columns": self.blank_columns}
 
     @classmethod
-    def restore(cls, record: object, arrays: Arrays, system: TransitionSystem) -> FeatureSet:
+    def restore(cls, record: object, arrays: Arrays, system: TransitionSystem) -> Self:
         text, blank = stored_value(record, "text", str), stored_strings(record, "blank_columns")
         moves, labels = _templates(split_lines(text, "its features"), system, blank)
         return cls(text, blank, moves, labels, Lexicon(attributes_of(moves + labels), arrays))
@@ -65,7 +63,7 @@ class FeatureSet:
         return self.for_labels if question else self.for_moves
 
     def program(self, questions: int) -> Program:
-        """All questions after the first share the rows for labels."""
+        """Compile the templates. All questions after the first share the rows for labels."""
         attributes = attributes_of(self.for_moves + self.for_labels)
         rows, runs = compile_program([self.for_moves, self.for_labels], attributes)
         return Program(rows, runs[[0] + [1] * (questions - 1)])

@@ -22,6 +22,7 @@ _COLUMNS = {**COLUMN_NAMES, "word": FORM, "tag": TAG}
 _VIEWS = {"lower": View.LOWER, "shape": View.SHAPE, "length": View.LENGTH}
 _VIEWS |= {"classes": View.CLASSES, "usual_tags": View.USUAL_TAGS}
 _CUTS = {f"prefix{n}": n for n in range(1, 10)} | {f"suffix{n}": -n for n in range(1, 10)}
+_SOME_PARTS = [*_VIEWS, "prefix1", "suffix1"]
 _TESTS = {"has": View.HAS, "count": View.COUNT, "odd": View.ODD}
 _NEIGHBOURS = {"prev": lexicon.PREVIOUS, "next": lexicon.NEXT}
 _LONGEST_PATH, _LONGEST_TEMPLATE, _MOST_TEMPLATES = 24, 12, 2000
@@ -95,7 +96,8 @@ class TemplateParser:
             self._names[name] = self._expanded(body)
             if len(self._names[name]) > 20 * _LONGEST_PATH:
                 raise InputError(f"{name!r} stands for too long an expression")
-            self._operand(body) if "(" not in self._names[name] else self._atom(body)
+            check = self._atom if "(" in self._names[name] else self._operand
+            check(body)
         elif ":" in body:
             test, _, members = body.partition(":")
             *path, test = test.strip().split(".")
@@ -201,14 +203,7 @@ class TemplateParser:
         if first == "feats" and len(rest) == 1:
             return (Attribute(FEATS, View.FEATURE, argument=rest[0]),)
         if first not in (*self._columns, *_VIEWS, *_CUTS):
-            choices = [
-                *self._columns,
-                *_VIEWS,
-                "prefix1",
-                "suffix1",
-                *self._attributes,
-                *also_valid,
-            ]
+            choices = [*self._columns, *_SOME_PARTS, *self._attributes, *also_valid]
             raise InputError(unknown("attribute", first, choices))
         attribute = Attribute(self._columns.get(first, FORM))
         for step in rest if first in self._columns else steps:
@@ -217,7 +212,7 @@ class TemplateParser:
             elif step in _CUTS:
                 attribute = attribute._replace(cut=_CUTS[step])
             else:
-                raise InputError(unknown("part of a word", step, [*_VIEWS, "prefix1", "suffix1"]))
+                raise InputError(unknown("part of a word", step, _SOME_PARTS))
         return (attribute,)
 
 

@@ -2,20 +2,19 @@
 
 import collections
 import functools
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from treeshift.batches.batch import FORM, LEMMA, UPOS, XPOS, Batch
-from treeshift.batches.characters import CHARACTERS
 from treeshift.batches.joining import as_array
 from treeshift.batches.repeats import STRIDE, find_repeats
 from treeshift.classifiers.contract import Arrays
-from treeshift.features.attributes import TAG, Attribute, View, for_kernel, measure, measure_word
+from treeshift.features.attributes import TAG, Attribute, Text, View, coded, measure, measure_word
 from treeshift.native import entry, inline_kernel
 from treeshift.native.dictionary import ABSENT, dictionary, look_up
-from treeshift.native.types import Bytes, IntPairRows, IntRows, Ints, Longs
+from treeshift.native.types import IntRows, Ints, Longs
 from treeshift.stored import require, stored_array
 
 Joined = tuple[Attribute, ...]
@@ -57,7 +56,7 @@ class _Plan(NamedTuple):
         for columns, some in alike.items():
             groups.append([len(indices), len(indices) + len(some), *_added(arguments, columns)])
             indices += some
-        for *part, codes in (for_kernel(each) for index in indices for each in attributes[index]):
+        for *part, codes in (coded(each) for index in indices for each in attributes[index]):
             parts.append([*part, *_added(arguments, codes.tolist())])
         bounds = np.cumsum([0, *(len(attributes[index]) for index in indices)], dtype=np.int32)
         return cls(
@@ -86,25 +85,20 @@ class Lexicon:
         require(self.tag_column in (UPOS, XPOS), "the tags are in no column")
         self.attributes = [_resolved(joined, self.tag_column) for joined in attributes]
         keys = [stored_array(arrays, f"keys{n}", np.int64, None) for n in range(len(attributes))]
-        numbers = [
-            stored_array(arrays, f"numbers{n}", np.int32, len(k)) for n, k in enumerate(keys)
-        ]
-        owners = np.repeat(np.arange(len(keys), dtype=np.int32), list(map(len, keys)))
+        sizes = list(map(len, keys))
+        numbers = [stored_array(arrays, f"numbers{n}", np.int32, k) for n, k in enumerate(sizes)]
+        owners = np.repeat(np.arange(len(keys), dtype=np.int32), sizes)
         every = np.concatenate([np.zeros(0, np.int32), *numbers])
         require(every.min(initial=0) >= 0, "its lexicon is not valid")
         self._slots = dictionary(owners, np.concatenate([np.zeros(0, np.int64), *keys]), every)
-        self._counted = [
-            index
-            for index, joined in enumerate(self.attributes)
-            if any(attribute.view in COUNTED for attribute in joined)
-        ]
+        self._counted = self._having(lambda attribute: attribute.view in COUNTED)
         self._plan = _Plan.of(self.attributes, sorted({*range(len(keys))} - {*self._counted}))
 
     @classmethod
     def learn(
         cls, attributes: Sequence[Joined], batch: Batch, tag_column: int, silver_words: int = 0
     ) -> "Lexicon":
-        """A value that only the last `silver_words` have is kept unless it is rare."""
+        """Number the values in a batch, but no rare one that only its last `silver_words` have."""
         batch = batch.composed
         arrays = {"tag_column": np.array([tag_column], np.int64)}
         for index, joined in enumerate(attributes):
@@ -123,7 +117,7 @@ class Lexicon:
         return cls(attributes, arrays)
 
     def extended(self, batch: Batch) -> "Lexicon":
-        """With the values of more words. The old ones keep their numbers."""
+        """A copy with the values of more words. The old ones keep their numbers."""
         arrays = dict(self.arrays)
         for index, joined in enumerate(self.attributes):
             if joined[0].view not in (View.USUAL_TAGS, View.VECTOR):
@@ -136,13 +130,11 @@ class Lexicon:
 
     def encode(self, batch: Batch) -> IntRows:
         batch = batch.composed
-        count = len(batch.cells)
-        words = np.zeros(
-            (count + len(batch.starts) - 1, FIRST_ATTRIBUTE + len(self.attributes)), np.int32
-        )
-        data, room = as_array(batch.data + bytes(STRIDE)), np.empty((5, count), np.int32)
-        given = data, batch.cells, batch.starts, CHARACTERS
-        _encode(*given, self._plan, self._slots, room, np.empty(count, np.int64), words)
+        count, width = len(batch.cells), FIRST_ATTRIBUTE + len(self.attributes)
+        words = np.zeros((count + len(batch.starts) - 1, width), np.int32)
+        text = Text(as_array(batch.data + bytes(STRIDE)), batch.cells)
+        room, values = np.empty((5, count), np.int32), np.empty(count, np.int64)
+        _encode(text, batch.starts, self._plan, self._slots, room, values, words)
         for index in self._counted:  # A count depends on the words before, so no two are alike.
             values = _joined(measure(batch, attribute) for attribute in self.attributes[index])
             if len(self.attributes[index]) > 1:
@@ -155,11 +147,10 @@ class Lexicon:
 
     def lexical_columns(self) -> list[int]:
         """The columns of the encoded words that would be unknown for a new word."""
-        return [
-            FIRST_ATTRIBUTE + index
-            for index, joined in enumerate(self.attributes)
-            if any(map(_names_word, joined))
-        ]
+        return [FIRST_ATTRIBUTE + index for index in self._having(_names_word)]
+
+    def _having(self, test: Callable[[Attribute], bool]) -> list[int]:
+        return [index for index, joined in enumerate(self.attributes) if any(map(test, joined))]
 
 
 def word_rows(batch: Batch) -> Ints:
@@ -217,48 +208,32 @@ def _number_words(starts: Ints, rows: Ints, words: IntRows) -> None:
 
 
 @inline_kernel
-def _measure(
-    data: Bytes,
-    cells: IntPairRows,
-    characters: Ints,
-    plan: _Plan,
-    attribute: int,
-    chosen: Ints,
-    values: Longs,
-) -> None:
+def _measure(text: Text, plan: _Plan, attribute: int, chosen: Ints, values: Longs) -> None:
     for index in range(len(chosen)):
         values[index] = 0
     for row in range(plan.bounds[attribute], plan.bounds[attribute + 1]):
         column, view, cut, start, end = plan.parts[row]
         argument = plan.arguments[start:end]
         for index in range(len(chosen)):
-            own = measure_word(data, cells, characters, chosen[index], column, view, cut, argument)
+            own = measure_word(text, chosen[index], column, view, cut, argument)
             values[index] = values[index] * _MIXER + own
 
 
 @entry
 def _encode(
-    data: Bytes,
-    cells: IntPairRows,
-    starts: Ints,
-    characters: Ints,
-    plan: _Plan,
-    slots: Longs,
-    room: IntRows,
-    values: Longs,
-    words: IntRows,
+    text: Text, starts: Ints, plan: _Plan, slots: Longs, room: IntRows, values: Longs, out: IntRows
 ) -> None:
-    """Values are looked up in a loop of their own, so that reads from memory can overlap."""
+    """Encode words. Values are looked up in a loop of their own, so that reads can overlap."""
     rows, seen, firsts, alike, numbers = room[0], room[1], room[2], room[3], room[4]
-    _number_words(starts, rows, words)
+    _number_words(starts, rows, out)
     for group in range(len(plan.groups)):
         first, end, columns_start, columns_end = plan.groups[group]
         columns = plan.arguments[columns_start:columns_end]
-        count = find_repeats(data, cells, columns, values, seen, firsts, alike)
+        count = find_repeats(text.data, text.cells, columns, values, seen, firsts, alike)
         for attribute in range(first, end):
-            _measure(data, cells, characters, plan, attribute, firsts[:count], values)
+            _measure(text, plan, attribute, firsts[:count], values)
             for index in range(count):
                 numbers[index] = _number_of(slots, plan.indices[attribute], values[index])
             column = np.uint64(FIRST_ATTRIBUTE + plan.indices[attribute])
             for word in range(len(rows)):
-                words[np.uint64(rows[word]), column] = numbers[np.uint64(alike[word])]
+                out[np.uint64(rows[word]), column] = numbers[np.uint64(alike[word])]

@@ -47,7 +47,7 @@ def attributes_of(templates: Iterable[Template]) -> list[Joined]:
 
 
 def assign_slots(templates: Sequence[Template]) -> dict[Node, int]:
-    """Within a run, shallow steps go first, so that the processor can overlap those that follow."""
+    """Give each step a slot. In a run, shallow ones go first, so the processor can overlap them."""
     steps = dict.fromkeys(steps_of(atom for each in templates for atom in _narrowed(each.atoms)))
     ordered = sorted(steps, key=lambda step: (_run_of(step), _depth(step)))
     return {step: slot for slot, step in enumerate(ordered, STATE_SLOT)}

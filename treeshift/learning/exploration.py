@@ -8,25 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treeshift.decoding.machine import (
-    END_CHOICE,
-    FIRST_CHOICE,
-    ILLEGAL,
-    EncodedBatch,
-    Machine,
-    Workspace,
-    advance,
-    cost_of,
-    find_keys,
-    find_legal,
-    follow_up,
-    label_of,
-    reseed,
-    uniform,
-    workspace,
-)
+from treeshift.decoding import machine as core
+from treeshift.decoding.machine import END_CHOICE, FIRST_CHOICE, ILLEGAL, Machine, Workspace
 from treeshift.features.program import END, TEMPLATES
-from treeshift.learning.examples import Paths
+from treeshift.learning.examples import Examples
 from treeshift.native import entry, inline_kernel
 from treeshift.native.methods import within_bounds
 from treeshift.native.types import IntRows, Ints, LongRows, Longs
@@ -52,13 +37,12 @@ class _Log(NamedTuple):
     marks: IntRows
 
 
-def explore(
-    machine: Machine, batch: EncodedBatch, paths: Paths, order: Longs, chance: float, seed: int
-) -> list[Verdicts]:
+def explore(examples: Examples, order: Longs, chance: float, seed: int) -> list[Verdicts]:
     """Judge the decisions of each question on one walk through some sentences.
 
-    Only the sentences in `order` are walked. Where the batch has no `gold`, they follow `paths`.
+    Only the sentences in `order` are walked. Where they have no `gold`, they follow their paths.
     """
+    machine, paths = examples.machine, examples.paths
     steps = paths.starts[order + 1] - paths.starts[order]
     templates = machine.program.runs[:, END] - machine.program.runs[:, TEMPLATES]
     choices = machine.questions[:, END_CHOICE] - machine.questions[:, FIRST_CHOICE]
@@ -66,14 +50,11 @@ def explore(
     keys = np.empty((room, templates.max()), np.int64)
     marks = np.empty((room, choices.max()), np.int32)
     seen = _Log(np.full(room, -1, np.int32), keys, marks)
-    work = workspace(machine, ROWS_PER_MOVE * int(steps.max(initial=0) + 1))
+    work = core.workspace(machine, ROWS_PER_MOVE * int(steps.max(initial=0) + 1))
     with within_bounds():
-        _walk(machine, work, batch, paths, order, chance, seed, seen)
-    asked = (seen.questions == question for question in range(len(choices)))
-    return [
-        Verdicts(keys[rows, : templates[q]], marks[rows, : choices[q]])
-        for q, rows in enumerate(asked)
-    ]
+        _walk(examples, work, order, chance, seed, seen)
+    asked = enumerate(seen.questions == question for question in range(len(choices)))
+    return [Verdicts(keys[rows, : templates[q]], marks[rows, : choices[q]]) for q, rows in asked]
 
 
 @inline_kernel
@@ -83,52 +64,40 @@ def _pick(marks: Ints, least: int, random: Longs) -> int:
     for choice in range(len(marks)):
         if marks[choice] >= least:
             count += 1
-            picked = choice if uniform(random) * count < 1 else picked
+            picked = choice if core.uniform(random) * count < 1 else picked
     return picked
 
 
 @inline_kernel
 def _mark(
-    machine: Machine,
-    work: Workspace,
-    state: int,
-    first: int,
-    gold: IntRows,
-    step: Ints,
-    marks: Ints,
+    machine: Machine, work: Workspace, state: int, first: int, gold: IntRows, step: Ints, out: Ints
 ) -> bool:
-    """The cheapest choices are right. Say whether any is wrong, and so can teach."""
+    """Mark the cheapest choices as right. Say whether any is wrong, and so can teach."""
     least, most = 2**31 - 1, 0
-    for index in range(len(marks)):
+    for index in range(len(out)):
         choice = first + index
-        label = label_of(machine, work, choice)
+        label = core.label_of(machine, work, choice)
         if label == ILLEGAL:
-            marks[index] = ILLEGAL
+            out[index] = ILLEGAL
             continue
         if len(gold):
-            marks[index] = cost_of(machine, work.arena, state, choice, label, gold)
+            out[index] = core.cost_of(machine, work.arena, state, choice, label, gold)
         else:
-            marks[index] = machine.choices[choice, KIND] != step[0] or 0 != label != step[1]
-        least, most = min(least, marks[index]), max(most, marks[index])
-    for index in range(len(marks)):
-        cost = marks[index]
-        marks[index] = ILLEGAL_CHOICE if cost == ILLEGAL else RIGHT if cost == least else WRONG
+            out[index] = machine.choices[choice, KIND] != step[0] or 0 != label != step[1]
+        least, most = min(least, out[index]), max(most, out[index])
+    for index in range(len(out)):
+        cost = out[index]
+        out[index] = ILLEGAL_CHOICE if cost == ILLEGAL else RIGHT if cost == least else WRONG
     return most > least
 
 
 @entry
 def _walk(
-    machine: Machine,
-    work: Workspace,
-    batch: EncodedBatch,
-    paths: Paths,
-    order: Longs,
-    chance: float,
-    seed: int,
-    seen: _Log,
+    examples: Examples, work: Workspace, order: Longs, chance: float, seed: int, seen: _Log
 ) -> None:
+    machine, batch, paths = examples
     arena, at = work.arena, 0
-    reseed(work.random, seed)
+    core.reseed(work.random, seed)
     for sentence in order:
         top, bottom = batch.starts[sentence], batch.starts[sentence + 1]
         words, gold = batch.words[top:bottom], batch.gold[top:bottom]
@@ -137,17 +106,17 @@ def _walk(
         for _ in range(_DECISIONS_PER_STEP * len(path)):
             if is_final(arena, state) or arena[HEADER, FREE] + ROWS_PER_MOVE > len(arena):
                 break
-            find_legal(machine, work, state)
+            core.find_legal(machine, work, state)
             first = machine.questions[question, FIRST_CHOICE]
             marks = seen.marks[at][: machine.questions[question, END_CHOICE] - first]
             if _mark(machine, work, state, first, gold, path[min(made, len(path) - 1)], marks):
-                for template in range(find_keys(machine, work, words, state, question)):
+                for template in range(core.find_keys(machine, work, words, state, question)):
                     seen.keys[at, template] = work.keys[template]
                 seen.questions[at] = question
                 at += 1
-            strays = len(gold) > 0 and uniform(work.random) < chance
+            strays = len(gold) > 0 and core.uniform(work.random) < chance
             choice = first + _pick(marks, WRONG if strays else RIGHT, work.random)
-            label = int(label_of(machine, work, choice))
-            question = int(follow_up(machine, choice, label))
+            label = int(core.label_of(machine, work, choice))
+            question = int(core.follow_up(machine, choice, label))
             if question == 0:
-                state, made = advance(machine, arena, state, choice, label), made + 1
+                state, made = core.advance(machine, arena, state, choice, label), made + 1

@@ -9,43 +9,11 @@ import math
 from typing import NamedTuple
 
 from treeshift.classifiers.contract import Update
-from treeshift.decoding.machine import (
-    DONE,
-    END_CHOICE,
-    ENDLESS,
-    FIRST_CHOICE,
-    FULL,
-    ILLEGAL,
-    NO_FREE_MOVE,
-    TABLE_END,
-    TABLE_START,
-    EncodedBatch,
-    Machine,
-    Workspace,
-    advance,
-    ask,
-    cost_of,
-    find_keys,
-    find_legal,
-    follow_up,
-    label_of,
-    reseed,
-    uniform,
-)
-from treeshift.decoding.search import (
-    BEAM_START,
-    CHOICE,
-    FORK,
-    GOLD,
-    PARENT,
-    STATE,
-    WAITED,
-    Problem,
-    Search,
-    search,
-)
+from treeshift.decoding import machine as core
+from treeshift.decoding import search
+from treeshift.decoding.machine import END_CHOICE, FIRST_CHOICE, Machine, Workspace, label_of
 from treeshift.features.program import DROPPED_SLOT, END, TEMPLATES, ZERO_SLOT
-from treeshift.learning.examples import Paths
+from treeshift.learning.examples import Examples
 from treeshift.native import entry, inline_kernel
 from treeshift.native.types import IndexRows, IntRows, Longs
 from treeshift.transitions.arena import FREE, HEADER, ROWS_PER_MOVE, first_state, is_final
@@ -61,6 +29,7 @@ class Epoch(NamedTuple):
     """
 
     update: Update
+    how: search.Search
     order: Longs
     time: int
     seed: int
@@ -71,11 +40,11 @@ class Epoch(NamedTuple):
 
 @inline_kernel
 def _begin(machine: Machine, work: Workspace, epoch: Epoch, time: int) -> None:
-    reseed(work.random, epoch.seed + time)
+    core.reseed(work.random, epoch.seed + time)
     rows, runs = machine.program
     for question in range(min(len(runs), 2)):  # Later questions share the second's rows.
         for row in range(runs[question, TEMPLATES], runs[question, END]):
-            is_dropped = uniform(work.random) < epoch.dropout
+            is_dropped = core.uniform(work.random) < epoch.dropout
             for column in range(rows.shape[1]):
                 rows[row, column] = ZERO_SLOT if is_dropped else epoch.all_rows[row, column]
             if is_dropped:
@@ -87,60 +56,50 @@ def _update(
     machine: Machine, epoch: Epoch, keys: Longs, choice: int, amount: int, time: int
 ) -> None:
     bounds = machine.questions[machine.choices[choice, QUESTION]]
-    table = machine.table[bounds[TABLE_START] : bounds[TABLE_END]]
+    table = machine.table[bounds[core.TABLE_START] : bounds[core.TABLE_END]]
     epoch.update(table, keys, choice - bounds[FIRST_CHOICE], amount, time)
 
 
 @inline_kernel
 def _update_path(
-    machine: Machine,
-    work: Workspace,
-    epoch: Epoch,
-    words: IntRows,
-    gold: int,
-    rival: int,
-    time: int,
+    machine: Machine, work: Workspace, epoch: Epoch, words: IntRows, gold: int, rival: int, now: int
 ) -> None:
     """Reward the decisions that led to one hypothesis, and punish those of its rival."""
     lattice = work.lattice
     for side in range(2):
         row, amount = (rival, -1) if side else (gold, 1)
-        while row != lattice[rival, FORK]:
-            choice, row = int(lattice[row, CHOICE]), int(lattice[row, PARENT])
-            if choice != WAITED:
-                state, question = int(lattice[row, STATE]), int(machine.choices[choice, QUESTION])
-                count = find_keys(machine, work, words, state, question)
-                _update(machine, epoch, work.keys[:count], choice, amount, time)
+        while row != lattice[rival, search.FORK]:
+            choice, row = int(lattice[row, search.CHOICE]), int(lattice[row, search.PARENT])
+            if choice != search.WAITED:
+                state = int(lattice[row, search.STATE])
+                question = int(machine.choices[choice, QUESTION])
+                count = core.find_keys(machine, work, words, state, question)
+                _update(machine, epoch, work.keys[:count], choice, amount, now)
 
 
 @entry
 def learn_derivations(
-    machine: Machine,
-    work: Workspace,
-    how: Search,
-    epoch: Epoch,
-    sentences: EncodedBatch,
-    paths: Paths,
-    first: int,
-    end: int,
+    examples: Examples, epoch: Epoch, work: Workspace, first: int, end: int
 ) -> tuple[int, int]:
+    machine, sentences, paths = examples
     lattice = work.lattice
     for index in range(first, end):
         sentence, time = epoch.order[index], epoch.time + index + 1
         words = sentences.words[sentences.starts[sentence] : sentences.starts[sentence + 1]]
         path = paths.steps[paths.starts[sentence] : paths.starts[sentence + 1]]
         _begin(machine, work, epoch, time)
-        status, gold, _ = search(machine, work, how, Problem(words, path[:0], path))
-        if status != DONE:
+        problem = search.Problem(words, path[:0], path)
+        status, gold, _ = search.search(machine, work, epoch.how, problem)
+        if status != core.DONE:
             return status, index
-        while lattice[gold, FORK] != GOLD:
+        while lattice[gold, search.FORK] != search.GOLD:
             gold += 1
         # Gold stays in the beam, so rivals leave it at several places. Each such stretch of
         # the sentence gets an update of its own.
         lead, worst_gold, worst_rival = 0.0, 0, 0
         while True:
-            rival = int(lattice[gold, BEAM_START])
-            if worst_rival and gold <= lattice[worst_rival, FORK]:
+            rival = int(lattice[gold, search.BEAM_START])
+            if worst_rival and gold <= lattice[worst_rival, search.FORK]:
                 _update_path(machine, work, epoch, words, worst_gold, worst_rival, time)
                 lead, worst_rival = 0.0, 0
             if gold == 0:
@@ -148,8 +107,8 @@ def learn_derivations(
             if rival != gold and work.totals[rival] - work.totals[gold] >= lead:
                 lead = work.totals[rival] - work.totals[gold]
                 worst_gold, worst_rival = gold, rival
-            gold = int(lattice[gold, PARENT])
-    return DONE, end
+            gold = int(lattice[gold, search.PARENT])
+    return core.DONE, end
 
 
 @inline_kernel
@@ -157,7 +116,7 @@ def _take_best(machine: Machine, work: Workspace, question: int) -> tuple[int, f
     """The best legal choice not yet taken, or -1, and its score."""
     first, best, top = machine.questions[question, FIRST_CHOICE], -1, -math.inf
     for choice in range(first, machine.questions[question, END_CHOICE]):
-        if work.scores[choice - first] > top and label_of(machine, work, choice) != ILLEGAL:
+        if work.scores[choice - first] > top and label_of(machine, work, choice) != core.ILLEGAL:
             best, top = choice, work.scores[choice - first]
     if best >= 0:
         work.scores[best - first] = -math.inf
@@ -166,53 +125,47 @@ def _take_best(machine: Machine, work: Workspace, question: int) -> tuple[int, f
 
 @entry
 def learn_by_exploring(
-    machine: Machine,
-    work: Workspace,
-    how: Search,
-    epoch: Epoch,
-    sentences: EncodedBatch,
-    paths: Paths,
-    first: int,
-    end: int,
+    examples: Examples, epoch: Epoch, work: Workspace, first: int, end: int
 ) -> tuple[int, int]:
-    arena = work.arena
+    machine, sentences, arena = examples.machine, examples.sentences, work.arena
     for index in range(first, end):
         sentence, time = epoch.order[index], epoch.time + index + 1
         top, bottom = sentences.starts[sentence], sentences.starts[sentence + 1]
         words, gold = sentences.words[top:bottom], sentences.gold[top:bottom]
         if len(words) + ROWS_PER_MOVE > len(arena):
-            return FULL, index
+            return core.FULL, index
         _begin(machine, work, epoch, time)
         state = first_state(arena, len(words) - 1, machine.options)
         question = spent = decisions = 0
         while not is_final(arena, state):
             decisions += 1
             if decisions > 2 * MOVES_PER_WORD * len(words):
-                return ENDLESS, index
+                return core.ENDLESS, index
             if arena[HEADER, FREE] + ROWS_PER_MOVE > len(arena):
-                return FULL, index
-            find_legal(machine, work, state)
-            count = ask(machine, work, words, state, question)
+                return core.FULL, index
+            core.find_legal(machine, work, state)
+            count = core.ask(machine, work, words, state, question)
             # Costs are dear, so choices are tried best first, until the update is known.
             right, wrong, wrong_cost, floor, is_mistake = -1, -1, 0, -math.inf, False
             while right < 0 or wrong < 0:
                 choice, score = _take_best(machine, work, question)
                 if choice < 0 or score < floor:
                     break
-                cost = cost_of(machine, arena, state, choice, label_of(machine, work, choice), gold)
+                label = int(label_of(machine, work, choice))
+                cost = core.cost_of(machine, arena, state, choice, label, gold)
                 if cost <= spent and right < 0:
-                    right, floor = choice, score - how.margin
+                    right, floor = choice, score - epoch.how.margin
                 elif cost > spent and wrong < 0:
                     wrong, wrong_cost, is_mistake = choice, cost, right < 0
             if right < 0:
-                return NO_FREE_MOVE, index
+                return core.NO_FREE_MOVE, index
             if wrong >= 0:
                 _update(machine, epoch, work.keys[:count], right, 1, time)
                 _update(machine, epoch, work.keys[:count], wrong, -1, time)
-            strays = is_mistake and uniform(work.random) < epoch.exploration
+            strays = is_mistake and core.uniform(work.random) < epoch.exploration
             choice, spent = (wrong, wrong_cost) if strays else (right, 0)
             label = int(label_of(machine, work, choice))
-            question = int(follow_up(machine, choice, label))
+            question = int(core.follow_up(machine, choice, label))
             if question == 0:
-                state, spent = advance(machine, arena, state, choice, label), 0
-    return DONE, end
+                state, spent = core.advance(machine, arena, state, choice, label), 0
+    return core.DONE, end

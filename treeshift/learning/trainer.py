@@ -6,14 +6,14 @@ import itertools
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from treeshift.batches.batch import FORM, Batch
 from treeshift.classifiers.contract import Classifier, OnlineClassifier, VectorClassifier
 from treeshift.decoding.decoder import check_size, run_in_parts
-from treeshift.decoding.machine import TABLE_END, TABLE_START, EncodedBatch, Workspace
+from treeshift.decoding.machine import TABLE_END, TABLE_START
 from treeshift.decoding.predictor import SMALLEST_SPREAD, Architecture, Predictor
 from treeshift.decoding.search import Search
 from treeshift.errors import InputError, UsageError
@@ -22,7 +22,7 @@ from treeshift.features.feature_set import FeatureSet
 from treeshift.features.files import Line
 from treeshift.features.lexicon import UNKNOWN, word_rows
 from treeshift.learning import examples
-from treeshift.learning.examples import ILLEGAL_PATH
+from treeshift.learning.examples import ILLEGAL_PATH, Examples
 from treeshift.learning.exploration import Verdicts, explore
 from treeshift.learning.online import Epoch, learn_by_exploring, learn_derivations
 from treeshift.learning.settings import Settings
@@ -64,32 +64,33 @@ class Trainer:
         self.spec, self._training_set = spec, training_set
         self.gold_sentences, batch = len(training_set.derivations), training_set.all_words()
         self.architecture = _architecture(spec, training_set, batch)
-        self._sentences = self.architecture.encode(batch)
         self._chance_unknown = _chance_unknown(batch, spec.settings.word_dropout)
-        self._paths = training_set.all_paths(self.architecture.moves)
-        self._unscored = self.architecture.unscored_machine()
-        self._counts = examples.count_decisions(self._unscored, self._sentences, self._paths)
+        sentences = self.architecture.encode(batch)
+        paths = training_set.all_paths(self.architecture.moves)
+        self._examples = Examples(self.architecture.unscored_machine(), sentences, paths)
+        self._counts = examples.count_decisions(self._examples)
         self.is_derivable = self._counts[:, 0] != ILLEGAL_PATH
         """For each sentence, whether the system allows its derivation. Others are left out."""
         if not self.is_derivable[: self.gold_sentences].any():
             raise InputError("the transition system can derive none of the training sentences")
 
     def decisions(self, question: int, sentences: int | None = None) -> examples.Decisions:
-        counts = self._counts[:sentences]
-        return examples.decisions(self._unscored, self._sentences, self._paths, counts, question)
+        return examples.decisions(self._examples, self._counts[:sentences], question)
 
     def explore(self, sentences: Longs, seed: int) -> list[Verdicts]:
         """The decisions of one walk through some sentences, for a learner that takes batches."""
-        machine = self._unscored._replace(cost=self._training_set.cost or self._unscored.cost)
         sentences = sentences[sentences < len(self.is_derivable)]  # It may not take the silver.
         order, chance = sentences[self.is_derivable[sentences]], self.spec.settings.exploration
-        return explore(machine, self._with_gold, self._paths, order, chance, seed)
+        return explore(self._with_costs, order, chance, seed)
 
     @cached_property
-    def _with_gold(self) -> EncodedBatch:
-        if not (self._training_set.cost and self._training_set.gold):
-            return self._sentences
-        return self._sentences._replace(gold=self._training_set.all_gold(self.architecture.moves))
+    def _with_costs(self) -> Examples:
+        """The examples with a dynamic oracle's costs and gold rows, if there are any."""
+        training_set = self._training_set
+        machine, sentences, paths = self._examples
+        if training_set.cost and training_set.gold:
+            sentences = sentences._replace(gold=training_set.all_gold(self.architecture.moves))
+        return Examples(machine._replace(cost=training_set.cost or machine.cost), sentences, paths)
 
     def inheritance(self) -> list[tuple[Classifier, list[int]] | None]:
         """For each question, the classifier that it goes on from, and where its choices now lie."""
@@ -100,30 +101,24 @@ class Trainer:
         return [each and (start.classifiers[each[0]], each[1]) for each in origins]
 
     def identity(self) -> str:
-        """Equal where the settings, the templates and the derivations are."""
-        architecture, paths = self.architecture, hashlib.sha256(self._paths.steps.data).hexdigest()
-        settings = {
-            **vars(self.spec.settings),
-            "beam": None,
-            "threshold": None,
-            "features": architecture.features.text,
-        }
-        return repr((settings, architecture.moves.labels, paths))
+        """A text that is equal where the settings, the templates and the derivations are."""
+        settings = vars(self.spec.settings) | {"beam": None, "threshold": None}
+        settings["features"] = self.architecture.features.text
+        paths = hashlib.sha256(self._examples.paths.steps.data).hexdigest()
+        return repr((settings, self.architecture.moves.labels, paths))
 
     def train(self, score_dev: DevScorer | None = None) -> Predictor:
         """The predictor of the last epoch, or of the one that scores highest."""
         settings, classifier = self.spec.settings, self.spec.classifier
-        is_online = isinstance(classifier, OnlineClassifier)
-        epochs = (
-            self._epochs(classifier) if isinstance(classifier, OnlineClassifier) else [self._fit]
-        )
+        online = classifier if isinstance(classifier, OnlineClassifier) else None
+        epochs = [self._fit] if online is None else self._epochs(online)
         if score_dev is None:
             return list(epochs)[-1]()
         best, best_score = None, -np.inf
         for number, finish in enumerate(epochs, 1):
             predictor = finish()
             score, report = score_dev(predictor)
-            epoch = f"epoch {number}/{settings.epochs}, " if is_online else ""
+            epoch = "" if online is None else f"epoch {number}/{settings.epochs}, "
             log.log(self.spec.log_level, "%s: %sdev %s", self.spec.name, epoch, report)
             if best is None or score >= best_score:
                 best, best_score = predictor, score
@@ -151,8 +146,8 @@ class Trainer:
         return Predictor(self.architecture, classifiers, settings.beam, is_local, spread, threshold)
 
     def _caution(self) -> float:
-        """A model that has learnt from few words is often sure and wrong, so it must drop less."""
-        words = len(self._sentences.words) - len(self.is_derivable)
+        """A factor for the threshold: after few words, a model is often sure and wrong."""
+        words = len(self._examples.sentences.words) - len(self.is_derivable)
         return 1.0 if self.spec.start else max(_AMPLE_WORDS / words, 1.0) ** 0.5
 
     def _epochs(self, classifier: OnlineClassifier) -> Iterator[Callable[[], Predictor]]:
@@ -162,12 +157,13 @@ class Trainer:
         tables = self._first_tables(classifier)
         machine = self.architecture.machine(classifier.score, tables)
         tables = [machine.table[row[TABLE_START] : row[TABLE_END]] for row in machine.questions]
-        learn, sentences = learn_derivations, self._sentences
+        learn, taught = learn_derivations, self._examples
         how = Search(settings.training_beam or settings.beam, settings.margin)
         if how.width == 1 and settings.exploration and training_set.cost and training_set.gold:
-            learn, sentences = learn_by_exploring, self._with_gold
+            learn, taught = learn_by_exploring, self._with_costs
             machine = machine._replace(cost=training_set.cost)
-        check_size(self._sentences, how.width)
+        taught, sentences = taught._replace(machine=machine), taught.sentences
+        check_size(sentences, how.width)
         random = np.random.default_rng(self.spec.seed)
         all_rows, time = machine.program.rows.copy(), 0
         lexical = self.architecture.features.lexicon.lexical_columns()
@@ -181,9 +177,6 @@ class Trainer:
                 each.settle(question, table, time + 1)
             return self._predictor(classifiers, is_local=learn is learn_by_exploring)
 
-        def learn_part(work: Workspace, first: int, end: int) -> tuple[int, int]:
-            return learn(machine, work, how, epoch, sentences, self._paths, first, end)
-
         for number in track(range(settings.epochs), self.spec.name):
             if number in restarts:
                 for table in tables:
@@ -191,24 +184,21 @@ class Trainer:
             rows = np.flatnonzero(random.random(len(sentences.words)) < self._chance_unknown)
             forgotten = sentences.words[rows]
             sentences.words[rows[:, None], lexical] = UNKNOWN
-            is_due = self.is_derivable.copy()
-            is_due[self.gold_sentences :] &= due_in(
-                number, settings.epochs, settings.silver_passes, phases
-            )
+            is_due, silver = self.is_derivable.copy(), slice(self.gold_sentences, None)
+            is_due[silver] &= due_in(number, settings.epochs, settings.silver_passes, phases)
             order = random.permutation(np.flatnonzero(is_due))
             seed = int(random.integers(2**40))
             dropout, exploration = settings.dropout, settings.exploration if time else 0.0
-            epoch = Epoch(classifier.update, order, time, seed, dropout, exploration, all_rows)
-            run_in_parts(machine, len(order), learn_part)
+            epoch = Epoch(classifier.update, how, order, time, seed, dropout, exploration, all_rows)
+            run_in_parts(machine, len(order), partial(learn, taught, epoch))
             sentences.words[rows], time = forgotten, time + len(order)
             yield settled
 
     def _first_tables(self, classifier: OnlineClassifier) -> list[Bytes]:
-        """Their size follows gold alone, so that silver does not slow the parser."""
+        """Make the tables. Their size follows gold alone, so that silver does not slow a parser."""
         decisions, tables = self._counts[: self.gold_sentences].clip(0).sum(axis=0).tolist(), []
-        for question, count, inherited in zip(
-            self.architecture.questions, decisions, self.inheritance(), strict=True
-        ):
+        questions, inheritance = self.architecture.questions, self.inheritance()
+        for question, count, inherited in zip(questions, decisions, inheritance, strict=True):
             if inherited is None:
                 tables.append(classifier.blank_table(question, count))
                 continue
@@ -230,15 +220,12 @@ def _architecture(spec: PredictorSpec, training_set: TrainingSet, batch: Batch) 
         moves = earlier.moves.extended(system, steps)
         return Architecture(system, moves, earlier.features.extended(training_set.batch))
     silver_words = len(batch.cells) - len(training_set.batch.cells)
-    return Architecture(
-        system,
-        Moves.learn(system, steps, spec.settings.two_stage),
-        FeatureSet.learn(spec.features, system, batch, silver_words),
-    )
+    moves = Moves.learn(system, steps, spec.settings.two_stage)
+    return Architecture(system, moves, FeatureSet.learn(spec.features, system, batch, silver_words))
 
 
 def _chance_unknown(batch: Batch, weight: float) -> Floats:
-    """Hiding rare words teaches what to do with new ones (Kiperwasser and Goldberg 2016)."""
+    """The chance of hiding each word, to teach about new ones (Kiperwasser and Goldberg 2016)."""
     forms = measure(batch.composed, Attribute(FORM))
     _, kinds, counts = np.unique(forms, return_inverse=True, return_counts=True)
     chance = np.zeros(len(batch.cells) + len(batch.lengths), np.float32)

@@ -1,10 +1,8 @@
 """What a predictor learns from: gold sentences with their derivations, and perhaps silver ones."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -41,7 +39,7 @@ class TrainingSet:
     gold: Callable[[Moves], IntRows] | None = None
     silver: Silver | None = None
 
-    def within(self, whole: Batch, is_own: Mask) -> TrainingSet:
+    def within(self, whole: Batch, is_own: Mask) -> Self:
         """The same, among the sentences of a larger batch. The others teach nothing."""
         own, own_gold = iter(self.derivations), self.gold
 
@@ -56,7 +54,7 @@ class TrainingSet:
         return replace(self, batch=whole, derivations=derivations, gold=gold if own_gold else None)
 
     def all_words(self) -> Batch:
-        """Here and below, the silver sentences follow the gold ones."""
+        """Join the silver sentences to the gold ones, which here and below come first."""
         if not self.silver:
             return self.batch
         return Batch.joined([self.batch.composed, self.silver.batch])

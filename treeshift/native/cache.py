@@ -8,7 +8,7 @@ import functools
 import os
 import stat
 import zlib
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,7 +37,7 @@ class Place(NamedTuple):
 
 
 def read(place: Place) -> ObjectCode | None:
-    """What the package's owner compiled is as trustworthy as the source beside it."""
+    """Find cached code. What the package's owner compiled is as safe as the source beside it."""
     if not os.path.exists(place.source_file):
         _announce_compiling(lacks_folder=False)
         return None
@@ -58,11 +58,7 @@ def write(place: Place, code: ObjectCode) -> None:
 
 
 def writable_folder(place: Place) -> Path | None:
-    finders: list[Callable[[], Path]] = [
-        lambda: _preferred_folder(place),
-        lambda: _beside(place),
-        _private_folder,
-    ]
+    finders = partial(_preferred_folder, place), partial(_beside, place), _private_folder
     for find in finders:
         with contextlib.suppress(OSError):
             prepare_writable(folder := find())
@@ -111,13 +107,14 @@ def _made_private(folder: Path, user: int | None) -> Path:
     folder.parent.mkdir(0o700, exist_ok=True)
     folder = folder.parent.resolve() / folder.name
     folder.mkdir(0o700, exist_ok=True)
-    for path in () if user is None else (folder, *folder.parents):
-        status = path.lstat()
-        # In a sticky folder, such as /tmp, only an entry's owner can replace it.
-        is_guarded = path != folder and status.st_mode & stat.S_ISVTX
-        is_shared = status.st_mode & (0o077 if path == folder else 0o022) and not is_guarded
-        if is_shared or status.st_uid not in (0, user) or not stat.S_ISDIR(status.st_mode):
-            raise PermissionError(path)
+    if user is not None:
+        for path in (folder, *folder.parents):
+            status = path.lstat()
+            # In a sticky folder, such as /tmp, only an entry's owner can replace it.
+            is_guarded = path != folder and status.st_mode & stat.S_ISVTX
+            is_shared = status.st_mode & (0o077 if path == folder else 0o022) and not is_guarded
+            if is_shared or status.st_uid not in (0, user) or not stat.S_ISDIR(status.st_mode):
+                raise PermissionError(path)
     prepare_writable(folder)
     return folder
 

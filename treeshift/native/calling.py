@@ -76,6 +76,6 @@ def _aids(signature: Signature) -> tuple[Any, ...]:
 
 
 def _raise(pickled: bytes) -> NoReturn:
-    """numba builds each exception that a kernel may raise into its code, as a pickle."""
+    """Raise a kernel's exception, which numba has built into its code as a pickle."""
     kind, arguments, _ = pickle.loads(pickled)
     raise kind(*arguments)

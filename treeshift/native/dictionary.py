@@ -24,7 +24,7 @@ _HALF = np.uint64(32)
 
 
 def dictionary(columns: Ints, keys: Longs, numbers: Ints | None = None) -> Longs:
-    """A pair's number is its place in the lists, unless `numbers` are given, all from 0 up."""
+    """Make a table. A pair's number is its place, unless `numbers` are given, all from 0 up."""
     slots = np.full(2 * (2 * len(keys) + 1), _EMPTY, np.int64)
     found = np.arange(len(keys), dtype=np.int32) if numbers is None else numbers
     require(_fill(slots, columns, keys, found), "its keys collide")

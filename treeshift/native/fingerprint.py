@@ -19,7 +19,7 @@ _LITERALS = (bool, int, float, complex, str, bytes, slice, range, np.dtype, type
 
 
 def fingerprint(*values: Any) -> str:
-    """The same in every process, until a helper, a constant or a layout that they reach changes."""
+    """A digest that holds in every process, until a helper, constant or layout in reach changes."""
     text, reached = _describe(values)
     parts, queue = [text], list(reached)
     places: dict[Any, int] = {}
@@ -68,9 +68,8 @@ def _describe(whole: Any, attributes: frozenset[str] = frozenset()) -> tuple[str
         if isinstance(value, types.ModuleType) and not is_from_library(value.__name__):
             read = sorted(names & vars(value).keys())
             return str([(name, text(vars(value)[name], names - {name})) for name in read])
-        if isinstance(value, Kernel) or (
-            inspect.isfunction(value) and not is_from_library(value.__module__)
-        ):
+        is_ours = inspect.isfunction(value) and not is_from_library(value.__module__)
+        if is_ours or isinstance(value, Kernel):
             reached.append(value)
             return "function"
         return f"({','.join([text(part, names) for part in _parts(value)])})"
@@ -79,7 +78,7 @@ def _describe(whole: Any, attributes: frozenset[str] = frozenset()) -> tuple[str
 
 
 def _parts(value: Any) -> Iterator[Any]:
-    """Never a `repr` that could hold an address, or leave something out."""
+    """Take a value apart, with no `repr` that could hold an address or leave something out."""
     if isinstance(value, tuple):
         yield from value if type(value) is tuple else (type(value), *value)
     elif isinstance(value, types.CodeType):

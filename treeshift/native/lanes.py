@@ -13,7 +13,7 @@ Lanes = NDArray[np.int32]
 
 
 def zero_lanes(count: int) -> Lanes:
-    """`count` must be a constant."""
+    """Make `count` sums of zero. `count` must be a constant."""
     return np.zeros(count, np.int32)
 
 

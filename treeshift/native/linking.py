@@ -37,10 +37,8 @@ _ENGINES: list[Any] = []
 def kernel_address(kernel: Kernel, signature: Signature) -> int:
     if kernel.calls_python:
         return int(_compiler().compile_kernel(kernel, signature)[0])
-    place = cache.Place(
-        kernel.function.__code__.co_filename,
-        f"{kernel.function.__name__}-{fingerprint(kernel, signature, _toolchain())}",
-    )
+    name = f"{kernel.function.__name__}-{fingerprint(kernel, signature, _toolchain())}"
+    place = cache.Place(kernel.function.__code__.co_filename, name)
     return _address(place, lambda: _compiler().compile_kernel(kernel, signature))
 
 

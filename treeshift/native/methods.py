@@ -1,19 +1,21 @@
 """The static methods of systems and oracles, as kernels.
 
 Those from outside the package are compiled with guards. Their helpers are compiled with them,
-a bad index raises `IndexError` rather than crashing, and numba's errors are cut short.
+a bad index raises `IndexError` rather than crashing, and numba's errors are cut short. A helper may
+be a plain function or a kernel, reached by name, through a closure, or from a module or a class.
 """
 
 import contextlib
+import enum
 import functools
 import re
 import types
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, cast
 
 from treeshift.errors import ExtensionError
+from treeshift.native.fingerprint import is_from_library, names_in
 from treeshift.native.kernels import INTERPRETED, F, Kernel, kernel, source_of
-from treeshift.native.rebinding import bind, unbound_copy
 
 
 def is_foreign(owner: type) -> bool:
@@ -33,7 +35,7 @@ def compile_methods(owner: type, *names: str) -> None:
 
 @contextlib.contextmanager
 def within_bounds() -> Iterator[None]:
-    """For calls that may reach a guarded method."""
+    """Report a bad index, in calls that may reach a guarded method."""
     try:
         yield
     except IndexError as error:
@@ -42,18 +44,15 @@ def within_bounds() -> Iterator[None]:
 
 def interpreted(method: F) -> F:
     """A kernel and all its helpers as plain Python."""
-    copy = unbound_copy(source_of(method))
-    bind(copy, lambda helper: helper, {})
-    return cast(F, copy)
+    return cast(F, _bind(_unbound_copy(source_of(method)), lambda helper: helper, {}))
 
 
 class _Guarded(Kernel):
     @functools.cached_property
     def py_func(self) -> Any:
-        """Not before it is needed, since a helper may be defined below the class."""
-        copy = unbound_copy(self.function)
-        bind(copy, lambda helper: _GuardedHelper(helper, forceinline=True, boundscheck=True), {})
-        return copy
+        """Guard its helpers, no sooner than needed, since one may be defined below the class."""
+        guard = functools.partial(_GuardedHelper, forceinline=True, boundscheck=True)
+        return _bind(_unbound_copy(self.function), guard, {})
 
     def explained(self, error: Exception) -> Exception:
         return ExtensionError(_summary(self.function, str(error)))
@@ -76,3 +75,48 @@ def _summary(function: Any, report: str) -> str:
         f"{file}:{line}: numba cannot compile `{function.__name__}`: {cause[:200].rstrip('.:')}. "
         "Keep to whole numbers, the arrays given, `if`, loops, and functions that do the same"
     )
+
+
+def _unbound_copy(function: Any) -> Any:
+    """The same code, but with no names to refer to until `_bind` gives it some."""
+    names = {"__name__": function.__module__}
+    cells = tuple(types.CellType() for _ in function.__closure__ or ())
+    copy: Any = types.FunctionType(function.__code__, names, None, function.__defaults__, cells)
+    copy.__annotations__, copy.original = function.__annotations__, function
+    return copy
+
+
+def _bind(copy: Any, wrap: Callable[[Any], Any], helpers: dict[Any, Any]) -> Any:
+    """Give a copy its names, with a copy of each helper in `wrap`. `helpers` has those so far."""
+
+    def rebound(value: Any, names: list[str]) -> Any:
+        source = source_of(value)
+        if isinstance(source, types.FunctionType) and not is_from_library(source.__module__):
+            if source not in helpers:
+                helper = _unbound_copy(source)
+                helpers[source] = wrap(helper)
+                _bind(helper, wrap, helpers)
+            return helpers[source]
+        if _is_namespace(value):
+            stand_in = types.ModuleType(value.__name__)
+            for name in (name for name in names if hasattr(value, name)):
+                others = [other for other in names if other != name]
+                setattr(stand_in, name, rebound(getattr(value, name), others))
+            return stand_in
+        return value
+
+    original = copy.original
+    names = names_in(original.__code__)
+    for name in filter(original.__globals__.__contains__, names):
+        copy.__globals__[name] = rebound(original.__globals__[name], names)
+    for ours, theirs in zip(copy.__closure__ or (), original.__closure__ or (), strict=True):
+        with contextlib.suppress(ValueError):  # The variable has no value yet.
+            ours.cell_contents = rebound(theirs.cell_contents, names)
+    return copy
+
+
+def _is_namespace(value: Any) -> bool:
+    if isinstance(value, types.ModuleType):
+        return not is_from_library(value.__name__)
+    is_class = isinstance(value, type) and not issubclass(value, enum.Enum | tuple | Exception)
+    return is_class and not is_from_library(value.__module__)

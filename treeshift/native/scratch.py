@@ -15,4 +15,4 @@ def borrow(count: int) -> Longs:
 
 
 def give_back(borrowed: Longs) -> None:
-    """Nothing may use the array, or a view of it, after this."""
+    """Free an array. Nothing may use it, or a view of it, after this."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 
 class Layout(NamedTuple):
-    """Of a contiguous array."""
+    """The form of a contiguous array."""
 
     dtype: str
     dimensions: int
@@ -36,14 +36,14 @@ signed: collections.abc.Callable[[Any], int] = np.int64  # type: ignore[assignme
 
 
 class Members(NamedTuple):
-    """Of a plain or a named tuple."""
+    """The form of a plain or a named tuple."""
 
     kind: type
     forms: tuple["Form", ...]
 
 
 class Signature(NamedTuple):
-    """Of a kernel."""
+    """The form of a kernel."""
 
     parameters: tuple["Form", ...]
     result: "Form"
@@ -54,7 +54,7 @@ Form = Layout | Members | Signature | type[int] | type[float] | type[bool] | Non
 
 
 def form_of(annotation: Any) -> Form:
-    """Of a scalar, an array alias above, a callable, or a tuple of them."""
+    """The form of a scalar, an array alias above, a callable, or a tuple of them."""
     origin, parts = typing.get_origin(annotation), typing.get_args(annotation)
     if origin is Annotated:
         return typing.cast(Layout, parts[1])

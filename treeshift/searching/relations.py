@@ -1,8 +1,7 @@
 """Relations between nodes. Each maps a whole set to a set, in time linear in the sentence."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from treeshift.searching.graphs import Graph, Nodes
@@ -19,53 +18,47 @@ class Relation(NamedTuple):
     backward: Image
 
     @property
-    def converse(self) -> Relation:
+    def converse(self) -> "Relation":
         return Relation(self.backward, self.forward)
 
-    def then(self, other: Relation) -> Relation:
+    def then(self, other: "Relation") -> "Relation":
         return Relation(
             lambda graph, nodes: other.forward(graph, self.forward(graph, nodes)),
             lambda graph, nodes: self.backward(graph, other.backward(graph, nodes)),
         )
 
-    def __or__(self, other: Relation) -> Relation:
+    def __or__(self, other: "Relation") -> "Relation":
         return Relation(
             lambda graph, nodes: self.forward(graph, nodes) | other.forward(graph, nodes),
             lambda graph, nodes: self.backward(graph, nodes) | other.backward(graph, nodes),
         )
 
-    def repeated(self, through: Selection | None = None) -> Relation:
+    def repeated(self, through: Selection | None = None) -> "Relation":
         """One step or more. The nodes on the way must be among `through`, if it is given."""
+        return Relation(*(partial(_closure, step, through) for step in self))
 
-        def closure(step: Image) -> Image:
-            def image(graph: Graph, nodes: Nodes) -> Nodes:
-                reached: Nodes = set()
-                while nodes := step(graph, nodes) - reached:
-                    reached |= nodes
-                    if through:
-                        nodes &= graph.cached(through)
-                return reached
-
-            return image
-
-        return Relation(*map(closure, self))
-
-    def counted(self, least: int, most: int) -> Relation:
+    def counted(self, least: int, most: int) -> "Relation":
         """From `least` steps to `most`."""
+        return Relation(*(partial(_walks, step, least, most) for step in self))
 
-        def walks(step: Image) -> Image:
-            def image(graph: Graph, nodes: Nodes) -> Nodes:
-                reached: Nodes = set()
-                for steps in range(most + 1):
-                    if steps >= least:
-                        reached |= nodes
-                    if not (nodes := step(graph, nodes) - reached):
-                        break
-                return reached
 
-            return image
+def _closure(step: Image, through: Selection | None, graph: Graph, nodes: Nodes) -> Nodes:
+    reached: Nodes = set()
+    while nodes := step(graph, nodes) - reached:
+        reached |= nodes
+        if through:
+            nodes &= graph.cached(through)
+    return reached
 
-        return Relation(*map(walks, self))
+
+def _walks(step: Image, least: int, most: int, graph: Graph, nodes: Nodes) -> Nodes:
+    reached: Nodes = set()
+    for steps in range(most + 1):
+        if steps >= least:
+            reached |= nodes
+        if not (nodes := step(graph, nodes) - reached):
+            break
+    return reached
 
 
 def inverted(links: Links) -> dict[int, list[int]]:

@@ -36,7 +36,7 @@ def _some_child(pick: Callable[[PhraseGraph, int], Sequence[int]]) -> Relation:
 
 
 def _nth(number: int) -> slice:
-    """Counted from 1, or from -1 at the right. It is empty where there are too few."""
+    """The slice of one item, counted from 1 or from -1. It is empty where there are too few."""
     return slice(number - 1, number) if number > 0 else slice(number, number + 1 or None)
 
 
@@ -127,7 +127,8 @@ class Tregex(Reader):
         return All(no_more, *(Related(_child(n), child) for n, child in enumerate(children, 1)))
 
     def _passable(self) -> Selection:
-        is_negated, (selection, _) = self.take("!"), self._labels()
+        is_negated = self.take("!")
+        selection, _ = self._labels()
         self.expect(r"\)", "')'")
         return (lambda graph: graph.all_nodes() - selection(graph)) if is_negated else selection
 
@@ -139,8 +140,9 @@ class Tregex(Reader):
             if name not in self.names:
                 self.fail(f"no node before this has the name {name!r}")
             return Reference(name, by_label=sign[0] == "~")
-        start, (selection, expression) = self.start, self._labels()
-        test, groups = self.tests.setdefault(self.text[start : self.place], Test(selection)), []
+        start, groups = self.start, []
+        selection, expression = self._labels()
+        test = self.tests.setdefault(self.text[start : self.place], Test(selection))
         while expression and (group := self.take(r"#([0-9]{1,3})(%\w+)")):
             self.count_part()
             groups.append(Name(group[2], partial(_group, expression, int(group[1]))))

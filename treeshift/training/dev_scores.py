@@ -59,8 +59,9 @@ class DevSet:
         architecture, classifiers = predictor.architecture, predictor.classifiers_for(self._batch)
         machine, sentences = architecture.unscored_machine(), architecture.encode(self._batch)
         paths = examples.Paths.of(self._derivations, architecture.moves)
-        counts = examples.count_decisions(machine, sentences, paths)
-        first = examples.decisions(machine, sentences, paths, counts, 0)
+        held_out = examples.Examples(machine, sentences, paths)
+        counts = examples.count_decisions(held_out)
+        first = examples.decisions(held_out, counts, 0)
         if not len(first.keys):
             return None
         kinds = architecture.moves.choices[: architecture.moves.bounds[1], KIND]
@@ -68,9 +69,7 @@ class DevSet:
         scores = np.where(is_legal, classifiers[0].scores(first.keys), -np.inf)
         is_right = scores.argmax(axis=1) == first.answers
         for question, classifier in enumerate(classifiers[1:], 1):
-            keys, answers, moves, _ = examples.decisions(
-                machine, sentences, paths, counts, question
-            )
+            keys, answers, moves, _ = examples.decisions(held_out, counts, question)
             if len(keys):
                 is_wrong = classifier.scores(keys).argmax(axis=1) != answers
                 is_right[np.searchsorted(first.moves, moves[is_wrong])] = False

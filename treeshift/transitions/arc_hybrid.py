@@ -4,12 +4,8 @@ It is arc-standard with the LEFT-ARC of arc-eager, whose head is the first word 
 """
 
 from treeshift.native.types import Ints
-from treeshift.transitions.arc_standard import (
-    LEFT_ARC,
-    ArcStandard,
-    standard_apply,
-    standard_legal,
-)
+from treeshift.transitions import arc_standard
+from treeshift.transitions.arc_standard import LEFT_ARC, ArcStandard
 from treeshift.transitions.arena import BUFFER, NOTHING, STACK, Arena
 from treeshift.transitions.dependency import DependencySystem, attach_top_to_buffer
 
@@ -21,7 +17,7 @@ class ArcHybrid(DependencySystem):
 
     @staticmethod
     def legal(arena: Arena, state: int, allowed: Ints) -> None:
-        standard_legal(arena, state, allowed)
+        arc_standard.standard_legal(arena, state, allowed)
         allowed[LEFT_ARC] = arena[state, STACK] != NOTHING and arena[state, BUFFER] != NOTHING
 
     @staticmethod
@@ -29,4 +25,4 @@ class ArcHybrid(DependencySystem):
         if kind == LEFT_ARC:
             attach_top_to_buffer(arena, state, label)
         else:
-            standard_apply(arena, state, kind, label)
+            arc_standard.standard_apply(arena, state, kind, label)

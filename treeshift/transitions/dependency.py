@@ -4,19 +4,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from treeshift.native import inline_kernel
-from treeshift.transitions.arena import (
-    BUFFER,
-    DEPTH,
-    FIRST_OPTION,
-    HEADER,
-    NOTHING,
-    WORD,
-    Arena,
-    pop,
-    put_back,
-    record,
-    take,
-)
+from treeshift.transitions import arena as column
+from treeshift.transitions.arena import HEADER, NOTHING, WORD, Arena, pop, put_back, record, take
 from treeshift.transitions.contract import TransitionSystem
 from treeshift.transitions.fields import ITEM_FIELDS
 
@@ -33,7 +22,7 @@ LEFT_LABELS = ITEM.number("left_labels")
 RIGHT_LABELS = ITEM.number("right_labels")
 LEFT_EDGE = ITEM.word("left_edge")
 
-SEVERAL_ROOTS = FIRST_OPTION
+SEVERAL_ROOTS = column.FIRST_OPTION
 SET_BITS = 31
 """Labels are numbered by frequency, so only rare ones share a bit of a set of labels."""
 
@@ -86,8 +75,8 @@ def attach_top_to_buffer(arena: Arena, state: int, label: int) -> None:
 @inline_kernel
 def may_be_root(arena: Arena, state: int) -> bool:
     """Roots are chosen last, from what is left on the stack (Ballesteros and Nivre 2013)."""
-    is_alone = arena[state, DEPTH] == 1
-    return arena[state, BUFFER] == NOTHING and (is_alone or arena[HEADER, SEVERAL_ROOTS] != 0)
+    is_read, is_alone = arena[state, column.BUFFER] == NOTHING, arena[state, column.DEPTH] == 1
+    return is_read and (is_alone or arena[HEADER, SEVERAL_ROOTS] != 0)
 
 
 @inline_kernel

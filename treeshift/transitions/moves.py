@@ -58,7 +58,7 @@ class Moves:
         return cls(system, [""], [[] for _ in system.kinds], two_stage).extended(system, steps)
 
     def extended(self, system: TransitionSystem, steps: Iterable[Step]) -> "Moves":
-        """With the labels of more steps, and any later kinds. Old labels keep numbers."""
+        """A copy with the labels of more steps, and any later kinds. Old labels keep numbers."""
         known = [*self.label_sets, *[[]] * (len(system.kinds) - len(self.kinds))]
         seen = [{self.labels[label] for label in label_set} for label_set in known]
         frequency: Counter[str] = Counter()

@@ -8,21 +8,9 @@ from dataclasses import dataclass
 
 from treeshift.native import inline_kernel
 from treeshift.native.types import Ints
+from treeshift.transitions import arena as column
 from treeshift.transitions import constituency
-from treeshift.transitions.arena import (
-    BUFFER,
-    DEPTH,
-    KIND,
-    NEXT,
-    NOTHING,
-    STACK,
-    WORD,
-    Arena,
-    pop,
-    push,
-    read_option,
-    record,
-)
+from treeshift.transitions.arena import NOTHING, Arena, pop, push, read_option, record
 from treeshift.transitions.contract import ANY_LABEL, Kind, only
 
 SHIFT, UNARY, HEAD_LEFT, HEAD_RIGHT, HEAD_LEFT_STAR, HEAD_RIGHT_STAR, FINISH = range(7)
@@ -39,14 +27,11 @@ MAY_FAIL = 1
 
 @inline_kernel
 def _as_head(arena: Arena, head: int, sister: int) -> int:
-    """A sister must be finished, and an unfinished head keeps its label."""
+    """The permit for a head to take a sister, which must be finished. An X* keeps its label."""
     if arena[sister, constituency.UNFINISHED]:
         return 0
-    return (
-        only(arena[head, constituency.CATEGORY])
-        if arena[head, constituency.UNFINISHED]
-        else ANY_LABEL
-    )
+    label = arena[head, constituency.CATEGORY]
+    return only(label) if arena[head, constituency.UNFINISHED] else ANY_LABEL
 
 
 @inline_kernel
@@ -65,7 +50,7 @@ def _reduce(arena: Arena, state: int, kind: int, label: int) -> None:
             arena[phrase, LEFT_DEPENDENT] = left
     push(arena, state, phrase)
     if not arena[phrase, constituency.UNFINISHED]:
-        constituency.record_phrase(arena, state, phrase, arena[phrase, WORD])
+        constituency.record_phrase(arena, state, phrase, arena[phrase, column.WORD])
 
 
 @dataclass
@@ -88,10 +73,10 @@ class ShiftReduce(constituency.ConstituencySystem):
 
     @staticmethod
     def legal(arena: Arena, state: int, allowed: Ints) -> None:
-        s0 = arena[state, STACK]
-        s1 = arena[s0, NEXT]
-        s2 = arena[s1, NEXT]
-        has_words = arena[state, BUFFER] != NOTHING
+        s0 = arena[state, column.STACK]
+        s1 = arena[s0, column.NEXT]
+        s2 = arena[s1, column.NEXT]
+        has_words = arena[state, column.BUFFER] != NOTHING
         may_fail = read_option(arena, MAY_FAIL) != 0
         is_whole = s0 != NOTHING and (may_fail or not arena[s0, constituency.UNFINISHED])
         allowed[UNARY] = is_whole and constituency.may_chain(arena, s0)
@@ -101,7 +86,7 @@ class ShiftReduce(constituency.ConstituencySystem):
             for kind in range(HEAD_LEFT, FINISH):
                 allowed[kind] = s0 != NOTHING
             return
-        allowed[SHIFT] = has_words and arena[state, KIND] != HEAD_RIGHT_STAR
+        allowed[SHIFT] = has_words and arena[state, column.KIND] != HEAD_RIGHT_STAR
         if s1 != NOTHING:
             allowed[HEAD_LEFT] = _as_head(arena, s1, s0)
             allowed[HEAD_RIGHT] = _as_head(arena, s0, s1)
@@ -115,17 +100,18 @@ class ShiftReduce(constituency.ConstituencySystem):
         if kind == FINISH:
             root = pop(arena, state)
             if arena[root, constituency.UNFINISHED]:  # Only with `may_fail`. X* then counts as X.
-                constituency.record_phrase(arena, state, root, arena[root, WORD])
-        elif kind == SHIFT and arena[state, BUFFER] != NOTHING:
+                constituency.record_phrase(arena, state, root, arena[root, column.WORD])
+        elif kind == SHIFT and arena[state, column.BUFFER] != NOTHING:
             constituency.shift_leaf(arena, state)
-        elif kind == UNARY or (HEAD_LEFT <= kind < FINISH and arena[state, DEPTH] >= 2):
+        elif kind == UNARY or (HEAD_LEFT <= kind < FINISH and arena[state, column.DEPTH] >= 2):
             _reduce(arena, state, kind, label)
         else:
             record(arena, state, constituency.FAILED, 0, 0, 0)
-            arena[state, STACK] = arena[state, BUFFER] = arena[state, DEPTH] = NOTHING
+            arena[state, column.STACK] = arena[state, column.BUFFER] = NOTHING
+            arena[state, column.DEPTH] = 0
 
     def close_labels(self, seen: list[set[str]]) -> list[set[str]]:
-        """Any X* that can be opened can be continued and finished from either side."""
+        """Let any X* that can be opened be continued and finished from either side."""
         closed = super().close_labels(seen)
         opened = closed[HEAD_LEFT_STAR] | closed[HEAD_RIGHT_STAR]
         closed[BINARY] = [labels | opened for labels in closed[BINARY]]

@@ -1,18 +1,9 @@
 """Arc-standard with a move that reorders words, so that arcs can cross (Nivre 2009)."""
 
 from treeshift.native.types import Ints
+from treeshift.transitions import arena as column
 from treeshift.transitions.arc_standard import ArcStandard, standard_apply, standard_legal
-from treeshift.transitions.arena import (
-    HEADER,
-    LENGTH,
-    NEXT,
-    STACK,
-    WORD,
-    Arena,
-    pop,
-    push,
-    put_back,
-)
+from treeshift.transitions.arena import HEADER, NEXT, STACK, WORD, Arena, pop, push, put_back
 from treeshift.transitions.contract import Kind
 from treeshift.transitions.dependency import DependencySystem
 from treeshift.transitions.fields import STATE_FIELDS
@@ -37,9 +28,9 @@ class Swap(DependencySystem):
     @staticmethod
     def legal(arena: Arena, state: int, allowed: Ints) -> None:
         standard_legal(arena, state, allowed)
-        top = arena[state, STACK]
+        top, length = arena[state, STACK], arena[HEADER, column.LENGTH]
         in_order = 0 < arena[arena[top, NEXT], WORD] < arena[top, WORD]
-        allowed[SWAP] = in_order and arena[state, SWAPS] < SWAPS_PER_WORD * arena[HEADER, LENGTH]
+        allowed[SWAP] = in_order and arena[state, SWAPS] < SWAPS_PER_WORD * length
 
     @staticmethod
     def apply(arena: Arena, state: int, kind: int, label: int) -> None:

@@ -1,6 +1,7 @@
 """Compiling with numba. This package is imported only when the cache lacks some code."""
 
 import functools
+from types import FunctionType
 from typing import Any
 
 import numba
@@ -11,7 +12,6 @@ from treeshift.native.compiler.gate import define_gate
 from treeshift.native.compiler.signatures import numba_signature
 from treeshift.native.kernels import Kernel, python_block
 from treeshift.native.linking import Compiled
-from treeshift.native.rebinding import with_global_replaced
 from treeshift.native.types import Signature
 
 # Counting references to arrays costs more than the work of a small kernel, so `_nrt` is off.
@@ -60,7 +60,9 @@ def callee_type(kernel: Kernel) -> Any:
 def _dispatcher(kernel: Kernel, more_options: dict[str, bool]) -> Any:
     wanted = _OPTIONS | more_options | kernel.targetoptions
     options = {name: wanted[name] for name in wanted.keys() - _LOST_OPTIONS}
-    function = with_global_replaced(kernel.py_func, python_block, numba.objmode)
+    function, known = kernel.py_func, kernel.py_func.__globals__
+    if blocks := [name for name in function.__code__.co_names if known.get(name) is python_block]:
+        function = FunctionType(function.__code__, known | dict.fromkeys(blocks, numba.objmode))
     _DISPATCHERS.append(dispatcher := numba.njit(**options)(function))
     return dispatcher
 

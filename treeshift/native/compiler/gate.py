@@ -46,7 +46,7 @@ class _Gate:
         return [self._unpack(form, self._item(given, index)) for index, form in enumerate(forms)]
 
     def run(self, address: Any, values: list[Any]) -> Any:
-        """Other threads go on meanwhile."""
+        """Call the kernel, and let other threads go on meanwhile."""
         builder, signature = self.builder, numba_signature(self._signature)
         thread = self._python("PyEval_SaveThread", _POINTER)
         status, result = call_at(self.context, builder, address, signature, values)

@@ -44,9 +44,8 @@ def _lower_store_lanes(context: Any, builder: Any, signature: Any, arguments: An
     reals = ir.VectorType(ir.FloatType(), sums.type.count)
     factors = builder.insert_element(reals(None), factor, ir.IntType(32)(0))
     factors = builder.shuffle_vector(factors, factors, sums.type(None))
-    products = cgutils.alloca_once_value(
-        builder, builder.fmul(builder.sitofp(sums, reals), factors)
-    )
+    scaled = builder.fmul(builder.sitofp(sums, reals), factors)
+    products = cgutils.alloca_once_value(builder, scaled)
     lanes = array.nitems.type(sums.type.count)
     count = builder.select(builder.icmp_signed("<", array.nitems, lanes), array.nitems, lanes)
     cgutils.raw_memcpy(builder, array.data, products, count, itemsize=4)

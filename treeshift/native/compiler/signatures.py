@@ -14,7 +14,7 @@ _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean, None: t
 
 
 def numba_type(form: Form, pointer: Any = None) -> Any:
-    """`pointer` makes the type of a kernel that is an argument, if ours is not wanted."""
+    """numba's type for a form. `pointer` makes that of a kernel, if ours is not wanted."""
     if isinstance(form, Layout):
         return types.Array(numba.from_dtype(np.dtype(form.dtype)), form.dimensions, "C")
     if isinstance(form, Members):
