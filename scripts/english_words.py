@@ -18,12 +18,14 @@ import click
 
 import treeshift
 from treeshift import Sentence, console
+from treeshift.pipeline.model import Model
 from treeshift.stages.spelling import Spelling
 from treeshift.stages.tokenizer.abbreviations import LEADING, STOP, Abbreviations
 from treeshift.stages.tokenizer.gold_text import tokens_of
+from treeshift.stages.tokenizer.tokenizer import Tokenizer
 from treeshift.training.language import Language, LanguageSettings
 
-RECIPE = Path(__file__).parent / "bundled" / "words.toml"
+RECIPES = Path(__file__).parent / "bundled"
 
 EDITED_WORDS = {
     "fiction-*": 40_000,
@@ -58,18 +60,25 @@ def train(treebanks: Path, text: Path, jobs: int) -> treeshift.Parser:
     listed = Language.read(LanguageSettings(abbreviations="english"), Spelling()).abbreviations
     # More of CRAFT and MASC would outweigh EWT, and cost accuracy on web text.
     paragraphs = [
-        *list(craft_paragraphs(treebanks / "craft-sentences-train.jsonl.gz"))[::2],
+        *list(craft_paragraphs(treebanks / "craft-sentences-train.jsonl.gz"))[::3],
         *list(masc_paragraphs(treebanks / "masc-train.mrg", chance))[::2],
         *edited_paragraphs(text, listed, chance),
     ]
     with tempfile.TemporaryDirectory() as folder:
-        recipe, split = Path(folder, "words.toml"), Path(folder, "sentences.txt")
+        recipe, split = Path(folder, "recipe.toml"), Path(folder, "sentences.txt")
         split.write_text("".join("\n".join([*each, "\n"]) for each in paragraphs), "utf-8")
-        places = f'text = {json.dumps(str(text.resolve()))}\nsentences = "{split.name}"\n'
-        recipe.write_text(RECIPE.read_text() + places)
-        parser = treeshift.train([*ewt, *rare_forms(ewt, chance)], recipe=recipe, jobs=jobs)
-    parser._model.about["settings"]["language"] |= {"text": "text", "sentences": "sentences.txt"}
-    return parser
+        place = f"text = {json.dumps(str(text.resolve()))}\n"
+        text_and_split = f'{place}sentences = "{split.name}"'
+        recipe.write_text((RECIPES / "words.toml").read_text() + text_and_split)
+        words = treeshift.train(ewt, recipe=recipe, jobs=jobs)._model
+        # It learns apart, since copies in the style of headlines would mislead the splitter.
+        recipe.write_text((RECIPES / "lemmas.toml").read_text() + place)
+        lemmas = treeshift.train([*ewt, *rare_forms(ewt, chance)], recipe=recipe, jobs=jobs)._model
+    settings = lemmas.about["settings"]
+    settings |= {table: words.about["settings"][table] for table in Tokenizer.tables}
+    settings["language"] |= {"text": "text", "sentences": split.name}
+    stages = [words.stage(Tokenizer) if isinstance(s, Tokenizer) else s for s in lemmas.stages]
+    return treeshift.Parser(Model(lemmas.about, stages))
 
 
 def rare_forms(treebank: list[Sentence], chance: random.Random) -> Iterator[Sentence]:
@@ -117,12 +126,13 @@ def craft_paragraphs(path: Path) -> Iterator[Paragraph]:
 
 
 def masc_paragraphs(path: Path, chance: random.Random) -> Iterator[Paragraph]:
-    """MASC's trees show no paragraphs. They are ended at random."""
+    """MASC's trees show no paragraphs. They are made at random, and kept if all end in a stop."""
     paragraph = []
     for tokens in tokens_of(list(treeshift.read(path))):
         paragraph.append("".join(token.form + " " * token.has_space for token in tokens).strip())
         if chance.random() < 0.25:
-            yield paragraph
+            if all(sentence[-1] in '.?!"' for sentence in paragraph):
+                yield paragraph
             paragraph = []
 
 

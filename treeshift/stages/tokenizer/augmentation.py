@@ -31,7 +31,7 @@ _PAUSES = "--", "--", "...", ",", ";"
 
 
 def variations(sentences: Sequence[Tokens], share: float, chance: random.Random) -> list[Paragraph]:
-    """Paragraphs with a random `share` of the sentences, each changed in a way or two.
+    """Paragraphs with a random `share` of the sentences, in another case or otherwise changed.
 
     Sentences with an ordinal or an abbreviation inside are drawn more often, with other ordinals.
     """
@@ -45,11 +45,12 @@ def variations(sentences: Sequence[Tokens], share: float, chance: random.Random)
         for tokens in chance.choices(near, k=chance.choice(_SIZES)):
             if dotted and chance.random() < _DOTTED_SHARE:
                 tokens = [_renumbered(token, chance) for token in chance.choice(dotted)]
-            for change in chance.choices(list(_CHANGES), list(_CHANGES.values()), k=2):
-                # Before a small letter, a number and a stop are likelier to be an ordinal.
-                if change is not _ending_in_number or recased is not str.lower:
+            if recased is str:
+                for change in chance.choices(list(_CHANGES), list(_CHANGES.values()), k=2):
                     tokens = change(tokens, chance)
-            paragraph.append(tokens if recased is str else [t.respelt(recased) for t in tokens])
+            else:  # It is not changed too, or `12. owls` would be both an ordinal and an end.
+                tokens = [token.respelt(recased) for token in tokens]
+            paragraph.append(tokens)
         varied.append(paragraph)
         wanted -= len(paragraph)
     return varied
@@ -132,8 +133,8 @@ def _reported(before: Tokens, after: Tokens, chance: random.Random) -> Tokens:
 
 
 def _with_title(before: Tokens, after: Tokens, chance: random.Random) -> Tokens:
-    """As in `We saw Help! at the cinema`."""
-    if after[0].form[0].isupper():
+    """As in `We saw Help! at the cinema`. In careless writing, a sentence would end there."""
+    if after[0].form[0].isupper() or not before[0].form.istitle() or after[-1].form != ".":
         return before + after
     return _glued([*before[:-1], before[-1].respelt(str.capitalize)], _drawn("!!?", chance)) + after
 

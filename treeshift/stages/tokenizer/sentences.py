@@ -39,7 +39,7 @@ _PARAGRAPH_SIZES = np.array([10, 30, 100, 400], np.int32)
 _RARE_BREAKS = 0.01
 """The chance of a paragraph break where the treebank marks none."""
 
-_VARIED_OTHERS = 0.2
+_VARIED_OTHERS = 0.1
 """The share of the sentences from outside the treebank that are also learnt with variations."""
 
 _GUILLEMETS = re.compile(r"«(?<![\w.?!,]«)".encode()), re.compile(r"»(?![\w\xc3])".encode())
@@ -65,14 +65,14 @@ class SentenceSplitter:
     ) -> SentenceSplitter:
         """`sentences` are those of the treebank. `others` are from text with no annotation."""
         chance = random.Random(spec.seed)
+        is_first, unmarked = list(map(begins_paragraph, treebank)), [False] * len(sentences)
         # The second copy has lost its breaks, as much text has.
-        paragraphs = [
-            *_grouped(sentences, list(map(begins_paragraph, treebank)), chance),
-            *_grouped(sentences, [False] * len(sentences), chance),
-            *variations(sentences, 1, chance),
-            *others,
-        ]
-        if others:
+        paragraphs = _grouped(sentences, is_first, chance) + _grouped(sentences, unmarked, chance)
+        paragraphs += variations(sentences, 1, chance)
+        if others:  # The treebank comes twice more, once a little shuffled, to keep its weight.
+            order = sorted(range(len(sentences)), key=lambda place: place + 8 * chance.random())
+            paragraphs += _grouped([sentences[place] for place in order], unmarked, chance)
+            paragraphs += [*_grouped(sentences, is_first, chance), *others]
             paragraphs += variations(list(itertools.chain(*others)), _VARIED_OTHERS, chance)
         tokens: Tokens = []
         labels, first_tokens = [], []
