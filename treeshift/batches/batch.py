@@ -226,7 +226,9 @@ class Batch:
 
     def words_of(self, sentences: NDArray[np.integer]) -> NDArray[np.integer]:
         """The places of the words of some sentences."""
-        return np.concatenate([np.arange(*self.starts[at : at + 2]) for at in sentences.tolist()])
+        ends = self.starts[sentences + 1]
+        lengths = ends - self.starts[sentences]
+        return np.arange(lengths.sum()) + (ends - lengths.cumsum()).repeat(lengths)
 
     def runs(self, words: int) -> Ints:
         """Cut the sentences into runs of about so many words, and give the bounds of those."""

@@ -88,7 +88,10 @@ class Layout:
 
     def compiled(self, weights: Arrays) -> NeuralScorer:
         whole, scales = quantised(weights["projection"], 127)
-        arrays = {name: each.copy() for name, each in weights.items()}
+        # Half the bits do as well, and the file packs smaller.
+        arrays = {
+            name: each.astype(np.float16).astype(np.float32) for name, each in weights.items()
+        }
         arrays |= {"projection": whole.astype(np.int8), "scales": scales, **self._features.arrays()}
         scorer = copy.deepcopy(self._blank)
         scorer.restore(self.question, arrays)

@@ -25,7 +25,7 @@ DIRECTIONS = ("forwards", "backwards")
 GATES = 4
 """In PyTorch's order: input, forget, new content, output."""
 
-_WORDS_AT_ONCE = 2048
+_WORDS_AT_ONCE = 320
 """About so many go through all the layers together, and so stay in the processor's cache."""
 
 _ABREAST = 8
@@ -63,9 +63,9 @@ class _Work(NamedTuple):
     inputs: Rows
     from_inputs: Floats
     gates: Floats
-    memories: FloatRows
-    state: Floats
-    states: Rows
+    memories: Floats
+    states: Floats
+    quantised: Rows
     sums: Ints
 
     @classmethod
@@ -75,8 +75,8 @@ class _Work(NamedTuple):
             Rows.blank(_AHEAD, width),
             np.empty(_AHEAD * GATES * units, np.float32),
             np.empty(_ABREAST * GATES * units, np.float32),
-            np.empty((_ABREAST, units), np.float32),
-            np.empty(units, np.float32),
+            np.empty(_ABREAST * units, np.float32),
+            np.empty(_ABREAST * units, np.float32),
             Rows.blank(_ABREAST, units),
             np.empty(SUMS, np.int32),
         )
@@ -105,21 +105,27 @@ class Recurrent(Network):
         _embed(keys, self._slots, self._embeddings.reshape(-1).view(np.uint8), self._scales, forms)
         values, scales = quantised_rows(forms)
         values = values.reshape(len(keys), -1)
-        vectors = np.zeros((len(form_of), 2 * self._units), np.float32)
+        vectors = np.empty((len(form_of), 2 * self._units), np.float32)
         work = _Work.of(max(forms.shape[1], 2 * self._units), self._units)
-        for first, end in itertools.pairwise(batch.runs(_WORDS_AT_ONCE).tolist()):
-            words = slice(batch.starts[first], batch.starts[end])
-            starts = batch.starts[first : end + 1] - words.start
-            order = np.argsort(starts[:-1] - starts[1:], kind="stable")
-            lengths, starts = np.diff(starts)[order], starts[order]
-            inputs = Rows(values[form_of[words]].reshape(-1), scales[form_of[words]])
-            for number, (forwards, backwards) in enumerate(self._layers):
-                inputs = quantised_rows(vectors[words]) if number else inputs
-                _add_states(forwards, 1, inputs, starts, lengths, work, vectors[words])
-                _add_states(
-                    backwards, -1, inputs, starts + lengths - 1, lengths, work, vectors[words]
-                )
+        order = np.argsort(-batch.lengths, kind="stable")
+        words, lengths = batch.words_of(order), batch.lengths[order]
+        starts = np.cumsum(np.append(0, lengths), dtype=np.int32)
+        for first, end in itertools.pairwise(_runs(starts)):
+            own = words[starts[first] : starts[end]]
+            inputs = Rows(values[form_of[own]].reshape(-1), scales[form_of[own]])
+            vectors[own] = self._through_layers(
+                inputs, starts[first : end + 1] - starts[first], work
+            )
         return vectors
+
+    def _through_layers(self, inputs: Rows, starts: Ints, work: _Work) -> FloatRows:
+        outputs = np.zeros((starts[-1], 2 * self._units), np.float32)
+        lengths, lasts = starts[1:] - starts[:-1], starts[1:] - 1
+        for number, (forwards, backwards) in enumerate(self._layers):
+            inputs = quantised_rows(outputs) if number else inputs
+            _add_states(forwards, 1, inputs, starts, lengths, work, outputs)
+            _add_states(backwards, -1, inputs, lasts, lengths, work, outputs)
+        return outputs
 
     def record(self) -> dict[str, Any]:
         return {"layers": len(self._layers), "units": self._units}
@@ -130,6 +136,12 @@ class Recurrent(Network):
     @classmethod
     def restore(cls, record: dict[str, Any], arrays: Arrays) -> Self:
         return cls(stored_value(record, "layers", int), stored_value(record, "units", int), arrays)
+
+
+def _runs(starts: Ints) -> list[int]:
+    """Find the bounds of runs of sentences, each a multiple of `_ABREAST` but for the last."""
+    _, firsts = np.unique(starts[:-1:_ABREAST] // _WORDS_AT_ONCE, return_index=True)
+    return [*(firsts * _ABREAST).tolist(), len(starts) - 1]
 
 
 @entry
@@ -164,25 +176,47 @@ def _tanh(value: Any) -> Any:
     return x * above / (np.float32(135135) + square * (np.float32(62370) + square * inner))
 
 
-@kernel
-def _update(gates: Floats, from_input: Floats, bias: Floats, memory: Floats, state: Floats) -> None:
-    """Take one step in one sentence. `gates` comes with what its state contributes."""
+@inline_kernel
+def _remember(gates: Floats, from_input: Floats, bias: Floats, memory: Floats) -> None:
+    """Open one sentence's gates, which come with what its state adds, and change its memory."""
     for index in range(len(bias)):
         gates[index] = _tanh(gates[index] + from_input[index] + bias[index])
-    units = len(state)
-    admit, keep, content, show = gates, gates[units:], gates[2 * units :], gates[3 * units :]
+    units = len(bias) // GATES
+    admit, keep, content = gates, gates[units:], gates[2 * units :]
     for unit in range(units):
         kept = (_ONE + keep[unit]) * memory[unit]
         memory[unit] = _HALF * (kept + (_ONE + admit[unit]) * content[unit])
-    for unit in range(units):
-        state[unit] = _HALF * (_ONE + show[unit]) * _tanh(memory[unit])
+
+
+@kernel
+def _step(cell: Cell, abreast: int, row: int, half: int, work: _Work, outputs: FloatRows) -> None:
+    """Take a step in each sentence abreast, whose words lie ahead from `row` on."""
+    size, units, quantised = len(cell.bias), len(cell.bias) // GATES, work.quantised
+    multiply(cell.of_state, quantised.values, quantised.scales[:abreast], work.sums, work.gates)
+    for sentence in range(abreast):
+        gates, from_input = (
+            work.gates[sentence * size :],
+            work.from_inputs[(row + sentence) * size :],
+        )
+        _remember(gates, from_input, cell.bias, work.memories[sentence * units :])
+    for index in range(abreast * units):
+        work.states[index] = _tanh(work.memories[index])
+    for sentence in range(abreast):
+        state = work.states[sentence * units : (sentence + 1) * units]
+        show = work.gates[(sentence + 1) * size - units :]
+        output = outputs[work.words[row + sentence]][half * units :]
+        for unit in range(units):
+            state[unit] *= _HALF * (_ONE + show[unit])
+            output[unit] += state[unit]
+        values = quantised.values[sentence * cell.of_state.depth :]
+        quantised.scales[sentence] = quantise(state, work.sums, values)
 
 
 @inline_kernel
 def _count_longer(lengths: Ints, length: int) -> int:
     count = 0
-    for each in lengths:
-        count += each > length
+    while count < len(lengths) and lengths[count] > length:
+        count += 1
     return count
 
 
@@ -214,29 +248,16 @@ def _add_states(
 
     `way` is 1 or -1, and the sentences come longest first.
     """
-    state, states, units, depth = work.state, work.states, len(work.state), cell.of_state.depth
     for first in range(0, len(lengths), _ABREAST):
         firsts, own_lengths, row = starts[first:], lengths[first : first + _ABREAST], _AHEAD
-        for sentence in range(len(own_lengths)):
-            states.scales[sentence] = 0
-            for unit in range(units):
-                work.memories[sentence, unit] = 0
+        for sentence in range(_ABREAST):
+            work.quantised.scales[sentence] = 0
+        for index in range(len(work.memories)):
+            work.memories[index] = 0
         for step in range(own_lengths[0]):
             abreast = _count_longer(own_lengths, step)
             if row + abreast > _AHEAD:
                 _look_ahead(cell, way, inputs, firsts, own_lengths, step, work)
                 row = 0
-            multiply(cell.of_state, states.values, states.scales[:abreast], work.sums, work.gates)
-            for sentence in range(abreast):
-                gates, from_input = (
-                    work.gates[sentence * GATES * units :],
-                    work.from_inputs[row * GATES * units :],
-                )
-                _update(gates, from_input, cell.bias, work.memories[sentence], state)
-                states.scales[sentence] = quantise(
-                    state, work.sums, states.values[sentence * depth :]
-                )
-                output = outputs[work.words[row]][units * (way < 0) :]
-                for unit in range(units):
-                    output[unit] += state[unit]
-                row += 1
+            _step(cell, abreast, row, int(way < 0), work, outputs)
+            row += abreast
