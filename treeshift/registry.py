@@ -62,6 +62,5 @@ class Registry(Generic[T]):
             except Exception as error:
                 raise ExtensionError(f"the {self.what} {name!r} fails to load: {error}") from error
             if self._defined.get(name) is not kind:
-                raise ExtensionError(
-                    f"the entry point {name!r} must be a {self.what} class of the same `name`"
-                )
+                wanted = f"a {self.what} class of the same `name`"
+                raise ExtensionError(f"the entry point {name!r} must be {wanted}")

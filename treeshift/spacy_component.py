@@ -112,10 +112,8 @@ def _annotate(doc: Any, sentences: list[list[Any]], parsed: list[Sentence]) -> N
     for index in range(len(doc)):
         latest = index if index in analyses else latest
         # As in spaCy's own models, a space hangs from the token before it.
-        head, word = analyses.get(index) or (
-            latest,
-            Word(doc[index].text, xpos="_SP", deprel="dep"),
-        )
+        space = Word(doc[index].text, xpos="_SP", deprel="dep")
+        head, word = analyses.get(index, (latest, space))
         upos = word.upos if word.upos in UNIVERSAL_TAGS else "" if index in analyses else "SPACE"
         lemma = word.form if word.lemma == BLANK else word.lemma
         texts = "ROOT" if head == index else word.deprel, upos, word.tag, lemma

@@ -26,12 +26,9 @@ def stored_array(
     """An array of this type and shape, where `None` is any length. Reals must be finite."""
     require(name in arrays, f"it lacks {name!r}")
     array = arrays[name]
-    require(
-        array.dtype == dtype
-        and array.ndim == len(shape)
-        and all(want in (None, have) for want, have in zip(shape, array.shape, strict=True)),
-        f"{name!r} has the wrong type or shape",
-    )
+    sizes = zip(shape, array.shape, strict=True)
+    fits = array.ndim == len(shape) and all(want in (None, have) for want, have in sizes)
+    require(fits and array.dtype == dtype, f"{name!r} has the wrong type or shape")
     require(array.dtype.kind != "f" or np.isfinite(array).all(), f"{name!r} is not finite")
     return np.ascontiguousarray(array)
 

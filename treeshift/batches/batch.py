@@ -97,12 +97,9 @@ class Batch:
         if sum(sizes) > np.iinfo(np.int32).max:
             raise InputError("the words to learn from are past the limit of 2 GB")
         offsets = np.cumsum(sizes, dtype=np.int32)
-        cells = np.concatenate(
-            [each.cells + at for each, at in zip(batches, offsets, strict=False)]
-        )
-        starts = np.cumsum(
-            np.concatenate([[0], *(each.lengths for each in batches)]), dtype=np.int32
-        )
+        moved = [each.cells + at for each, at in zip(batches, offsets, strict=False)]
+        lengths = np.concatenate([[0], *(each.lengths for each in batches)])
+        cells, starts = np.concatenate(moved), np.cumsum(lengths, dtype=np.int32)
         data = b"".join(batch.data for batch in batches)
         return cls(data, cells, starts, b"", all(batch.is_composed for batch in batches))
 

@@ -21,10 +21,8 @@ def sentences_of(batch: Batch, offsets: Iterable[tuple[int, int] | None]) -> lis
     spans = itertools.pairwise(batch.starts.tolist())
     # A batch that is only to learn from has no tail, and no lines but its words.
     other_lines = _other_lines(batch) if batch.tail else [[] for _ in batch.lengths]
-    return [
-        Sentence(words[start:end], others)
-        for (start, end), others in zip(spans, other_lines, strict=True)
-    ]
+    rows = zip(spans, other_lines, strict=True)
+    return [Sentence(words[start:end], others) for (start, end), others in rows]
 
 
 def _other_lines(batch: Batch) -> list[list[tuple[int, str]]]:

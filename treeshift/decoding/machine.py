@@ -93,10 +93,8 @@ def find_legal(machine: Machine, work: Workspace, state: int) -> None:
 @inline_kernel
 def label_of(machine: Machine, work: Workspace, choice: int) -> int:
     """After `find_legal`: the label that a choice would give, 0 if none yet, or `ILLEGAL`."""
-    permit, label = (
-        work.allowed[machine.choices[choice, KIND]],
-        machine.choices[choice, CHOICE_LABEL],
-    )
+    permit = work.allowed[machine.choices[choice, KIND]]
+    label = machine.choices[choice, CHOICE_LABEL]
     if permit == ANY_LABEL:
         return label
     forced = permit - ANY_LABEL
@@ -121,9 +119,8 @@ def ask(machine: Machine, work: Workspace, words: IntRows, state: int, question:
     count = find_keys(machine, work, words, state, question)
     bounds = machine.questions[question]
     table = machine.table[bounds[TABLE_START] : bounds[TABLE_END]]
-    machine.score(
-        table, work.keys[:count], work.scores[: bounds[END_CHOICE] - bounds[FIRST_CHOICE]]
-    )
+    scores = work.scores[: bounds[END_CHOICE] - bounds[FIRST_CHOICE]]
+    machine.score(table, work.keys[:count], scores)
     return count
 
 

@@ -129,11 +129,9 @@ class Predictor:
         shows_score = self.reads_vectors and self.architecture.system.task != Labelling.task
         is_normalised = self.is_local and (width > 1 or shows_score)
         is_pruned = self.threshold and (width, best) == (self.beam, 1)
-        how = Search(
-            width,
-            temperature=self.spread * _TEMPERATURE if is_normalised else 0.0,
-            threshold=self.spread * self.threshold if is_pruned else math.inf,
-        )
+        temperature = self.spread * _TEMPERATURE if is_normalised else 0.0
+        threshold = self.spread * self.threshold if is_pruned else math.inf
+        how = Search(width, temperature=temperature, threshold=threshold)
         return Derivations.joined([decode(*part, how, best) for part in self._parts(batch, given)])
 
     def sample(
@@ -141,10 +139,8 @@ class Predictor:
     ) -> list[Derivations]:
         """Decode again and again with noise in the scores. Doubtful choices come out both ways."""
         how = Search(1 if self.is_local else min(self.beam, 4), noise=self.spread * _NOISE)
-        found = [
-            [decode(*part, how, seed=seed) for seed in range(count)]
-            for part in self._parts(batch, given)
-        ]
+        parts = self._parts(batch, given)
+        found = [[decode(*part, how, seed=seed) for seed in range(count)] for part in parts]
         return list(map(Derivations.joined, zip(*found, strict=True)))
 
     @property
@@ -178,9 +174,8 @@ class Predictor:
         tables = [memory[start:end] for start, end in itertools.pairwise(ends)]
         for reader, table in zip(self._readers, tables, strict=True):
             reader.fill(table)
-        machine = machine._replace(
-            questions=self.architecture.question_bounds(tables), table=memory
-        )
+        bounds = self.architecture.question_bounds(tables)
+        machine = machine._replace(questions=bounds, table=memory)
         for first, end in itertools.pairwise(runs.tolist()):
             for reader, table in zip(self._readers, tables, strict=True):
                 reader.read(
@@ -214,11 +209,8 @@ class Predictor:
     @classmethod
     def restore(cls, record: object, arrays: Arrays, system: TransitionSystem) -> Predictor:
         features = stored_value(record, "features", dict)
-        architecture = Architecture(
-            system,
-            _restore_moves(record, system),
-            FeatureSet.restore(features, within("lexicon", arrays), system),
-        )
+        fitted = FeatureSet.restore(features, within("lexicon", arrays), system)
+        architecture = Architecture(system, _restore_moves(record, system), fitted)
         name = stored_value(record, "classifier", str)
         options = stored_value(record, "classifier_options", dict)
         kind, classifiers = CLASSIFIERS.find_for_model(name), []
@@ -245,10 +237,7 @@ def _restore_moves(record: object, system: TransitionSystem) -> Moves:
     require(len(label_sets) == len(system.kinds), "its moves are not its system's")
     require(labels[:1] == [""] and len(set(labels)) == len(labels), "its labels are not valid")
     for kind, label_set in zip(system.kinds, label_sets, strict=True):
-        require(
-            isinstance(label_set, list)
-            and bool(label_set) == kind.labelled
-            and all(type(label) is int and 0 < label < len(labels) for label in label_set),
-            f"the labels of {kind.name} are not valid",
-        )
+        is_set = isinstance(label_set, list) and bool(label_set) == kind.labelled
+        is_valid = is_set and all(type(n) is int and 0 < n < len(labels) for n in label_set)
+        require(is_valid, f"the labels of {kind.name} are not valid")
     return Moves(system, labels, label_sets, stored_value(record, "two_stage", bool))

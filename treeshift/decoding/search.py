@@ -187,9 +187,8 @@ def _best_label(
         if gold and machine.choices[choice, moves.CHOICE_LABEL] == gold:
             score -= margin
         if len(given) and score > top:
-            score -= _loss(
-                machine, work, given, parent, choice, machine.choices[choice, moves.CHOICE_LABEL]
-            )
+            label = machine.choices[choice, moves.CHOICE_LABEL]
+            score -= _loss(machine, work, given, parent, choice, label)
         best, top = (choice, score) if score > top else (best, top)
     return best
 
@@ -214,11 +213,8 @@ def _extend(
         choice, total = start + index, so_far + scores[index]
         if total <= worst and fork != GOLD:
             continue
-        label = (
-            machine.choices[choice, moves.CHOICE_LABEL]
-            if question
-            else label_of(machine, work, choice)
-        )
+        own_label = machine.choices[choice, moves.CHOICE_LABEL]
+        label = own_label if question else label_of(machine, work, choice)
         if label == ILLEGAL:
             continue
         if len(problem.given):
@@ -236,11 +232,8 @@ def _extend(
 def _realise(machine: Machine, work: Workspace, row: int) -> None:
     """Make the move of a candidate that has survived, unless its label is still open."""
     lattice = work.lattice
-    parent, choice, label = (
-        lattice[row, PARENT],
-        lattice[row, CHOICE],
-        int(lattice[row, TAKEN_LABEL]),
-    )
+    parent, choice = lattice[row, PARENT], lattice[row, CHOICE]
+    label = int(lattice[row, TAKEN_LABEL])
     for column in range(STATE, BEAM_START):
         lattice[row, column] = lattice[parent, column]
     if choice != WAITED:

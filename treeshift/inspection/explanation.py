@@ -138,7 +138,7 @@ def parser_input(parser: Parser, portion: Portion) -> tuple[list[Sentence], Batc
     """The sentences as the stages before the parser leave them, and as the parser reads them."""
     model = parser._model
     stages = [stage for stage in model.stages_for([]) if "words" not in stage.provides]
-    document = read_document(model, stages, ParseOptions(), portion)
+    document = read_document(model, stages, ParseOptions(), portion, None)
     for stage in stages:
         stage.annotate(document)
     return document.sentences(), model.parser.input_of(document)

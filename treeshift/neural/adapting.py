@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 import scipy.special
+from numpy.random import Generator, default_rng
 from numpy.typing import NDArray
 
 from treeshift.batches.batch import Batch
@@ -29,21 +30,16 @@ class Adapter:
 
     def begin(self, batch: Batch, trainers: Sequence[Trainer]) -> Longs:
         self._trainers, self._layouts = trainers, Layout.of(trainers)
-        width, random = (
-            self.encode(Batch.of_forms(["a"])).shape[1],
-            np.random.default_rng(self._seed),
-        )
+        width, random = self.encode(Batch.of_forms(["a"])).shape[1], default_rng(self._seed)
         self._weights: dict[str, FloatRows] = {}
         for number, layout in enumerate(self._layouts):
             self._weights |= nested(str(number), layout.first_weights(width, random))
-        self._moments = {
-            name: np.zeros((2, *w.shape), w.dtype) for name, w in self._weights.items()
-        }
+        self._moments = {name: np.stack([0 * w, 0 * w]) for name, w in self._weights.items()}
         self._moments["steps"] = np.zeros(1, np.float32)
         return batch.lengths.astype(np.int64)
 
     def step(self, batch: Batch, verdicts: Sequence[Verdicts], share: float, seed: int) -> float:
-        vectors, random, total = self.encode(batch), np.random.default_rng(seed), 0.0
+        vectors, random, total = self.encode(batch), default_rng(seed), 0.0
         self._moments["steps"] += 1
         for number, (layout, found) in enumerate(zip(self._layouts, verdicts, strict=True)):
             if len(found.keys):
@@ -82,29 +78,22 @@ class Adapter:
 
 
 def loss_and_gradients(
-    layout: Layout,
-    weights: Arrays,
-    vectors: FloatRows,
-    found: Verdicts,
-    random: np.random.Generator,
+    layout: Layout, weights: Arrays, vectors: FloatRows, found: Verdicts, random: Generator
 ) -> tuple[float, Arrays]:
     """Work out what `pytorch.heads.Head.loss` does, and its gradient for each array of weights."""
 
     def dropout_mask(like: FloatRows) -> NDArray[Any]:
-        return (random.random(like.shape, np.float32) >= layout.dropout) / np.float32(
-            1 - layout.dropout
-        )
+        is_kept = random.random(like.shape, np.float32) >= layout.dropout
+        return is_kept / np.float32(1 - layout.dropout)
 
     width, rows = len(weights["hidden_bias"]), layout.rows(found.keys, len(vectors))
     vectors = vectors * dropout_mask(vectors)
     slots = np.concatenate([weights["missing"], vectors @ weights["projection"].T])
-    table = np.concatenate(
-        [slots.reshape(-1, width), np.zeros((1, width), np.float32), weights["embeddings"]]
-    )
+    zeros = np.zeros((1, width), np.float32)
+    table = np.concatenate([slots.reshape(-1, width), zeros, weights["embeddings"]])
     bounds = np.arange(0, rows.size + 1, rows.shape[1])
-    sums = scipy.sparse.csr_array(
-        (np.ones(rows.size, np.float32), rows.ravel(), bounds), (len(rows), len(table))
-    )
+    ones = np.ones(rows.size, np.float32)
+    sums = scipy.sparse.csr_array((ones, rows.ravel(), bounds), (len(rows), len(table)))
     hidden = sums @ table + weights["hidden_bias"]
     gate = (hidden > 0) * dropout_mask(hidden)
     hidden *= gate

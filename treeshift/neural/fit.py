@@ -4,7 +4,6 @@ import dataclasses
 import hashlib
 import itertools
 import math
-import os
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ import numpy as np
 from treeshift.batches.batch import Batch
 from treeshift.classifiers.contract import Arrays
 from treeshift.decoding.predictor import Predictor
+from treeshift.formats.settings import NameOrPath
 from treeshift.learning.exploration import Verdicts
 from treeshift.learning.trainer import Trainer
 from treeshift.learning.training_set import due_in
@@ -47,18 +47,10 @@ class JointTrainer:
     """Made before any stage is trained, so that a missing encoder or device shows at once."""
 
     def __init__(
-        self,
-        learner: Learner,
-        settings: EncoderSettings,
-        checkpoint: str | os.PathLike[str] | None,
-        seed: int,
+        self, learner: Learner, settings: EncoderSettings, checkpoint: NameOrPath | None, seed: int
     ) -> None:
-        self._learner, self._settings, self._folder, self._seed = (
-            learner,
-            settings,
-            checkpoint,
-            seed,
-        )
+        self._learner, self._settings = learner, settings
+        self._folder, self._seed = checkpoint, seed
 
     def train(
         self, batch: Batch, trainers: Sequence[Trainer], passes: Longs, score_dev: DevScorer | None
@@ -87,9 +79,8 @@ class JointTrainer:
         for epoch in range(min(max(epochs, wanted), _MOST_EXTRA_EPOCHS * epochs)):
             used = np.flatnonzero(due_in(epoch, epochs, passes, phases))
             order = used[np.argsort(lengths[used] + 2 * random.random(len(used)))]
-            batches = np.split(
-                order, np.flatnonzero(np.diff(np.cumsum(lengths[order]) // size)) + 1
-            )
+            batch_of = np.cumsum(lengths[order]) // size
+            batches = np.split(order, np.flatnonzero(np.diff(batch_of)) + 1)
             schedule.append([batches[index] for index in random.permutation(len(batches))])
         return schedule
 
@@ -105,10 +96,8 @@ class JointTrainer:
             for sentences in track(batches[len(batches) - max(end - progress.step, 0) :], name):
                 losses.append(self._step(sentences, progress.step, ends[-1]))
                 progress.step += 1
-                if (
-                    progress.step < end
-                    and time.monotonic() - reported < SECONDS_BETWEEN_CHECKPOINTS
-                ):
+                is_due = time.monotonic() - reported >= SECONDS_BETWEEN_CHECKPOINTS
+                if progress.step < end and not is_due:
                     continue
                 report = f"update {progress.step:,} of {ends[-1]:,}, loss {np.mean(losses):.3f}"
                 if progress.step == end and score_dev:
@@ -120,9 +109,8 @@ class JointTrainer:
                 if checkpoint:
                     checkpoint.save(dataclasses.asdict(progress), self._state(best))
                 reported, losses = time.monotonic(), []
-                left = (
-                    (reported - began) / (progress.step - first_step) * (ends[-1] - progress.step)
-                )
+                pace = (reported - began) / (progress.step - first_step)
+                left = pace * (ends[-1] - progress.step)
                 log.info("%s: %s; %.0f minutes to go", name, report, left / 60)
         if best:
             self._learner.load(best, {})
@@ -134,9 +122,8 @@ class JointTrainer:
         self._row_of[words + 1] = np.arange(len(words)) + 1
         verdicts: list[Verdicts] = []
         for trainer in self._trainers:
-            asked = zip(
-                trainer.architecture.questions, trainer.explore(sentences, seed), strict=True
-            )
+            questions = trainer.architecture.questions
+            asked = zip(questions, trainer.explore(sentences, seed), strict=True)
             for question, found in asked:
                 # A vector's key becomes its word's row among these sentences.
                 is_slot = slots_of(question) != NO_SLOT

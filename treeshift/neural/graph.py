@@ -48,9 +48,7 @@ class Graph:
     def __post_init__(self) -> None:
         for node in self.nodes:
             if (operator := stored_value(node, "operator", str)) not in OPERATORS:
-                raise ModelError(
-                    f"its encoder uses the operator {operator!r}, which is not allowed"
-                )
+                raise ModelError(f"its encoder uses {operator!r}, which is not allowed")
 
     def __call__(self, pieces: Longs, casings: Longs) -> np.typing.NDArray[np.float32]:
         """A vector for each piece, given windows of one length."""
@@ -113,9 +111,8 @@ def _tensor(name: str, array: np.typing.NDArray[Any]) -> bytes:
 
 def _value(name: str, element: str, *dimensions: str) -> bytes:
     shape = b"".join(_field(1, _field(2, dimension)) for dimension in dimensions)
-    return _field(1, name) + _field(
-        2, _field(1, _field(1, _ELEMENT_TYPES[element]) + _field(2, shape))
-    )
+    tensor_type = _field(1, _ELEMENT_TYPES[element]) + _field(2, shape)
+    return _field(1, name) + _field(2, _field(1, tensor_type))
 
 
 def _field(number: int, value: int | float | str | bytes) -> bytes:

@@ -89,9 +89,7 @@ class Layout:
     def compiled(self, weights: Arrays) -> NeuralScorer:
         whole, scales = quantised(weights["projection"], 127)
         # Half the bits do as well, and the file packs smaller.
-        arrays = {
-            name: each.astype(np.float16).astype(np.float32) for name, each in weights.items()
-        }
+        arrays = {name: w.astype(np.float16).astype(np.float32) for name, w in weights.items()}
         arrays |= {"projection": whole.astype(np.int8), "scales": scales, **self._features.arrays()}
         scorer = copy.deepcopy(self._blank)
         scorer.restore(self.question, arrays)

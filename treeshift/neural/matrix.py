@@ -23,9 +23,6 @@ _ROWS = 4
 SUMS = _ROWS * COLUMNS
 """The length of the array that `multiply` and `quantise` work in."""
 
-LARGEST_EMBEDDING = 31
-"""Six bits do as well as eight, and embeddings are most of a model's file."""
-
 _ZERO = 64
 """What stands for zero in a row, whose numbers run from 1 to 127."""
 
@@ -78,9 +75,8 @@ class Rows(NamedTuple):
 
     @classmethod
     def blank(cls, count: int, width: int) -> "Rows":
-        return cls(
-            np.zeros(count * (width + -width % GROUP), np.uint8), np.zeros(count, np.float32)
-        )
+        depth = width + -width % GROUP
+        return cls(np.zeros(count * depth, np.uint8), np.zeros(count, np.float32))
 
 
 def quantised_rows(rows: FloatRows) -> Rows:

@@ -113,9 +113,8 @@ class Recurrent(Network):
         for first, end in itertools.pairwise(_runs(starts)):
             own = words[starts[first] : starts[end]]
             inputs = Rows(values[form_of[own]].reshape(-1), scales[form_of[own]])
-            vectors[own] = self._through_layers(
-                inputs, starts[first : end + 1] - starts[first], work
-            )
+            own_starts = starts[first : end + 1] - starts[first]
+            vectors[own] = self._through_layers(inputs, own_starts, work)
         return vectors
 
     def _through_layers(self, inputs: Rows, starts: Ints, work: _Work) -> FloatRows:
@@ -194,11 +193,8 @@ def _step(cell: Cell, abreast: int, row: int, half: int, work: _Work, outputs: F
     size, units, quantised = len(cell.bias), len(cell.bias) // GATES, work.quantised
     multiply(cell.of_state, quantised.values, quantised.scales[:abreast], work.sums, work.gates)
     for sentence in range(abreast):
-        gates, from_input = (
-            work.gates[sentence * size :],
-            work.from_inputs[(row + sentence) * size :],
-        )
-        _remember(gates, from_input, cell.bias, work.memories[sentence * units :])
+        gates, memory = work.gates[sentence * size :], work.memories[sentence * units :]
+        _remember(gates, work.from_inputs[(row + sentence) * size :], cell.bias, memory)
     for index in range(abreast * units):
         work.states[index] = _tanh(work.memories[index])
     for sentence in range(abreast):
@@ -225,19 +221,15 @@ def _look_ahead(
     cell: Cell, way: int, inputs: Rows, firsts: Ints, lengths: Ints, step: int, work: _Work
 ) -> None:
     """Multiply the inputs of the next steps, as many as there is room for."""
-    count, depth = 0, cell.of_input.depth
+    count, depth, ahead = 0, cell.of_input.depth, work.inputs
     while step < lengths[0] and count + _count_longer(lengths, step) <= _AHEAD:
         for sentence in range(_count_longer(lengths, step)):
             word = work.words[count] = firsts[sentence] + way * step
-            copy_bytes(
-                inputs.values, word * depth, (word + 1) * depth, work.inputs.values, count * depth
-            )
-            work.inputs.scales[count] = inputs.scales[word]
+            copy_bytes(inputs.values, word * depth, (word + 1) * depth, ahead.values, count * depth)
+            ahead.scales[count] = inputs.scales[word]
             count += 1
         step += 1
-    multiply(
-        cell.of_input, work.inputs.values, work.inputs.scales[:count], work.sums, work.from_inputs
-    )
+    multiply(cell.of_input, ahead.values, ahead.scales[:count], work.sums, work.from_inputs)
 
 
 @entry

@@ -56,13 +56,8 @@ def _outputs(table: Bytes, hidden: Floats, spare: Longs, scores: Floats) -> None
         sums, scale = spare.view(np.int32), spare[SUMS:].view(np.float32)[:1]
         values = spare[SUMS + 1 :].view(np.uint8)
         scale[0] = quantise(hidden, sums, values)
-        multiply(
-            Matrix(weights, scales, offsets, len(hidden) + -len(hidden) % GROUP),
-            values,
-            scale,
-            sums,
-            scores,
-        )
+        matrix = Matrix(weights, scales, offsets, len(hidden) + -len(hidden) % GROUP)
+        multiply(matrix, values, scale, sums, scores)
         _add(scores, bias, 0)
         return
     for choice in range(len(scores)):
@@ -161,9 +156,8 @@ class NeuralScorer(VectorClassifier):
         unpack(table, PLACES).view(np.int64)[0] = len(self._weights)
 
     def read(self, table: Bytes, vectors: FloatRows, first_word: int) -> None:
-        require(
-            vectors.shape[1] == self._projection.shape[1], "its scorer does not fit its encoder"
-        )
+        fits = vectors.shape[1] == self._projection.shape[1]
+        require(fits, "its scorer does not fit its encoder")
         unpack(table, PLACES).view(np.int64)[1] = first_word
         rows = table[len(self._weights) :].view(np.float32)[len(self._missing) :]
         rows = rows[: len(vectors) * len(self._missing)]

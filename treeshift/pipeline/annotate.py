@@ -51,16 +51,13 @@ class Annotator:
     def __post_init__(self) -> None:
         for name, value in (("beam", self.options.beam), ("best", self.options.best)):
             if value is not None and not (isinstance(value, int) and 1 <= value <= limits.BEAM):
-                raise UsageError(
-                    f"{name} must be from 1 to the limit of {limits.BEAM}, not {value}"
-                )
+                allowed = f"from 1 to the limit of {limits.BEAM}"
+                raise UsageError(f"{name} must be {allowed}, not {value}")
         task = self.tasks[0]
         if self.options.until is not None:
             self._check_until()
         if self.options.both and len(self.model.parsers) == 1 and not self.second:
-            raise UsageError(
-                f"this model gives only {task}; for both trees, train on two treebanks"
-            )
+            raise UsageError(f"this model gives only {task}; for both, train on two treebanks")
         if self.options.retag and not self.model.stage(Tagger):
             raise UsageError("this model cannot retag: it has no tagger")
         if self.options.keep_arcs and task != "dependencies":
@@ -163,8 +160,7 @@ class Totals:
 
     def report(self) -> None:
         if self.failed:
-            warn(
-                f"{self.failed:,} of {self.parsed:,} parses failed, and were given a flat analysis"
-            )
+            share = f"{self.failed:,} of {self.parsed:,}"
+            warn(f"{share} parses failed, and were given a flat analysis")
         if self.skipped:
             log.warning("skipped %d bad sentences, and parsed %d", self.skipped, self.parsed)

@@ -23,10 +23,8 @@ from treeshift.stages.tree_parser import TreeParser
 from treeshift.stored import nested, require, stored_value, within
 from treeshift.tasks import TASKS
 
-BUNDLED = {
-    name: Path(__file__).parents[1] / "models" / f"en-{name}.model"
-    for name in ("dependencies", "constituents", "neural")
-}
+_NAMES = ("dependencies", "constituents", "neural")
+BUNDLED = {name: Path(__file__).parents[1] / "models" / f"en-{name}.model" for name in _NAMES}
 
 S = TypeVar("S", bound=Stage)
 

@@ -25,9 +25,7 @@ class Rendered(NamedTuple):
     @classmethod
     def of_sentences(cls, texts: Sequence[str]) -> "Rendered":
         """Take the text of each sentence, which may have any number of gaps."""
-        sentences = [
-            index for index, text in enumerate(texts) for _ in range(text.count(UNNUMBERED))
-        ]
+        sentences = [at for at, text in enumerate(texts) for _ in range(text.count(UNNUMBERED))]
         return cls("".join(texts).encode().split(_GAP), sentences)
 
     def numbered(self, first: int) -> bytes:

@@ -19,10 +19,8 @@ def prepare_folder(folder: Path, inputs: Sequence[Source]) -> None:
             raise UsageError("only files and folders can be parsed into a folder", source.name)
     for root in {source.folder for source in inputs if source.folder}:
         if folder.resolve().is_relative_to(Path(root).resolve()):
-            raise UsageError(
-                f"the output must be outside {root}, or a rerun would take it for input",
-                str(folder),
-            )
+            problem = f"the output must be outside {root}, or a rerun would take it for input"
+            raise UsageError(problem, str(folder))
     with writing_to(str(folder)):
         prepare_writable(folder)
 
@@ -34,9 +32,8 @@ def unfinished(folder: Path, inputs: Sequence[Source], format: str) -> dict[str,
     for source in inputs:
         target = folder / _output_name(source, format)
         if target in targets:
-            raise UsageError(
-                f"both {targets[target].name} and {source.name} would be written here", str(target)
-            )
+            problem = f"both {targets[target].name} and {source.name} would be written here"
+            raise UsageError(problem, str(target))
         if os.path.realpath(target) in input_files:
             raise UsageError("this is an input too; write to another folder", str(target))
         targets[target] = source

@@ -1,7 +1,5 @@
 """One portion of input as a document, by the quickest way that its format allows."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from treeshift import limits
@@ -26,11 +24,7 @@ _LAST_LETTER = (Attribute(FORM, View.LOWER, -1),)
 
 
 def read_document(
-    model: Model,
-    stages: Sequence[Stage],
-    options: ParseOptions,
-    portion: Portion,
-    on_error: OnError = None,
+    model: Model, stages: list[Stage], options: ParseOptions, portion: Portion, on_error: OnError
 ) -> Document:
     """Find the words. A sentence that the model cannot take is an error, or goes to `on_error`."""
     block = portion if isinstance(portion, Block) else None

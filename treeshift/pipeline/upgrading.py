@@ -33,9 +33,8 @@ def upgrade(record: dict[str, Any]) -> None:
         require(len(ordered) == len(stages), "it has a stage of no known kind")
         record["stages"] = {name: _DEFAULTS.get(name, {}) | each for name, each in ordered.items()}
         for each in (each for name, each in record["stages"].items() if name.startswith("parser")):
-            each["tag_map"] = {"inflected": [], "features": []} | stored_value(
-                each, "tag_map", dict
-            )
+            tag_map = stored_value(each, "tag_map", dict)
+            each["tag_map"] = {"inflected": [], "features": []} | tag_map
 
 
 def _predictors(part: Any) -> list[dict[str, Any]]:

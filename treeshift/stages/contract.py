@@ -55,9 +55,7 @@ class Stage(ABC):
 
     def __init_subclass__(cls) -> None:
         for layer in {*cls.needs, *cls.provides} - {*LAYERS}:
-            raise ExtensionError(
-                f"the stage {cls.__name__} names an {unknown('layer', layer, LAYERS)}"
-            )
+            raise ExtensionError(f"{cls.__name__} names an {unknown('layer', layer, LAYERS)}")
         if "name" in vars(cls):
             STAGES.add(cls.name, cls)
 

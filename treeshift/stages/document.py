@@ -150,11 +150,8 @@ class Document:
     def update_ranked(self, alternatives: Sequence[Sequence[Sentence]]) -> None:
         """Put in each sentence's place one or more copies of it, best first."""
         spans = itertools.pairwise(self.batch.starts.tolist())
-        words = [
-            word
-            for copies, span in zip(alternatives, spans, strict=True)
-            for word in len(copies) * [*range(*span)]
-        ]
+        pairs = zip(alternatives, spans, strict=True)
+        words = [word for copies, span in pairs for _ in copies for word in range(*span)]
         self.ranks = [rank for copies in alternatives for rank in range(1, len(copies) + 1)]
         self._take(list(itertools.chain.from_iterable(alternatives)), np.array(words, np.int32))
 

@@ -91,9 +91,8 @@ class Encoder(Stage):
 
         has_dev = any(each.task in training.dev and not each.stage_of for each in taught)
         trainers = [each.trainer for each in taught]
-        network, predictors = training.joint.train(
-            batch, trainers, passes, score_dev if has_dev else None
-        )
+        scorer = score_dev if has_dev else None
+        network, predictors = training.joint.train(batch, trainers, passes, scorer)
         training.taught.update(zip(lessons, predictors, strict=True))
         return cls(network)
 
@@ -126,7 +125,5 @@ def _passes(training: Training, lessons: list[Lesson], is_of: Mapping[str, Mask]
     if not training.silver:
         return gold
     teaches = training.silver.teaches
-    silver = [
-        teaches[task] * min(each.silver_passes, each.epochs) for task, each in settings.items()
-    ]
+    silver = [teaches[task] * min(s.silver_passes, s.epochs) for task, s in settings.items()]
     return np.append(gold, np.max(silver, axis=0))

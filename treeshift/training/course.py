@@ -156,16 +156,13 @@ class Training:
         derivations = [derivation(parser.oracle, sentence, system) for sentence in sentences]
         gold = partial(prepared.task.gold, sentences)
         examples = TrainingSet(system, batch, derivations, parser.oracle.cost, gold, silver)
-        trainer = Trainer(
-            parser.predictor, examples if is_own is None else examples.within(batch, is_own)
-        )
+        examples = examples if is_own is None else examples.within(batch, is_own)
+        trainer = Trainer(parser.predictor, examples)
         is_derivable = trainer.is_derivable[: trainer.gold_sentences]
         is_derivable = is_derivable if is_own is None else is_derivable[is_own]
         if left_out := list(itertools.compress(sentences, ~is_derivable)):
-            problem = (
-                f"{system.name} cannot build this tree within its limits; "
-                f"{len(left_out):,} of {len(sentences):,} trees are left out"
-            )
+            share = f"{len(left_out):,} of {len(sentences):,} trees are left out"
+            problem = f"{system.name} cannot build this tree within its limits; {share}"
             log.warning("%s", located(problem, left_out[0].source, left_out[0].line))
         return trainer
 
@@ -207,6 +204,5 @@ class Training:
             **({"silver words": len(self.silver.batch.cells)} if self.silver else {}),
             "dev": scores,
         }
-        return (
-            continued_about(self.spec.start.about, about, self.spec) if self.spec.start else about
-        )
+        start = self.spec.start
+        return continued_about(start.about, about, self.spec) if start else about

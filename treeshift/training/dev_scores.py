@@ -77,7 +77,5 @@ class DevSet:
 
 
 def _report(scores: dict[str, Any]) -> str:
-    return ", ".join(
-        f"{name.upper() if len(name) <= 3 else name} {figure(value)}"
-        for name, value in scores.items()
-    )
+    names = {name: name.upper() if len(name) <= 3 else name for name in scores}
+    return ", ".join(f"{names[name]} {figure(value)}" for name, value in scores.items())

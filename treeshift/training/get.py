@@ -168,9 +168,7 @@ def _divided(
         sentences, words = sentences + 1, words + len(sentence)
         blanks += sum(word.form == BLANK for word in sentence.words)
     if 2 * blanks > words:
-        problem = (
-            "this treebank is distributed without its words, which have a licence of their own"
-        )
+        problem = "this treebank is distributed without its words, which have their own licence"
         raise InputError(f"{problem}. Add them as its README says, and use `treeshift train`", name)
     dev = list(itertools.islice(formats.read(release.splits["dev"]), _MOST_DEV_SENTENCES))
     if sentences < (1 if dev else 2):

@@ -53,9 +53,8 @@ class Language:
 
 
 def _lines(name: str, kind: str) -> list[Line]:
-    packaged = {
-        path.stem.removesuffix(f"-{kind}"): path for path in _PACKAGED.glob(f"*-{kind}.txt")
-    }
+    paths = _PACKAGED.glob(f"*-{kind}.txt")
+    packaged = {path.stem.removesuffix(f"-{kind}"): path for path in paths}
     if name and name not in packaged and os.path.basename(name) == Path(name).stem == name:
         raise UsageError(unknown(f"list of {kind}", name, packaged))
     return split_lines(read_text(packaged.get(name, name)), name) if name else []

@@ -11,12 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from treeshift.classifiers.contract import (
-    CLASSIFIERS,
-    Classifier,
-    OnlineClassifier,
-    VectorClassifier,
-)
+from treeshift.classifiers.contract import CLASSIFIERS, OnlineClassifier, VectorClassifier
 from treeshift.errors import InputError, UsageError, unknown
 from treeshift.features.files import SIZES
 from treeshift.formats.settings import read_text
@@ -67,9 +62,7 @@ class Recipe:
     ignored: Mapping[str, str] = field(default_factory=dict)
     stages: tuple[str, ...] = ()
 
-    def changed(
-        self, table: str, changes: Mapping[str, Any], learner: type | None = None
-    ) -> Recipe:
+    def changed(self, table: str, changes: Mapping[str, Any], learner: Any = None) -> Recipe:
         """`learner` is the class of a classifier that was given as an object."""
         old = self.tables[table]
         if isinstance(old, Settings):
@@ -114,9 +107,8 @@ def _applied(recipe: Recipe, entries: dict[str, Any], folder: Path) -> Recipe:
     parser_keys = [field.name for field in dataclasses.fields(ParserSettings)]
     for key, value in entries.items():
         if key not in (*TABLES, *parser_keys):
-            raise UsageError(
-                unknown("key", key, ["base", "description", "stages", *TABLES, *parser_keys])
-            )
+            choices = ["base", "description", "stages", *TABLES, *parser_keys]
+            raise UsageError(unknown("key", key, choices))
         if key in TABLES and not isinstance(value, dict):
             raise UsageError(f"{key!r} must be a table")
     shared = {key: value for key, value in entries.items() if key not in TABLES}
@@ -146,15 +138,12 @@ def _names_file(value: object) -> bool:
     return is_name and bool(Path(str(value)).suffix or os.path.dirname(str(value)))
 
 
-def _changed(
-    old: Settings, changes: Mapping[str, Any], table: str, learner: type | None
-) -> Settings:
+def _changed(old: Settings, changes: Mapping[str, Any], table: str, learner: Any) -> Settings:
     """A change does not inherit what was chosen to suit the old value."""
     values = dataclasses.asdict(old)
     configure(type(old), changes, table)
     if learner or changes.get("classifier", old.classifier) != old.classifier:
-        kind = learner or CLASSIFIERS.find(changes["classifier"])
-        assert issubclass(kind, Classifier)
+        kind: Any = learner or CLASSIFIERS.find(changes["classifier"])
         values["classifier_options"] = {}
         if not issubclass(kind, OnlineClassifier):
             values["beam"] = 1
@@ -177,9 +166,8 @@ def _changed(
         values["crossing_system"] = ""
     new = configure(type(old), values | dict(changes), table)
     if "classifier_options" in changes:
-        configure(
-            learner or CLASSIFIERS.find(new.classifier), new.classifier_options, new.classifier
-        )
+        kind = learner or CLASSIFIERS.find(new.classifier)
+        configure(kind, new.classifier_options, new.classifier)
     if isinstance(new, ParserSettings) and "system_options" in changes:
         configure(SYSTEMS.find(new.system), new.system_options, new.system)
     return new

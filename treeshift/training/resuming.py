@@ -12,16 +12,8 @@ from treeshift.training.recipes import Recipe, load_recipe
 from treeshift.training.specs import ModelSpec, ParserSpec
 
 _CHANGEABLE = ("beam", "epochs")
-_OF_LEARNING = (
-    *_CHANGEABLE,
-    "threshold",
-    "training_beam",
-    "margin",
-    "dropout",
-    "word_dropout",
-    "exploration",
-    "silver_passes",
-)
+_OF_LEARNING: tuple[str, ...] = (*_CHANGEABLE, "threshold", "training_beam", "margin", "dropout")
+_OF_LEARNING += ("word_dropout", "exploration", "silver_passes")
 
 
 def resumed_spec(
@@ -35,9 +27,8 @@ def resumed_spec(
     """The model says what is learnt. A recipe, or else the model's own, says only how."""
     changes = {key: value for key, value in overrides.items() if value is not None}
     for key in changes.keys() - _CHANGEABLE:
-        raise UsageError(
-            f"{key.replace('_', ' ')} cannot change when training goes on from a model"
-        )
+        name = key.replace("_", " ")
+        raise UsageError(f"{name} cannot change when training goes on from a model")
     for task in set(tasks) - model.parsers.keys():
         raise UsageError(f"the treebank has {task}, but the model to go on from does not give them")
     recipe = recipe or _recipe_of(model)

@@ -32,9 +32,8 @@ class SilverTreebank:
     def __init__(self, source: Treebank, tasks: Collection[str], encoding: str | None) -> None:
         items, self._encoding = list(items_of(source)), encoding
         # A file is read again for its trees. A stream cannot be, and so is kept whole.
-        self._items: list[Any] = (
-            items if all(map(_is_on_disk, items)) else list(sentences_of(items, encoding))
-        )
+        is_on_disk = all(map(_is_on_disk, items))
+        self._items: list[Any] = items if is_on_disk else list(sentences_of(items, encoding))
         batches, marks = [], []
         for sentences in self._parts():
             batches.append(Batch.of(sentences).without(ID, DEPS, MISC).compact())
@@ -64,12 +63,10 @@ class SilverTreebank:
         task, system = prepared.task, prepared.system
 
         def trees(sentences: list[Sentence]) -> list[Sentence | None]:
-            return [
-                task.prepare(_with_tree(each, task.name), system)
-                if _has_tree(each, task.name)
-                else None
-                for each in sentences
-            ]
+            found = (
+                _with_tree(s, task.name) if _has_tree(s, task.name) else None for s in sentences
+            )
+            return [each and task.prepare(each, system) for each in found]
 
         def paths(moves: Moves) -> Paths:
             log.info("following the oracle through the silver trees")
@@ -81,9 +78,8 @@ class SilverTreebank:
 
         def gold(moves: Moves) -> IntRows:
             parts = (zip(trees(sentences), sentences, strict=True) for sentences in self._parts())
-            return np.concatenate(
-                [task.gold([tree or plain for tree, plain in part], moves) for part in parts]
-            )
+            rows = [task.gold([tree or plain for tree, plain in part], moves) for part in parts]
+            return np.concatenate(rows)
 
         return Silver(self.batch, paths, gold) if self.teaches[task.name].any() else None
 

@@ -48,16 +48,8 @@ from treeshift.trees.sentence import Sentence
 
 S = TypeVar("S", bound=Stage)
 
-BUILT_IN_STAGES: tuple[type[Stage], ...] = (
-    Tokenizer,
-    Normaliser,
-    Tagger,
-    Lemmatiser,
-    *PARSERS.values(),
-    Mender,
-    Enhancer,
-    FunctionTagger,
-)
+_OF_WORDS = Tokenizer, Normaliser, Tagger, Lemmatiser
+BUILT_IN_STAGES = (*_OF_WORDS, *PARSERS.values(), Mender, Enhancer, FunctionTagger)
 """In the order that they run. An encoder goes before the first that reads its vectors."""
 
 _FOR_ONE_SYSTEM = ("system", "features")
@@ -142,9 +134,8 @@ class ModelSpec:
                 f"the classifier {classifier.name} learns from all its examples at once, and so "
                 "cannot go on; train it anew on both treebanks"
             )
-        return PredictorSpec(
-            name, self.recipe.tables[table], classifier, [], self.seed, start=start
-        )
+        settings = self.recipe.tables[table]
+        return PredictorSpec(name, settings, classifier, [], self.seed, start=start)
 
 
 def _place_of(kind: type[Stage], kinds: Sequence[type[Stage]]) -> int:
@@ -164,11 +155,8 @@ def model_spec(
 
     With two tasks, a system, its features and its oracle are for the one that it builds.
     """
-    changes = {
-        key: os.fspath(value) if isinstance(value, os.PathLike) else value
-        for key, value in overrides.items()
-        if value is not None
-    }
+    given = ((key, value) for key, value in overrides.items() if value is not None)
+    changes = {key: os.fspath(v) if isinstance(v, os.PathLike) else v for key, v in given}
     parsers, chosen = {}, next(iter(tasks), None)
     if len(tasks) > 1 and "system" in changes:
         chosen = as_system(changes["system"]).task
@@ -183,9 +171,8 @@ def model_spec(
 def fitted_to_crossing(recipe: Recipe, treebank: Sequence[Sentence]) -> Recipe:
     """With its `crossing_system` as its system, if many of the treebank's arcs cross."""
     name = recipe.tables["dependencies"].crossing_system
-    if name and sum(map(count_lifted, treebank)) > max(
-        _MANY_CROSSING * sum(map(len, treebank)), _FEW_ARCS
-    ):
+    many = max(_MANY_CROSSING * sum(map(len, treebank)), _FEW_ARCS)
+    if name and sum(map(count_lifted, treebank)) > many:
         log.info("many arcs cross, so the system is %s", name)
         return recipe.changed("dependencies", {"system": name})
     return recipe
@@ -248,9 +235,8 @@ def _spec(
     if classifier is None:
         kind = CLASSIFIERS.find(settings.classifier)
         classifier = configure(kind, settings.classifier_options, settings.classifier)
-    spec = PredictorSpec(
-        name, settings, classifier, lines, seed, working_columns=system.working_columns
-    )
+    working = system.working_columns
+    spec = PredictorSpec(name, settings, classifier, lines, seed, working_columns=working)
     if spec.is_neural != any(VECTOR in attributes_of(templates) for templates in sections):
         raise UsageError("templates such as s0.vector and the classifier `neural` need each other")
     return spec

@@ -108,15 +108,12 @@ def train(
 def _stage_kind(given: object) -> type[Stage]:
     kind = STAGES.find(given) if isinstance(given, str) else given
     if not (isinstance(kind, type) and issubclass(kind, Stage) and hasattr(kind, "name")):
-        raise UsageError(
-            f"a stage is a subclass of Stage with a `name`, or that name, not {given!r}"
-        )
+        raise UsageError(f"expected a subclass of Stage with a `name`, or that name, not {given!r}")
     if STAGES.is_built_in(kind.name):
         raise UsageError(f"the stage {kind.name!r} is built in; name only stages of your own")
     if kind.__abstractmethods__:
-        raise UsageError(
-            f"the stage {kind.name!r} lacks {', '.join(sorted(kind.__abstractmethods__))}"
-        )
+        lacking = ", ".join(sorted(kind.__abstractmethods__))
+        raise UsageError(f"the stage {kind.name!r} lacks {lacking}")
     return kind
 
 

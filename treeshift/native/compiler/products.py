@@ -1,5 +1,6 @@
 """The vector instructions that stand for `native/products.py` in a kernel."""
 
+import itertools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -50,9 +51,8 @@ def _plainly(builder: Any, sums: Any, inputs: Any, weights: Any) -> Any:
     products = builder.mul(builder.sext(inputs, shorts), builder.sext(weights, shorts))
     for first in range(GROUP):
         places = sums.type(list(range(first, shorts.count, GROUP)))
-        sums = builder.add(
-            sums, builder.sext(builder.shuffle_vector(products, products, places), sums.type)
-        )
+        chosen = builder.shuffle_vector(products, products, places)
+        sums = builder.add(sums, builder.sext(chosen, sums.type))
     return sums
 
 
@@ -77,15 +77,10 @@ _IMPLIED = {"apple": {"+dotprod"}, "x86-64-v3": {"+avx2"}, "x86-64-v4": {"+avx2"
 
 def _lower_multiply_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     rows, (add, lanes, registers) = signature.args[0].literal_value, _instructions(context)
-    inputs, tile, sums = (
-        context.make_array(kind)(context, builder, each)
-        for kind, each in zip(signature.args[1:], arguments[1:], strict=True)
-    )
-    index, of_sums, of_bytes = (
-        tile.nitems.type,
-        ir.VectorType(_INT32, lanes),
-        ir.VectorType(_INT8, GROUP * lanes),
-    )
+    arrays = zip(signature.args[1:], arguments[1:], strict=True)
+    inputs, tile, sums = (context.make_array(kind)(context, builder, each) for kind, each in arrays)
+    of_sums, of_bytes = ir.VectorType(_INT32, lanes), ir.VectorType(_INT8, GROUP * lanes)
+    index = tile.nitems.type
     depth = builder.udiv(tile.nitems, index(COLUMNS))
 
     def at(array: Any, place: Any, kind: Any) -> Any:
@@ -98,11 +93,8 @@ def _lower_multiply_tile(context: Any, builder: Any, signature: Any, arguments: 
     columns_at_once = min(registers // rows * lanes, COLUMNS)
     for first in range(0, COLUMNS, columns_at_once):
         columns = range(first, first + columns_at_once, lanes)
-        totals = {
-            (row, column): cgutils.alloca_once_value(builder, of_sums(None))
-            for row in range(rows)
-            for column in columns
-        }
+        cells = itertools.product(range(rows), columns)
+        totals = {cell: cgutils.alloca_once_value(builder, of_sums(None)) for cell in cells}
         with cgutils.for_range_slice(builder, index(0), depth, index(GROUP)) as (place, _):
             for (row, column), total in totals.items():
                 group = builder.add(builder.mul(depth, index(row)), place)
@@ -111,9 +103,8 @@ def _lower_multiply_tile(context: Any, builder: Any, signature: Any, arguments: 
                 weights = builder.load(at(tile, start, of_bytes), align=1)
                 builder.store(add(builder, builder.load(total), repeated, weights), total)
         for (row, column), total in totals.items():
-            builder.store(
-                builder.load(total), at(sums, index(row * COLUMNS + column), of_sums), align=4
-            )
+            address = at(sums, index(row * COLUMNS + column), of_sums)
+            builder.store(builder.load(total), address, align=4)
     return context.get_dummy_value()
 
 

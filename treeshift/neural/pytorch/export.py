@@ -17,12 +17,13 @@ import torch
 
 from treeshift.errors import TreeshiftError, UsageError
 from treeshift.neural.graph import INPUTS, OPSET, OUTPUT, Graph
-from treeshift.neural.matrix import LARGEST_EMBEDDING, quantised
+from treeshift.neural.matrix import quantised
 
 _LARGEST_WEIGHT = 63
 """Seven bits, since processors without VNNI add pairs of products in sixteen."""
 
-_LARGE_TABLE = 2**16
+_LARGE_TABLE, _LARGEST_EMBEDDING = 2**16, 31
+"""Six bits do as well as eight for a table of embeddings, which is most of the file."""
 
 
 def export(encoder: torch.nn.Module) -> Graph:
@@ -66,9 +67,7 @@ class _Quantiser:
     def __init__(self, exported: Any) -> None:
         self._nodes: list[dict[str, Any]] = []
         self._made: set[str] = set()
-        self._constants = {
-            each.name: onnx.numpy_helper.to_array(each) for each in exported.initializer
-        }
+        self._constants = {c.name: onnx.numpy_helper.to_array(c) for c in exported.initializer}
         self._constants |= {
             "last axis": np.array([-1]),
             "one": np.array(1, np.float32),
@@ -92,9 +91,8 @@ class _Quantiser:
             ((kind, value),) = attributes.items()
             self._constants[outputs[0]] = np.asarray(value, np.float32 if "float" in kind else None)
         elif operator == "ConstantOfShape":
-            self._constants[fill := f"{outputs[0]} fill"] = attributes.get(
-                "value", np.zeros(1, "f")
-            )
+            fill = f"{outputs[0]} fill"
+            self._constants[fill] = attributes.get("value", np.zeros(1, "f"))
             self._add("Expand", outputs[0], fill, *inputs)
         elif operator == "MatMul" and sizes[1]:
             self._product(inputs[0], inputs[1], outputs[0])
@@ -123,7 +121,7 @@ class _Quantiser:
         add("Mul", output, add("MatMulIntegerToFloat", f"{output} unscaled", *operands), scale)
 
     def _look_up(self, table: str, indices: str, output: str) -> None:
-        whole, scales = quantised(self._constants[table], LARGEST_EMBEDDING)
+        whole, scales = quantised(self._constants[table], _LARGEST_EMBEDDING)
         self._constants[f"{table} int8"] = whole.astype(np.int8)
         self._constants[f"{table} scales"] = scales
         add = self._add

@@ -15,9 +15,8 @@ class Head(torch.nn.Module):
     def __init__(self, layout: Layout, weights: Arrays) -> None:
         super().__init__()
         self.layout = layout
-        self.weights = torch.nn.ParameterDict(
-            {name: torch.tensor(w) for name, w in weights.items()}
-        )
+        tensors = {name: torch.tensor(each) for name, each in weights.items()}
+        self.weights = torch.nn.ParameterDict(tensors)
 
     def forward(self, vectors: torch.Tensor, keys: LongRows) -> torch.Tensor:
         """Score the choices of each decision."""
@@ -39,6 +38,5 @@ class Head(torch.nn.Module):
         return -((chances * (marks == RIGHT)).sum(1) + 1e-30).log().sum()
 
     def compiled(self) -> NeuralScorer:
-        return self.layout.compiled(
-            {name: w.detach().cpu().numpy() for name, w in self.weights.items()}
-        )
+        arrays = {name: each.detach().cpu().numpy() for name, each in self.weights.items()}
+        return self.layout.compiled(arrays)

@@ -37,9 +37,8 @@ class JointLearner:
         torch.manual_seed(self._seed)
         lengths, random = self._encoder.prepare(batch), np.random.default_rng(self._seed)
         self._trainers, width = trainers, self._encoder.width
-        self._heads = [
-            Head(each, each.first_weights(width, random)) for each in Layout.of(trainers)
-        ]
+        layouts = Layout.of(trainers)
+        self._heads = [Head(each, each.first_weights(width, random)) for each in layouts]
         self._network = torch.nn.ModuleList([self._encoder, *self._heads]).to(self._device)
         self._weights = {name: w for name, w in self._network.named_parameters() if w.requires_grad}
         tuned = self._encoder.tuned_weights()
@@ -63,9 +62,8 @@ class JointLearner:
         self._network.train()
         with mixed_precision(self._device):
             vectors = self._encoder.word_vectors(batch)
-            loss = torch.stack([head.loss(vectors, found) for head, found in asked]).sum() / len(
-                vectors
-            )
+            losses = [head.loss(vectors, found) for head, found in asked]
+            loss = torch.stack(losses).sum() / len(vectors)
         torch.autograd.backward(loss)
         torch.nn.utils.clip_grad_norm_(list(self._weights.values()), 5.0)
         rates = self._settings.learning_rate, self._settings.scorer_learning_rate

@@ -28,9 +28,8 @@ class Muon(torch.optim.Optimizer):
                 mean.lerp_(matrix.grad, 1 - _MOMENTUM)
                 direction = _orthogonal(matrix.grad.lerp(mean, _MOMENTUM))
                 size = 0.2 * max(matrix.shape) ** 0.5  # That of Adam's steps (Liu and others 2025).
-                matrix.mul_(1 - group["lr"] * _WEIGHT_DECAY).sub_(
-                    direction, alpha=group["lr"] * size
-                )
+                matrix.mul_(1 - group["lr"] * _WEIGHT_DECAY)
+                matrix.sub_(direction, alpha=group["lr"] * size)
 
 
 def _orthogonal(matrix: torch.Tensor) -> torch.Tensor:

@@ -112,14 +112,11 @@ def _fetch(settings: EncoderSettings) -> tuple[Any, Any]:
         raise
     except Exception as error:  # The hub, its HTTP client and each loader have their own.
         reason = str(error).strip().partition("\n")[0]
-        advice = (
-            "It must be what `save_pretrained` writes, with no code of its own"
-            if os.path.isdir(name)
-            else "Check the name and the network, or download it and give --encoder FOLDER"
-        )
-        raise InputError(
-            f"cannot load this encoder: {reason.rstrip('.')}. {advice}", name
-        ) from error
+        advice = "Check the name and the network, or download it and give --encoder FOLDER"
+        if os.path.isdir(name):
+            advice = "It must be what `save_pretrained` writes, with no code of its own"
+        problem = f"cannot load this encoder: {reason.rstrip('.')}. {advice}"
+        raise InputError(problem, name) from error
 
 
 @contextlib.contextmanager
@@ -140,9 +137,7 @@ def _quiet() -> Iterator[None]:
 
 def _vocabulary(tokenizer: Any, positions: int) -> Vocabulary:
     if not hasattr(tokenizer, "backend_tokenizer"):
-        raise UsageError(
-            "this encoder's tokenizer is not one that the `tokenizers` library can run"
-        )
+        raise UsageError("the `tokenizers` library cannot run this encoder's tokenizer")
     tokenizer.backend_tokenizer.no_padding()
     sample = tokenizer.backend_tokenizer.encode("a")
     is_special = [word is None for word in sample.word_ids]

@@ -8,13 +8,16 @@ from treeshift.batches.batch import Batch
 from treeshift.classifiers.contract import Arrays
 from treeshift.native.dictionary import dictionary, look_up_rows
 from treeshift.native.types import FloatRows, LongRows, Longs
-from treeshift.neural.matrix import LARGEST_EMBEDDING, quantised
+from treeshift.neural.matrix import quantised
 from treeshift.neural.pytorch.devices import sum_rows
 from treeshift.neural.pytorch.twin import Twin
 from treeshift.neural.recurrent import DIRECTIONS, Recurrent
 from treeshift.neural.settings import EncoderSettings
 from treeshift.neural.word_parts import NO_PART, WHOLE, parts_of
 from treeshift.stored import nested
+
+_LARGEST_EMBEDDING = 7
+"""Four bits do as well as eight, and the embeddings are most of the file."""
 
 _SENTENCES_AT_ONCE = 64
 
@@ -27,9 +30,8 @@ class RecurrentTwin(Twin):
         self._settings, self.width = settings, 2 * settings.units
         widths = [settings.embedding_width] + [self.width] * ((settings.layers or 2) - 1)
         # Each direction runs by itself, so that padding always comes after a sentence.
-        self.cells = torch.nn.ModuleList(
-            torch.nn.LSTM(width, settings.units) for width in widths for _ in DIRECTIONS
-        )
+        cells = (torch.nn.LSTM(width, settings.units) for width in widths for _ in DIRECTIONS)
+        self.cells = torch.nn.ModuleList(cells)
 
     def prepare(self, batch: Batch) -> Longs:
         """Choose the parts that get embeddings: common forms, and what many forms share."""
@@ -55,9 +57,8 @@ class RecurrentTwin(Twin):
             rows = rows * (torch.rand(rows.shape) >= self._chance_hidden[rows])
         rows = rows.to(self.embeddings.device)
         # Only the rows in use are touched. The first stands for an absent part, and is zeros.
-        used, rows = torch.unique(
-            torch.cat([rows.new_zeros(1, rows.shape[1]), rows]), return_inverse=True
-        )
+        rows = torch.cat([rows.new_zeros(1, rows.shape[1]), rows])
+        used, rows = torch.unique(rows, return_inverse=True)
         table = self.embeddings.index_select(0, used) * (used > 0)[:, None]
         sums = sum_rows(table, rows[1:])
         vectors = functional.rms_norm(sums, sums.shape[1:], eps=1e-6)
@@ -88,19 +89,16 @@ class RecurrentTwin(Twin):
         batch, order = batch.composed, np.argsort(batch.lengths, kind="stable")
         vectors = np.empty((len(batch.cells), self.width), np.float32)
         for some in np.array_split(order, len(order) // _SENTENCES_AT_ONCE + 1):
-            vectors[batch.words_of(some)] = (
-                self.word_vectors(batch.take(some)).float().cpu().numpy()
-            )
+            found = self.word_vectors(batch.take(some))
+            vectors[batch.words_of(some)] = found.float().cpu().numpy()
         return vectors
 
     def tuned_weights(self) -> list[torch.nn.Parameter]:
         return [each for each in self.cells.parameters() if each.ndim == 2]
 
     def finished(self) -> Recurrent:
-        arrays = {
-            "keys": self._keys,
-            **_in_bytes("embeddings", self.embeddings[1:], LARGEST_EMBEDDING),
-        }
+        embeddings = _in_bytes("embeddings", self.embeddings[1:], _LARGEST_EMBEDDING)
+        arrays = {"keys": self._keys, **embeddings}
         for number, cell in enumerate(self.cells):
             of_input, of_state, *biases = cell.parameters()
             own = {**_in_bytes("input", of_input, 127), **_in_bytes("state", of_state, 127)}
