@@ -52,6 +52,8 @@ def test_the_fast_path_gives_the_vectors_of_pytorch(layers, units, width):
     with torch.no_grad():
         for weights in twin.cells.parameters():
             weights *= 2
+        twin.embeddings.copy_(torch.randint(-7, 8, twin.embeddings.shape))  # Four bits hold these.
+        twin.embeddings[:, 0] = 7
         expected = twin.eval().encode(batch)
     errors = np.abs(twin.finished().encode(batch) - expected)
     assert errors.mean() < 0.02 * expected.std()
