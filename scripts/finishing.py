@@ -20,7 +20,10 @@ def finished(model: Model, treebanks: Path) -> Model:
     """Learn the stages from the training splits of EWT and MASC, in place of any that it has."""
     tasks = [task for task in FILES if task in model.parsers]
     sentences = {task: list(treeshift.read(treebanks / FILES[task])) for task in tasks}
-    spec = ModelSpec(load_recipe("default"), {}, seed=0, start=model)
+    recipe = load_recipe("default")
+    if not model.parser.is_neural:  # Its file is left uncompressed, so it keeps fewer weights.
+        recipe = recipe.changed("function_tags", {"classifier_options": {"least_weight": 9.0}})
+    spec = ModelSpec(recipe, {}, seed=0, start=model)
     training = Training(spec, sentences, held_out={}, silver=None, joint=None, jobs=1)
     kept = [stage for stage in model.stages if not isinstance(stage, STAGES)]
     learnt = (kind.learn(training) for kind in STAGES)

@@ -109,11 +109,11 @@ def _link(nodes: IntRows, largest: Ints) -> None:
     """Fill in the links. `largest` has the largest node so far that begins at each word."""
     for phrase in range(len(largest), len(nodes) - 1):
         first = nodes[phrase, _FIRST]
-        child = nodes[phrase, _LEFT] = largest[first]
+        child = left = nodes[phrase, _LEFT] = largest[first]
         nodes[child, _PARENT], largest[first], head = phrase, phrase, nodes[child, _HEAD]
         while nodes[child, _LAST] < nodes[phrase, _LAST]:
             sister = nodes[child, _AFTER] = largest[nodes[child, _LAST] + 1]
-            # Some systems find no heads, so take the last opening leaf, or the first child's head.
-            head = sister if head == child and sister < len(largest) else head
+            # Some systems find no heads, so a leaf after the first child or the head takes over.
+            head = sister if sister < len(largest) and (child == head or child == left) else head
             nodes[sister, _PARENT], nodes[sister, _BEFORE], child = phrase, child, sister
         nodes[phrase, _RIGHT], nodes[phrase, _HEAD] = child, head
