@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import click
+from click import option
 
 import treeshift
 from treeshift import console, limits
@@ -22,32 +23,32 @@ _BEAM = click.IntRange(1, limits.BEAM)
 _COUNT = click.IntRange(min=1)
 
 _files = click.argument("files", nargs=-1, metavar="[FILE]...", callback=lambda c, p, v: v or ["-"])
-_encoding = click.option("--encoding", metavar="NAME", help="Of the input, if it is not Unicode.")
-_from = click.option(
+_encoding = option("--encoding", metavar="NAME", help="Of the input, if it is not Unicode.")
+_from = option(
     "--from", "format", type=_FORMAT, help="The input's format. Tagged, tokens and lines need it."
 )
-_text_column = click.option("--text-column", metavar="NAME", help="Of a table: a document a row.")
-_id_column = click.option("--id-column", metavar="NAME", help="Default: the number of the row.")
-_output = click.option("-o", "--output", default="-", metavar="FILE", help="Write here.")
-_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-_head_rules = click.option("--head-rules", metavar="NAME|FILE", help="Rules for finding heads.")
-_system = click.option("--system", metavar="NAME", help="The transition system.")
-_jobs = click.option("--jobs", type=_COUNT, default=1, metavar="N", help="Cores to use.")
+_text_column = option("--text-column", metavar="NAME", help="Of a table: a document a row.")
+_id_column = option("--id-column", metavar="NAME", help="Default: the number of the row.")
+_output = option("-o", "--output", default="-", metavar="FILE", help="Write here.")
+_json = option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+_head_rules = option("--head-rules", metavar="NAME|FILE", help="Rules for finding heads.")
+_system = option("--system", metavar="NAME", help="The transition system.")
+_jobs = option("--jobs", type=_COUNT, default=1, metavar="N", help="Cores to use.")
 
 
 def _counting(command: Callable[..., None]) -> Callable[..., None]:
     """The options that `evaluate` and `compare` share."""
-    for option in (
+    for declare in (
         _encoding,
-        click.option("--max-length", type=_COUNT, metavar="N", help="Leave out longer sentences."),
-        click.option("--labels", type=click.Choice(LABEL_SETS), help="Score in this label set."),
+        option("--max-length", type=_COUNT, metavar="N", help="Leave out longer sentences."),
+        option("--labels", type=click.Choice(LABEL_SETS), help="Score in this label set."),
         _head_rules,
-        click.option("--params", metavar="FILE.prm", help="Use EVALB's rules and report."),
-        click.option("--full-labels", is_flag=True, help="Count label subtypes."),
-        click.option("--no-punct", is_flag=True, help="Leave punctuation out."),
+        option("--params", metavar="FILE.prm", help="Use EVALB's rules and report."),
+        option("--full-labels", is_flag=True, help="Count label subtypes."),
+        option("--no-punct", is_flag=True, help="Leave punctuation out."),
         _json,
     ):
-        command = option(command)
+        command = declare(command)
     return command
 
 
@@ -76,28 +77,26 @@ def verbs() -> None:
 
 @verbs.command()
 @_files
-@click.option("-m", "--model", metavar="MODEL", help="A file, neural, or a language from `get`.")
-@click.option(
-    "-o", "--output", default="-", metavar="FILE|DIR", help="In a DIR, one file per input."
-)
+@option("-m", "--model", metavar="MODEL", help="A file, neural, or a language from `get`.")
+@option("-o", "--output", default="-", metavar="FILE|DIR", help="In a DIR, one file per input.")
 @_from
-@click.option("--exceptions", metavar="FILE", help="Your own abbreviations, words and lemmas.")
+@option("--exceptions", metavar="FILE", help="Your own abbreviations, words and lemmas.")
 @_text_column
 @_id_column
-@click.option("--to", type=_WRITTEN, help="Default: conllu or brackets, as suits the model.")
-@click.option("--offsets", is_flag=True, help="Put each token's place in the text in MISC.")
-@click.option("--retag", is_flag=True, help="Predict tags even where the input has them.")
-@click.option("--beam", type=_BEAM, metavar="N", help="Search with another width of beam.")
-@click.option("--best", type=_BEAM, metavar="N", help="Write up to N trees, with their scores.")
-@click.option("--confidence", is_flag=True, help="Put each arc's probability in MISC.")
-@click.option("--keep-arcs", is_flag=True, help="Complete the arcs that the input has.")
-@click.option("--both", is_flag=True, help="Add the constituents to CoNLL-U, as a comment.")
-@click.option("--enhanced", is_flag=True, help="Fill in DEPS with enhanced dependencies.")
-@click.option("--function-tags", is_flag=True, help="Label phrases as NP-SBJ, PP-TMP and so on.")
-@click.option("--until", type=click.Choice(["words", "tags"]), help="Stop after this stage.")
-@click.option("--skip-bad", is_flag=True, help="Report a broken sentence and carry on.")
+@option("--to", type=_WRITTEN, help="Default: conllu or brackets, as suits the model.")
+@option("--offsets", is_flag=True, help="Put each token's place in the text in MISC.")
+@option("--retag", is_flag=True, help="Predict tags even where the input has them.")
+@option("--beam", type=_BEAM, metavar="N", help="Search with another width of beam.")
+@option("--best", type=_BEAM, metavar="N", help="Write up to N trees, with their scores.")
+@option("--confidence", is_flag=True, help="Put each arc's probability in MISC.")
+@option("--keep-arcs", is_flag=True, help="Complete the arcs that the input has.")
+@option("--both", is_flag=True, help="Add the constituents to CoNLL-U, as a comment.")
+@option("--enhanced", is_flag=True, help="Fill in DEPS with enhanced dependencies.")
+@option("--function-tags", is_flag=True, help="Label phrases as NP-SBJ, PP-TMP and so on.")
+@option("--until", type=click.Choice(["words", "tags"]), help="Stop after this stage.")
+@option("--skip-bad", is_flag=True, help="Report a broken sentence and carry on.")
 @_jobs
-@click.option("--scheduler", metavar="ADDRESS", help="Parse on this Dask cluster.")
+@option("--scheduler", metavar="ADDRESS", help="Parse on this Dask cluster.")
 @_encoding
 def parse(files: list[str], output: str, **options: Any) -> None:
     """Parse text, Markdown, HTML, a table's column or a treebank.
@@ -111,28 +110,24 @@ def parse(files: list[str], output: str, **options: Any) -> None:
 
 @verbs.command()
 @_files
-@click.option("-o", "--output", required=True, metavar="MODEL", help="The model file to write.")
-@click.option("--dev", multiple=True, metavar="FILE", help="Score each epoch, and keep the best.")
-@click.option("--silver", multiple=True, metavar="FILE", help="Also learn from a model's parses.")
-@click.option("--init", metavar="MODEL", help="Go on from this model.")
-@click.option("--recipe", metavar="NAME|FILE", help="See `treeshift info`.")
-@click.option("--stage", "stages", multiple=True, metavar="NAME", help="Add an installed stage.")
-@click.option("--gold-tags", is_flag=True, help="Train the parser alone, on the file's own tags.")
+@option("-o", "--output", required=True, metavar="MODEL", help="The model file to write.")
+@option("--dev", multiple=True, metavar="FILE", help="Score each epoch, and keep the best.")
+@option("--silver", multiple=True, metavar="FILE", help="Also learn from a model's parses.")
+@option("--init", metavar="MODEL", help="Go on from this model.")
+@option("--recipe", metavar="NAME|FILE", help="See `treeshift info`.")
+@option("--stage", "stages", multiple=True, metavar="NAME", help="Add an installed stage.")
+@option("--gold-tags", is_flag=True, help="Train the parser alone, on the file's own tags.")
 @_system
-@click.option("--classifier", metavar="NAME", help="The learner.")
-@click.option("--features", metavar="NAME|FILE", help="The feature templates.")
+@option("--classifier", metavar="NAME", help="The learner.")
+@option("--features", metavar="NAME|FILE", help="The feature templates.")
 @_head_rules
-@click.option("--beam", type=_BEAM, metavar="N", help="The width of the beam.")
-@click.option("--epochs", type=_COUNT, metavar="N", help="Passes over the treebank.")
-@click.option("--two-stage/--one-stage", default=None, help="Choose a move's kind, then its label.")
-@click.option(
-    "--encoder", metavar="NAME|FOLDER", help="A Hugging Face encoder, for a neural recipe."
-)
-@click.option("--device", metavar="NAME", help="Where PyTorch trains, such as cpu or cuda.")
-@click.option(
-    "--checkpoint", metavar="FOLDER", help="Keep a neural training's progress, to resume."
-)
-@click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Default: 0.")
+@option("--beam", type=_BEAM, metavar="N", help="The width of the beam.")
+@option("--epochs", type=_COUNT, metavar="N", help="Passes over the treebank.")
+@option("--two-stage/--one-stage", default=None, help="Choose a move's kind, then its label.")
+@option("--encoder", metavar="NAME|FOLDER", help="A Hugging Face encoder, for a neural recipe.")
+@option("--device", metavar="NAME", help="Where PyTorch trains, such as cpu or cuda.")
+@option("--checkpoint", metavar="FOLDER", help="Keep a neural training's progress, to resume.")
+@option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Default: 0.")
 @_jobs
 @_encoding
 def train(files: list[str], output: str, dev: list[str], silver: list[str], **options: Any) -> None:
@@ -144,8 +139,8 @@ def train(files: list[str], output: str, dev: list[str], silver: list[str], **op
 
 @verbs.command()
 @click.argument("code", required=False)
-@click.option("--mirror", metavar="URL|FOLDER", help="Fetch from here, not from GitHub.")
-@click.option("--recipe", default="default", metavar="NAME|FILE", help="See `treeshift info`.")
+@option("--mirror", metavar="URL|FOLDER", help="Fetch from here, not from GitHub.")
+@option("--recipe", default="default", metavar="NAME|FILE", help="See `treeshift info`.")
 @_jobs
 def get(code: str | None, **options: Any) -> None:
     """Fetch a language's treebank, train on it and keep the model.
@@ -166,8 +161,8 @@ def get(code: str | None, **options: Any) -> None:
 @click.argument("gold")
 @click.argument("system", default="-")
 @_counting
-@click.option("--by", metavar="WHAT", help="Break down by label, length, arc-length or confusion.")
-@click.option("--function-tags", is_flag=True, help="Also score the phrases' function tags.")
+@option("--by", metavar="WHAT", help="Break down by label, length, arc-length or confusion.")
+@option("--function-tags", is_flag=True, help="Also score the phrases' function tags.")
 def evaluate(gold: str, system: str, as_json: bool, no_punct: bool, **options: Any) -> None:
     """Score parses against a treebank."""
     _print(treeshift.evaluate(gold, system, punctuation=not no_punct, **options), as_json)
@@ -178,7 +173,7 @@ def evaluate(gold: str, system: str, as_json: bool, no_punct: bool, **options: A
 @click.argument("a")
 @click.argument("b")
 @_counting
-@click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="For shuffling.")
+@option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="For shuffling.")
 def compare(gold: str, a: str, b: str, as_json: bool, no_punct: bool, **options: Any) -> None:
     """Test whether two parsers differ by more than chance."""
     _print(treeshift.compare(gold, a, b, punctuation=not no_punct, **options), as_json)
@@ -186,11 +181,11 @@ def compare(gold: str, a: str, b: str, as_json: bool, no_punct: bool, **options:
 
 @verbs.command()
 @_files
-@click.option("--to", type=_WRITTEN, required=True, help="The format to write.")
+@option("--to", type=_WRITTEN, required=True, help="The format to write.")
 @_output
 @_from
 @_head_rules
-@click.option("--labels", default="B", metavar="G|B", help="Labels for arcs made from brackets.")
+@option("--labels", default="B", metavar="G|B", help="Labels for arcs made from brackets.")
 @_encoding
 def convert(files: list[str], output: str, **options: Any) -> None:
     """Rewrite a treebank in another format."""
@@ -200,7 +195,7 @@ def convert(files: list[str], output: str, **options: Any) -> None:
 @verbs.command()
 @_files
 @_system
-@click.option("-m", "--model", metavar="MODEL", help="Follow this model, not the oracle.")
+@option("-m", "--model", metavar="MODEL", help="Follow this model, not the oracle.")
 @_from
 @_head_rules
 @_encoding
@@ -213,8 +208,8 @@ def trace(files: list[str], format: str | None, encoding: str | None, **options:
 
 @verbs.command()
 @_files
-@click.option("-o", "--output", default="-", metavar="FILE", help="An .svg, .html or .tex file.")
-@click.option("--gold", metavar="FILE", help="Mark where the trees differ from these.")
+@option("-o", "--output", default="-", metavar="FILE", help="An .svg, .html or .tex file.")
+@option("--gold", metavar="FILE", help="Mark where the trees differ from these.")
 @_from
 @_encoding
 def draw(
@@ -238,14 +233,14 @@ def draw(
 @verbs.command()
 @click.argument("pattern")
 @_files
-@click.option("-m", "--model", metavar="MODEL", help="Parse the input with this model first.")
+@option("-m", "--model", metavar="MODEL", help="Parse the input with this model first.")
 @_output
 @_from
-@click.option("--to", type=click.Choice(["csv", "conllu", "brackets"]), help="Not a concordance.")
-@click.option("--count", is_flag=True, help="Print only the number of matches.")
+@option("--to", type=click.Choice(["csv", "conllu", "brackets"]), help="Not a concordance.")
+@option("--count", is_flag=True, help="Print only the number of matches.")
 @_text_column
 @_id_column
-@click.option("--enhanced", is_flag=True, help="Follow the enhanced dependencies in DEPS.")
+@option("--enhanced", is_flag=True, help="Follow the enhanced dependencies in DEPS.")
 @_jobs
 @_encoding
 def search(

@@ -13,8 +13,7 @@ from typing import Any
 
 from treeshift import progress
 from treeshift.errors import TreeshiftError, TreeshiftWarning, UsageError
-from treeshift.formats.guards import visible
-from treeshift.formats.output import open_output
+from treeshift.formats.output import open_output, visible
 
 BAD_INPUT, BAD_USAGE, INTERRUPTED = 1, 2, 130
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from treeshift.formats.guards import spreadsheet_cell, visible
+from treeshift.formats.output import spreadsheet_cell, visible
 
 
 @pytest.mark.parametrize("text", ["=SUM(A1)", "+1+1", "-LRB-", "@cmd", "-2+3", " =A1", "\tx"])

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from treeshift.formats.brackets import is_same
-from treeshift.formats.guards import visible
+from treeshift.formats.output import visible
 from treeshift.trees.constituent import TOP, Constituent
 from treeshift.trees.dependencies import check_given_heads
 from treeshift.trees.preparation import is_empty, prepare

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from rich.cells import cell_len
 
-from treeshift.formats.guards import visible
+from treeshift.formats.output import visible
 
 Cell = str | float | None
 

@@ -1,24 +1,32 @@
-"""Reading and writing treebanks and text."""
+"""Reading, writing and converting treebanks and text."""
 
 import io
+import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import IO, Any
 
-from treeshift.errors import InputError, UsageError
+from treeshift.errors import InputError, UsageError, unknown
 from treeshift.formats import brackets, conll, jsonl, malttab, plain, tables
 from treeshift.formats.blocks import FORMATS, WRITTEN, check_format, read_block
 from treeshift.formats.blocks import blocks as _blocks
 from treeshift.formats.cutting import WORD_A_LINE
 from treeshift.formats.detection import format_of_suffix
 from treeshift.formats.output import open_output, writing_to
+from treeshift.formats.settings import load_head_rules
 from treeshift.formats.source import Place, Source, sources
+from treeshift.progress import log
 from treeshift.trees.constituent import Constituent
-from treeshift.trees.conversion import with_dependencies
+from treeshift.trees.conversion import LABEL_SETS, with_dependencies
+from treeshift.trees.dependencies import check_tree
+from treeshift.trees.heads import TREES_TO_CHOOSE_RULES, HeadRules, choose_rules
+from treeshift.trees.preparation import prepare
 from treeshift.trees.sentence import Sentence
+from treeshift.trees.word import BLANK
 
-__all__ = ["FORMATS", "literal_trees", "read", "render", "write"]
+__all__ = ["FORMATS", "convert", "literal_trees", "read", "render", "write"]
 
+_COLUMNAR = (*WORD_A_LINE, "csv")
 _RENDERERS: dict[str, Callable[[Sentence], str]] = {
     "conllu": conll.render_conllu,
     "conllx": conll.render_conllx,
@@ -47,12 +55,8 @@ def read_literally(
     """Do as `read` does, but leave a tree that CoNLL-U holds in its comment, which is faster."""
     if format is not None:
         check_format(format)
-    return (
-        sentence
-        for each in sources(source, encoding, format)
-        for block in _blocks(each, format)
-        for sentence in read_block(block)
-    )
+    found = (block for each in sources(source, encoding, format) for block in _blocks(each, format))
+    return (sentence for block in found for sentence in read_block(block))
 
 
 def literal_trees(source: Source) -> Iterator[tuple[Constituent, int]]:
@@ -60,8 +64,9 @@ def literal_trees(source: Source) -> Iterator[tuple[Constituent, int]]:
     for block in _blocks(source, "brackets"):
         if block.fault:
             raise InputError(block.fault, block.source, block.line)
-        for typed in brackets.literal(block.data.decode(), block.source, block.line, None):
-            yield typed.tree, typed.line
+        text = block.data.decode()
+        for tree, _, line, _ in brackets.literal(text, block.source, block.line, None):
+            yield tree, line
 
 
 def render(sentence: Sentence, format: str, number: str = "") -> str:
@@ -69,14 +74,10 @@ def render(sentence: Sentence, format: str, number: str = "") -> str:
     check_format(format, WRITTEN)
     if not sentence.words:
         raise sentence.error("cannot write a sentence that has no words")
-    if format in (*WORD_A_LINE, "csv") and _has_heads_only_in_tree(sentence):
+    tree_has_heads = sentence.tree is not None and sentence.tree.head_child is not None
+    if format in _COLUMNAR and tree_has_heads and all(word.head is None for word in sentence.words):
         sentence = with_dependencies(sentence, None)
     return tables.render(sentence, number) if format == "csv" else _RENDERERS[format](sentence)
-
-
-def _has_heads_only_in_tree(sentence: Sentence) -> bool:
-    knows_heads = sentence.tree is not None and sentence.tree.head_child is not None
-    return knows_heads and all(word.head is None for word in sentence.words)
 
 
 def write(
@@ -123,3 +124,45 @@ def _write_to(stream: IO[Any], sentences: Iterable[Sentence], format: str | None
         except UnicodeEncodeError as error:
             character = error.object[error.start]
             raise sentence.error(f"cannot write {character!a} in {error.encoding}") from None
+
+
+def convert(
+    source: Place | Iterable[Place],
+    output: Place = "-",
+    *,
+    to: str,
+    format: str | None = None,
+    head_rules: str | os.PathLike[str] | None = None,
+    labels: str = "B",
+    encoding: str | None = None,
+) -> None:
+    """Rewrite files in the format `to`. Brackets become dependencies by head rules.
+
+    With no `head_rules`, the first trees choose them. `labels` is Nivre and Scholz's set G or B.
+    """
+    if labels not in LABEL_SETS:
+        raise UsageError(unknown("label set", labels, LABEL_SETS))
+    rules = None if head_rules is None else load_head_rules(head_rules)
+    sentences = read(source, format, encoding)
+    if to in _COLUMNAR:
+        sentences = _as_dependencies(sentences, rules, labels)
+    write(sentences, output, to)
+
+
+def _as_dependencies(
+    sentences: Iterator[Sentence], rules: HeadRules | None, labels: str
+) -> Iterator[Sentence]:
+    for sentence in sentences:
+        if sentence._main_tree is None:
+            if all(word.head is not None and word.deprel != BLANK for word in sentence.words):
+                check_tree(sentence)
+            yield sentence
+        elif rules is not None:
+            yield with_dependencies(sentence, rules, labels)
+        else:
+            first = [sentence, *itertools.islice(sentences, TREES_TO_CHOOSE_RULES)]
+            rules, note = choose_rules(prepare(each.tree) for each in first if each.tree)
+            if note:
+                log.warning("%s", note)
+            yield from _as_dependencies(iter(first), rules, labels)
+            del first

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import accumulate
 
-from treeshift import limits
 from treeshift.errors import InputError, UsageError, unknown, warn
-from treeshift.formats import brackets, conll, conllu_plus, cutting, jsonl, malttab, plain, psd
+from treeshift.formats import brackets, conll, cutting, jsonl, malttab, plain, psd
 from treeshift.formats.detection import doubting_prose
 from treeshift.formats.encodings import CHUNK_BYTES, count_lines
 from treeshift.formats.excerpts import BREAK, Excerpt, Joints, excerpts_of
@@ -166,7 +165,7 @@ def as_conllu(block: Block) -> bytes | None:
 def _standardiser(block: Block) -> conll.Standardiser | None:
     if block.format == "malttab":
         return partial(malttab.standard_lines, block.columns)
-    return partial(conllu_plus.standard_lines, block.columns) if block.columns else None
+    return partial(conll.standard_lines, block.columns) if block.columns else None
 
 
 def _with_tag_column(found: Iterable[Block]) -> Iterator[Block]:
@@ -182,13 +181,13 @@ def _with_declared_columns(found: Iterable[Block]) -> Iterator[Block]:
     columns: tuple[str, ...] = ()
     for block in found:
         data, line, held, done = block.data, block.line, b"", 0
-        for match in conllu_plus.DECLARATION.finditer(data) if b"global.columns" in data else ():
+        for match in conll.DECLARATION.finditer(data) if b"global.columns" in data else ():
             held, done = held + data[done : match.start()], match.end()
             if cut := cutting.after_conll_sentence(held):
                 yield replace(block, data=held[:cut], line=line, columns=columns)
                 held, line = held[cut:], line + count_lines(held[:cut])
             at = line + count_lines(held)
-            columns = conllu_plus.declared_columns(match[1].decode(), block.source, at)
+            columns = conll.declared_columns(match[1].decode(), block.source, at)
             held, line = (held, line + 1) if columns else (held + match[0], line)
         yield replace(block, data=held + data[done:], line=line, columns=columns)
 
@@ -239,7 +238,7 @@ def _sentence_blocks(chunks: Iterable[bytes], format: str, name: str) -> Iterato
                 end, passed = (found - 1, None) if found else (end, data[-1:])
             elif fault := cutting.overlong(data, format):
                 (end, problem), passed = fault, b"-"
-                if before := _last_cut(data[:end], format):
+                if before := cutting.after_last_sentence(data[:end], format):
                     yield block(data[:before])
                 yield Block(b"", format, name, line + count_lines(data[:end]), fault=problem)
             else:
@@ -260,14 +259,6 @@ def _unmarked(data: bytes) -> bytes:
     return data.removeprefix(BOM_UTF8).replace(b"\n" + BOM_UTF8, b"\n")
 
 
-def _last_cut(data: bytes, format: str) -> int:
-    if format == "brackets":
-        return cutting.after_tree(data)
-    if format in cutting.WORD_A_LINE:
-        return cutting.after_conll_sentence(data)
-    return cutting.after_row(data, format) if format in ("csv", "tsv") else cutting.after_line(data)
-
-
 def _sentence_runs(chunks: Iterable[bytes], format: str) -> Iterator[bytes]:
     """Runs of whole sentences; one may instead end within a sentence that is past a limit."""
     waiting: list[bytes] = []
@@ -278,12 +269,12 @@ def _sentence_runs(chunks: Iterable[bytes], format: str) -> Iterator[bytes]:
         if size < next_try:
             continue
         data = b"".join(waiting)
-        cut = _last_cut(data, format)
+        cut = cutting.after_last_sentence(data, format)
         if not cut and size > _PROMPT_BYTES:
             if cutting.overlong(data, format):
                 cut = len(data.rstrip(b" \t")) or size  # Spaces may begin a blank line.
             else:
-                cut = _runaway_cut(data, format)
+                cut = cutting.after_runaway(data, format)
         if cut:
             yield data[:cut]
         waiting, size = [data[cut:]], size - cut
@@ -291,13 +282,6 @@ def _sentence_runs(chunks: Iterable[bytes], format: str) -> Iterator[bytes]:
         next_try = size * 3 // 2 if size > _PROMPT_BYTES else 0
     if size:
         yield b"".join(waiting)
-
-
-def _runaway_cut(data: bytes, format: str) -> int:
-    """Give up on a sentence that cannot end well, and leave its reader to say why."""
-    if format == "brackets" and cutting.runaway_tree(data):
-        return data.rfind(b"\n(") + 1 or cutting.after_line(data)
-    return cutting.after_line(data) if len(data) > 4 * limits.LINE_BYTES else 0
 
 
 def _prose_blocks(chunks: Iterable[bytes], format: str, name: str) -> Iterator[Block]:

@@ -3,7 +3,7 @@
 import contextlib
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from treeshift import limits
 from treeshift.errors import InputError, UsageError
@@ -14,7 +14,7 @@ from treeshift.trees.constituent import TOP, Constituent
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK, Word
 
-WRAPPERS = ("", TOP, "ROOT", "S1")
+WRAPPERS = {"", TOP, "ROOT", "S1"}
 ASIDE = re.compile(r"^[ \t]*+(?:<.*>[ \t]*|\*x\*.*|#(?![ #]*\)).*)$", re.MULTILINE)
 """A line between trees that is passed over: SGML, a copyright banner or a comment."""
 
@@ -30,19 +30,12 @@ _OVERCLOSED = "the tree that begins here has a closing bracket too many"
 _MORPHOLOGY = re.compile(r"(.+?)##(?:lem=([^|]*)\|?)?(.*)##")
 _UNLABELLED = re.compile(rb"\((?=\s*+\()")
 
-
-class Typed(NamedTuple):
-    """A tree as typed, but for any inner bracket with no label, which `is_repaired` tells of."""
-
-    tree: Constituent
-    words: list[Word]
-    line: int
-    is_repaired: bool
-
+Typed = tuple[Constituent, list[Word], int, bool]
+"""A tree as typed, its words, where it begins, and whether it lost a bracket with no label."""
 
 COMMENT = "constituency"
-_COMMENT_LINE = re.compile(f"# {COMMENT} = (.*)")
 """The key of the comment in which CoNLL-U holds a tree."""
+_COMMENT_LINE = re.compile(f"# {COMMENT} = (.*)")
 
 
 def read(text: str, source: str, line: int, on_error: OnError) -> Iterator[Sentence]:
@@ -118,27 +111,24 @@ def repaired_lines(data: bytes, line: int) -> list[int]:
         counted = place
         if depth:
             trees = literal(data.decode(), "", line, lambda error: None)
-            return [typed.line for typed in trees if typed.is_repaired]
+            return [start for _, _, start, is_repaired in trees if is_repaired]
     return []
 
 
 def literal(text: str, source: str, line: int, on_error: OnError) -> Iterator[Typed]:
+    """Read the trees as typed, each with its line."""
     for piece, start in _pieces(text, line):
         try:
             trees = _trees(piece)
         except InputError as error:
             report(InputError(error.problem, source, start), on_error)
             continue
-        if len(trees) == 1:
-            tree, words, _, is_repaired = trees[0]
-            yield Typed(tree, words, start, is_repaired)
-            continue
-        positions = [match.start() for match in _NODE.finditer(piece)]
+        positions = [match.start() for match in _NODE.finditer(piece)] if len(trees) > 1 else [0]
         counted = 0
         for tree, words, first_node, is_repaired in trees:
             start += piece.count("\n", counted, positions[first_node])
             counted = positions[first_node]
-            yield Typed(tree, words, start, is_repaired)
+            yield tree, words, start, is_repaired
 
 
 def _pieces(text: str, line: int) -> Iterator[tuple[str, int]]:
@@ -192,8 +182,8 @@ def _is_unindented(run: str, runs: list[str], index: int) -> bool:
     return opens and ")" not in run and not _begins_wrapper(runs, index + 1)
 
 
-def _trees(piece: str) -> list[tuple[Constituent, list[Word], int, bool]]:
-    """The trees of a piece: each with its words, the number of nodes before it, and if repaired."""
+def _trees(piece: str) -> list[Typed]:
+    """The trees of a piece, each with the number of nodes before it."""
     if piece.count("(") > piece.count(")") and len(piece) < limits.NESTING:
         raise InputError(_UNCLOSED)
     trees = []
@@ -222,7 +212,10 @@ def _trees(piece: str) -> list[tuple[Constituent, list[Word], int, bool]]:
             siblings.append(node)
             closes -= 1
         elif form or stray:
-            raise InputError(_stray(form or stray, bool(phrases or form)))
+            near = quoted(form or stray)
+            if form or phrases:
+                raise InputError(f"expected (TAG word) near {near}, in the tree that begins here")
+            raise InputError(f"expected a tree, found {near} outside any bracket")
         else:
             if closes and (count or label not in WRAPPERS):
                 raise InputError(f"({label}) is empty, in the tree that begins here")
@@ -235,7 +228,8 @@ def _trees(piece: str) -> list[tuple[Constituent, list[Word], int, bool]]:
             elif label == "CODE" and markup is None:
                 markup = node
             if len(phrases) > deepest:
-                raise InputError(too_deep())
+                problem = f"this tree is nested deeper than the limit of {deepest:,} brackets"
+                raise InputError(problem)
         if closes:
             if closes > len(phrases):
                 raise InputError(_OVERCLOSED)
@@ -256,9 +250,7 @@ def _trees(piece: str) -> list[tuple[Constituent, list[Word], int, bool]]:
 
 def _splice_unlabelled(tree: Constituent) -> bool:
     """Put its children in the place of each bracket with no label, unless it wraps the whole."""
-    while tree.label in WRAPPERS and len(tree.children) == 1:
-        if tree.children[0].label not in WRAPPERS:
-            break
+    while len(tree.children) == 1 and {tree.label, tree.children[0].label} <= WRAPPERS:
         tree = tree.children[0]
     is_repaired, phrases = False, [tree]
     while phrases:
@@ -275,16 +267,6 @@ def _splice_unlabelled(tree: Constituent) -> bool:
                 raise InputError("() is empty, in the tree that begins here")
         phrases += phrase.children
     return is_repaired
-
-
-def _stray(text: str, inside: bool) -> str:
-    if inside:
-        return f"expected (TAG word) near {quoted(text)}, in the tree that begins here"
-    return f"expected a tree, found {quoted(text)} outside any bracket"
-
-
-def too_deep() -> str:
-    return f"this tree is nested deeper than the limit of {limits.NESTING:,} brackets"
 
 
 def escape(form: str) -> str:

@@ -1,4 +1,4 @@
-"""CoNLL-U and CoNLL-X, which are read alike."""
+"""CoNLL-U and CoNLL-X, which are read alike, and CoNLL-U Plus, which names its own columns."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -15,8 +15,12 @@ _SPACES_ONLY = re.compile(r"\n[ \t]+(?=\n)")
 _ID = re.compile(r"(\d{1,9})(?:([-.])(\d{1,9}))?", re.ASCII)
 NEW_DOCUMENT = re.compile(r"# newdoc(?: id *= *(.*\S))?\s*$")
 
-Standardiser = Callable[[list[str]], list[str]]
-"""Rewrites a sentence in other columns as CoNLL-U, line for line. Its errors count lines from 0."""
+DECLARATION = re.compile(rb"^[ \t]*+#[ \t]*+global\.columns[ \t]*+=(.*)\n?", re.MULTILINE)
+_STANDARD = ("ID", *COLUMNS)
+_SPELLINGS = {name: name for name in _STANDARD} | {"UPOSTAG": "UPOS", "XPOSTAG": "XPOS"}
+
+Standardiser = Callable[[list[str], int], list[str]]
+"""Rewrites a sentence in other columns, which begins on the given line, as CoNLL-U."""
 
 
 def read(
@@ -38,19 +42,14 @@ def read(
             continue
         lines = body.rstrip("\n").split("\n")
         try:
-            lines = standardise(lines) if standardise else lines
-        except InputError as error:
-            report(InputError(error.problem, source, start + (error.line or 0)), on_error)
-            comments = []
-            continue
-        if is_comment(lines[-1]) and all(map(is_comment, lines)):
-            comments_line = comments_line if comments else start
-            comments += lines
-            continue
-        try:
+            lines = standardise(lines, start) if standardise else lines
+            if is_comment(lines[-1]) and all(map(is_comment, lines)):
+                comments_line = comments_line if comments else start
+                comments += lines
+                continue
             sentence = _sentence(comments + lines, source, start - len(comments), arcs)
         except InputError as error:
-            report(error, on_error)
+            report(InputError(error.problem, source, error.line), on_error)
         else:
             yield sentence
         comments = []
@@ -64,9 +63,48 @@ def standardised(text: str, standardise: Standardiser) -> str | None:
     if rest or "\n\n\n" in f"\n\n{text}" or _SPACES_ONLY.search(f"\n{text}"):
         return None
     try:
-        return "".join("\n".join(standardise(group.split("\n"))) + "\n\n" for group in groups)
+        return "".join("\n".join(standardise(group.split("\n"), 1)) + "\n\n" for group in groups)
     except InputError:
         return None
+
+
+def declared_columns(typed: str, source: str, line: int) -> tuple[str, ...]:
+    """The names in a declaration, or none if they are CoNLL-U's own ten in order."""
+    names = tuple(_SPELLINGS.get(name.upper(), name) for name in typed.split())
+    if "FORM" not in names:
+        raise InputError("global.columns names no FORM, so there are no words", source, line)
+    if len(set(names)) < len(names):
+        raise InputError("global.columns names a column twice", source, line)
+    return () if names == _STANDARD else names
+
+
+def standard_lines(names: tuple[str, ...], lines: list[str], start: int) -> list[str]:
+    """Rewrite a sentence of CoNLL-U Plus in the ten standard columns, line for line."""
+    width = len(names)
+    places = [names.index(name) if name in names else width for name in _STANDARD]
+    extras = [(place, name) for place, name in enumerate(names) if name not in _STANDARD]
+    standard, count = [], 0
+    for number, line in enumerate(lines, start):
+        cells = line.split("\t")
+        # Unless the ID comes first, a word's line may begin with `#` too.
+        if "#" in cells[0] and is_comment(line) and (places[0] == 0 or len(cells) != width):
+            standard.append(line)
+            continue
+        if len(cells) != width and len(cells := cells_of(line, width, None)) != width:
+            problem = f"expected the {width} columns that global.columns names, separated by tabs"
+            raise InputError(f"{problem}, found {len(cells)}: {quoted(line)}", line=number)
+        count += 1
+        cells.append(BLANK)
+        row = [cells[place] for place in places]
+        if places[0] == width:
+            row[0] = str(count)
+        if extras:
+            notes = [f"{name}={cells[at]}" for at, name in extras if cells[at] not in (BLANK, "")]
+            # These are the escapes that UD uses in MISC.
+            notes = [note.replace("\\", "\\\\").replace("|", "\\p") for note in notes]
+            row[-1] = "|".join(notes if row[-1] in (BLANK, "") else [row[-1], *notes]) or BLANK
+        standard.append("\t".join(row))
+    return standard
 
 
 def in_documents(sentences: Iterable[Sentence], doc_id: str | None) -> Iterator[Sentence]:

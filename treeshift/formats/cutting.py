@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from treeshift import limits
-from treeshift.formats.brackets import ASIDE, WRAPPER_START, too_deep
+from treeshift.formats.brackets import ASIDE, WRAPPER_START
 from treeshift.formats.faults import too_many_words
 
 WORD_A_LINE = ("conllu", "conllx", "malttab")
@@ -23,21 +23,23 @@ _ASIDE = re.compile(ASIDE.pattern.encode(), re.MULTILINE)
 _WRAPPER_START = re.compile(WRAPPER_START.pattern.encode())
 
 
-def after_line(data: bytes) -> int:
+def _after_line(data: bytes) -> int:
     return data.rfind(b"\n") + 1
 
 
-def after_row(data: bytes, format: str) -> int:
-    """The letter that is added makes a row of its own, or joins one that is not yet whole."""
-    return len(data) + 1 - len(TABLE_ROWS[format].findall(data.decode() + "x")[-2].encode())
+def after_last_sentence(data: bytes, format: str) -> int:
+    if format in TABLE_ROWS:
+        # The letter that is added makes a row of its own, or joins one that is not yet whole.
+        return len(data) + 1 - len(TABLE_ROWS[format].findall(data.decode() + "x")[-2].encode())
+    if format in WORD_A_LINE:
+        return after_conll_sentence(data)
+    return _after_tree(data) if format == "brackets" else _after_line(data)
 
 
 def after_blank_line(data: bytes, end: int) -> int:
     """The end of the last blank line within `data[:end]`, or 0."""
-    cut = 0
-    for match in _BLANK_LINE.finditer(data, max(data.rfind(b"\n\n", 0, end), 0), end):
-        cut = match.end() + 1
-    return cut
+    blanks = _BLANK_LINE.finditer(data, max(data.rfind(b"\n\n", 0, end), 0), end)
+    return max((blank.end() + 1 for blank in blanks), default=0)
 
 
 def after_first_sentence(data: bytes, format: str) -> int:
@@ -62,8 +64,8 @@ def after_conll_sentence(data: bytes) -> int:
     return 0 if data[:cut].strip() else cut
 
 
-def after_tree(data: bytes) -> int:
-    end = after_line(data)
+def _after_tree(data: bytes) -> int:
+    end = _after_line(data)
     if b"#" in data or b"<" in data or b"*x*" in data:
         data = _ASIDE.sub(lambda aside: b" " * len(aside[0]), data)
     depth = _depth(data, 0, end)
@@ -98,12 +100,13 @@ def _depth(data: bytes, start: int, end: int) -> int:
     return data.count(b"(", start, end) - data.count(b")", start, end)
 
 
-def runaway_tree(data: bytes) -> str | None:
-    """Why the tree that is open throughout `data` can never be read, if that is so."""
-    end = after_line(data)
-    if _more_than(limits.SENTENCE_WORDS, _LEAF, data, 0, end):
-        return f"{too_many_words()}, or lacks a closing bracket"
-    return too_deep() if _depth(data, 0, end) > limits.NESTING else None
+def after_runaway(data: bytes, format: str) -> int:
+    """Give up on a sentence that cannot end well, and leave its reader to say why; or give 0."""
+    end = _after_line(data)
+    is_too_long = format == "brackets" and _more_than(limits.SENTENCE_WORDS, _LEAF, data, 0, end)
+    if is_too_long or (format == "brackets" and _depth(data, 0, end) > limits.NESTING):
+        return data.rfind(b"\n(") + 1 or end
+    return end if len(data) > 4 * limits.LINE_BYTES else 0
 
 
 def overlong(data: bytes, format: str) -> tuple[int, str] | None:

@@ -12,7 +12,7 @@ from treeshift.formats.faults import OnError, report, too_many_words
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK, Word
 
-_TEXT_COLUMNS = ("form", "lemma", "upos", "xpos", "feats", "deprel", "deps", "misc")
+_COLUMNS = [name.lower() for name in conll.COLUMNS]
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
 """JSON allows these in a string, but some readers end a line at them."""
 
@@ -31,9 +31,7 @@ def to_dict(sentence: Sentence) -> dict[str, Any]:
 
 def _word_dict(word: Word, number: int) -> dict[str, Any]:
     start, end = word.offsets or (None, None)
-    columns = {
-        name: getattr(word, name) for name in (*_TEXT_COLUMNS[:5], "head", *_TEXT_COLUMNS[5:])
-    }
+    columns = {name: getattr(word, name) for name in _COLUMNS}
     return {"id": number, **columns, "start": start, "end": end}
 
 
@@ -72,18 +70,15 @@ def _word(row: object, number: int, length: int) -> Word:
     if head is not None and not 0 <= head <= length:
         raise InputError(f"the head of word {number} points past the sentence's {length} words")
     offsets = None if start is None or end is None else (start, end)
-    columns = {name: _value(row, name, str) or BLANK for name in _TEXT_COLUMNS}
+    columns = {name: _value(row, name, str) or BLANK for name in _COLUMNS if name != "head"}
     return Word(**columns, head=head, offsets=offsets)
 
 
 def _other_lines(entries: Mapping[str, Any], length: int) -> list[tuple[int, str]]:
     if (pairs := _value(entries, "other_lines", list)) is None:
         comments = {key: _value(entries, key, str, int) for key in ("sent_id", "text")}
-        return [
-            (0, f"# {k} = {' '.join(str(v).split())}")
-            for k, v in comments.items()
-            if v not in (None, "")
-        ]
+        lines = {k: " ".join(str(v).split()) for k, v in comments.items() if v not in (None, "")}
+        return [(0, f"# {key} = {line}") for key, line in lines.items()]
     for pair in pairs:
         is_pair = isinstance(pair, list | tuple) and list(map(type, pair)) == [int, str]
         if not (is_pair and 0 <= pair[0] <= length):
@@ -99,10 +94,8 @@ def read(text: str, source: str, line: int, on_error: OnError) -> Iterator[Sente
             sentence = from_dict(json.loads(typed))
             conll.render_conllu(sentence).encode()  # What CoNLL-U cannot hold is refused here.
         except (InputError, ValueError, RecursionError) as error:
-            problem = getattr(
-                error, "problem", f"not valid JSON Lines: {getattr(error, 'msg', error)}"
-            )
-            report(InputError(problem, source, number), on_error)
+            invalid = f"not valid JSON Lines: {getattr(error, 'msg', error)}"
+            report(InputError(getattr(error, "problem", invalid), source, number), on_error)
         else:
             sentence.source, sentence.line = source, number
             yield sentence

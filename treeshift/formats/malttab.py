@@ -1,6 +1,7 @@
 """Malt-TAB: a word a line, as its form, its tag, and perhaps its head and label."""
 
 import re
+from itertools import takewhile
 
 from treeshift.errors import InputError
 from treeshift.formats.conll import breaks_line
@@ -21,14 +22,11 @@ def columns_of(start: str) -> tuple[str, ...]:
     return "FORM", "UPOS" if tags and tags <= UNIVERSAL_TAGS else "XPOS", "HEAD", "DEPREL"
 
 
-def standard_lines(columns: tuple[str, ...], lines: list[str]) -> list[str]:
-    """A sentence's lines as CoNLL-U. An error's line is an index."""
-    first = 0
-    while (
-        first < len(lines) and _may_be_comment(lines[first]) and not _is_spaced_word(lines[first])
-    ):
-        first += 1
-    standard, rows = lines[:first], [_cells(line) for line in lines[first:]]
+def standard_lines(columns: tuple[str, ...], lines: list[str], start: int) -> list[str]:
+    """Rewrite a sentence as CoNLL-U, line for line."""
+    standard = list(takewhile(_is_comment, lines))
+    first = len(standard)
+    rows = [_cells(line) for line in lines[first:]]
     width = max((len(cells) for cells in rows if len(cells) <= 4), default=4)
     before, after = ("_\t", "\t_\t_") if "UPOS" in columns else ("_\t_\t", "\t_")
     for index, cells in enumerate(rows, first):
@@ -39,7 +37,7 @@ def standard_lines(columns: tuple[str, ...], lines: list[str]) -> list[str]:
             cells += BLANK, BLANK
         if problem := _fault(cells, width):
             advice = "" if "\t" in lines[index] else ". If this is prose, say --from text"
-            raise InputError(f"{problem}: {quoted(lines[index])}{advice}", line=index)
+            raise InputError(f"{problem}: {quoted(lines[index])}{advice}", line=start + index)
         form, tag, head, label = cells
         number = index - first + 1
         standard.append(f"{number}\t{form}\t{before}{tag}{after}\t{head}\t{label}\t_\t_")
@@ -50,8 +48,9 @@ def _may_be_comment(line: str) -> bool:
     return line.startswith("#") and "\t" not in line
 
 
-def _is_spaced_word(line: str) -> bool:
-    return bool(re.fullmatch(r"#\S* +(#|[A-Z]+|\S+ +\d+ +\S+) *", line))
+def _is_comment(line: str) -> bool:
+    """Tell a comment from the word `#` with spaces between its columns."""
+    return _may_be_comment(line) and not re.fullmatch(r"#\S* +(#|[A-Z]+|\S+ +\d+ +\S+) *", line)
 
 
 def _cells(line: str) -> list[str]:

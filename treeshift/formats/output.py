@@ -1,8 +1,9 @@
-"""Writing a file so that it is either whole or as it was."""
+"""Safe output: a file is either whole or as it was, and a user's text stays text."""
 
 import errno
 import gzip
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
@@ -15,6 +16,26 @@ Target = str | os.PathLike[str] | None
 """A path; or `-` or None for standard output."""
 
 _STDOUT = "<stdout>"
+
+# What would move a terminal's cursor, reorder the rest of a line, or is forbidden in XML.
+_CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_HARMLESS = re.compile(r"[=+\-@]|-[0-9]+(\.[0-9]+)?")
+
+
+def visible(text: str) -> str:
+    r"""The text with each control character spelt out, as `\x1b` or `\n`, for a terminal."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def spreadsheet_cell(text: str) -> str:
+    """The text, after an apostrophe if a spreadsheet would take it for a formula.
+
+    A lone sign and a negative number are no formulas, and stay as they are.
+    """
+    if _FORMULA.match(text) and not _HARMLESS.fullmatch(text):
+        return f"'{text}"
+    return text
 
 
 @contextmanager
@@ -47,10 +68,9 @@ def check_writable(path: Target) -> None:
         return
     name = os.fspath(path)
     with writing_to(name):
-        if _is_special(name):
-            _check_permission(name)
-        else:
-            _probe(_destination(name))
+        is_special, destination = _is_special(name), _destination(name)
+        if not is_special:
+            _probe(destination)
 
 
 def prepare_writable(folder: str | os.PathLike[str]) -> None:
@@ -100,13 +120,10 @@ def _is_special(name: str) -> bool:
         return False
 
 
-def _check_permission(name: str) -> None:
+def _destination(name: str) -> str:
+    # A rename would replace even a read-only file.
     if os.path.exists(name) and not os.access(name, os.W_OK):
         raise OSError(errno.EACCES, os.strerror(errno.EACCES))
-
-
-def _destination(name: str) -> str:
-    _check_permission(name)  # A rename would replace even a read-only file.
     return os.path.realpath(name)
 
 

@@ -143,11 +143,9 @@ def sources(
     kinds = [_TREEBANKS, TEXTS] if output is None else [TEXTS, _TREEBANKS]
     if columns[0] is not None:
         kinds, format = [TABLES], format if format in TABLES else None
-    several = isinstance(places, Iterable) and not (
-        isinstance(places, str | bytes) or hasattr(places, "read")
-    )
+    is_name_or_stream = isinstance(places, str | bytes) or hasattr(places, "read")
     found = []
-    listed: Any = places if several else [places]
+    listed: Any = places if isinstance(places, Iterable) and not is_name_or_stream else [places]
     for place in listed:
         if isinstance(place, Source):
             found.append(place)
@@ -183,11 +181,8 @@ def _files_under(folder: Path) -> list[Path]:
     files = []
     for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
         here = Path(parent).resolve()
-        folders[:] = [
-            name
-            for name in folders
-            if not name.startswith(".") and not here.is_relative_to((here / name).resolve())
-        ]
+        shown = [name for name in folders if not name.startswith(".")]
+        folders[:] = [name for name in shown if not here.is_relative_to((here / name).resolve())]
         files += [Path(parent, name) for name in names if not name.startswith(".")]
     return sorted(path for path in files if not path.name.endswith(("~", ".bak")))
 

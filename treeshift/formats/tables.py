@@ -12,7 +12,7 @@ from treeshift.errors import InputError, UsageError, warn
 from treeshift.formats.cutting import TABLE_ROWS
 from treeshift.formats.excerpts import Excerpt, Origin, checked_text, excerpts_of
 from treeshift.formats.faults import quoted
-from treeshift.formats.guards import spreadsheet_cell
+from treeshift.formats.output import spreadsheet_cell
 from treeshift.formats.source import Source
 from treeshift.trees.sentence import Sentence
 

@@ -12,9 +12,8 @@ from treeshift import formats
 from treeshift.checks.arguments import as_system
 from treeshift.errors import UsageError
 from treeshift.formats.blocks import blocks
-from treeshift.formats.guards import visible
-from treeshift.formats.head_rules import load_head_rules
-from treeshift.formats.settings import NameOrPath
+from treeshift.formats.output import visible
+from treeshift.formats.settings import NameOrPath, load_head_rules
 from treeshift.formats.source import Place, sources
 from treeshift.inspection.explanation import Explanation, parser_input
 from treeshift.inspection.walk import Move, Walk

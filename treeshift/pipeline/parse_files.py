@@ -11,8 +11,7 @@ from treeshift.errors import warn
 from treeshift.formats import tables
 from treeshift.formats.blocks import WRITTEN, Block, blocks, check_format
 from treeshift.formats.detection import format_of_suffix
-from treeshift.formats.guards import visible
-from treeshift.formats.output import check_writable, open_output
+from treeshift.formats.output import check_writable, open_output, visible
 from treeshift.formats.source import Place, Source, sources
 from treeshift.parallel.executor import Executor
 from treeshift.pipeline.annotate import Annotator, Totals

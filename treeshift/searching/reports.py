@@ -9,7 +9,7 @@ from typing import Any
 
 from treeshift import formats
 from treeshift.errors import located
-from treeshift.formats.guards import spreadsheet_cell, visible
+from treeshift.formats.output import spreadsheet_cell, visible
 from treeshift.searching.query import Match, Query
 from treeshift.trees.constituent import Constituent
 from treeshift.trees.conversion import with_dependencies

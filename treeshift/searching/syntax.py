@@ -10,7 +10,7 @@ import regex
 
 from treeshift import limits
 from treeshift.errors import UsageError
-from treeshift.formats.guards import visible
+from treeshift.formats.output import visible
 from treeshift.searching.graphs import Nodes
 from treeshift.searching.matcher import All, Clock, Either, Name, Not, Optional, Pattern, Related
 from treeshift.searching.relations import ANYWHERE

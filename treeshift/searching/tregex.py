@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from treeshift.errors import UsageError
-from treeshift.formats.guards import visible
+from treeshift.formats.output import visible
 from treeshift.searching.graphs import Graph, Nodes, PhraseGraph
 from treeshift.searching.matcher import All, Name, Not, Pattern, Reference, Related, Test
 from treeshift.searching.relations import SAME, Links, Relation, Selection, among, linked
