@@ -1,27 +1,30 @@
-"""Trying a system and its oracle on sample trees, shortest first, and then compiling them."""
+"""Checking a system and its oracle: what they declare, then sample trees, shortest first."""
 
 import contextlib
+import inspect
+import types
 from collections.abc import Iterator, Sequence
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from treeshift.checks.arcs import ArcCheck
 from treeshift.checks.arguments import as_system
-from treeshift.checks.declarations import check_declarations
 from treeshift.checks.phrases import PhraseCheck
 from treeshift.checks.rules import LABELS, BrokenRule, require, supervised
 from treeshift.checks.run import CheckedRun, PlainSystem
 from treeshift.errors import BROKEN, ExtensionError
 from treeshift.native.calling import direct
-from treeshift.native.kernels import INTERPRETED
+from treeshift.native.kernels import INTERPRETED, source_of
 from treeshift.native.methods import is_foreign
 from treeshift.native.types import IntRows
 from treeshift.options import options_of
 from treeshift.oracles.contract import Cost, Oracle, derivation, oracle_for
-from treeshift.transitions.arena import ROWS_PER_MOVE
-from treeshift.transitions.contract import Apply, Legal, TransitionSystem
+from treeshift.transitions.arena import FIRST_OPTION, ROWS_PER_MOVE, WIDTH
+from treeshift.transitions.constituency import ConstituencySystem
+from treeshift.transitions.contract import Apply, Kind, Legal, TransitionSystem
 from treeshift.transitions.dependency import DependencySystem
+from treeshift.transitions.fields import Fields
 from treeshift.transitions.moves import Moves, Step
 from treeshift.trees.sentence import Sentence
 
@@ -38,6 +41,7 @@ QUICK = Effort(3, (4, 4, 5, 6, 8, 30), 8)
 THOROUGH = Effort(4, (*[5] * 8, *[6] * 6, 7, 7, 8, 8, 10, 12, 16, 30), 30)
 
 _EXTREME_LENGTH = ROWS_PER_MOVE + 4
+_MOST_OPTIONS = WIDTH - FIRST_OPTION
 _SHOWN_MOVES = 40
 _PASSED: WeakKeyDictionary[type, set[tuple[str, type]]] = WeakKeyDictionary()
 
@@ -72,7 +76,7 @@ def check_rules(
 ) -> None:
     """Check a system and its oracle, or with no effort only their declarations, and compile."""
     try:
-        check_declarations(system, oracle)
+        _check_declarations(system, oracle)
         if effort is not None:
             _SystemCheck(system, oracle, effort, Random(seed)).run()
     except BrokenRule as error:
@@ -84,6 +88,40 @@ def check_rules(
     direct(system.apply, Apply)
     if oracle is not None and oracle.cost is not None:
         direct(oracle.cost, Cost)
+
+
+def _check_declarations(system: TransitionSystem, oracle: Oracle | None) -> None:
+    """Check the rules that need no move to be made."""
+    has_base = isinstance(system, DependencySystem | ConstituencySystem)
+    require(has_base, "a system extends DependencySystem or ConstituencySystem")
+    require("name" in vars(type(system)), "a system has a `name` of its own, for models to record")
+    kinds = getattr(system, "kinds", None)
+    are_kinds = isinstance(kinds, list | tuple) and all(isinstance(kind, Kind) for kind in kinds)
+    require(are_kinds and kinds, "a system's `kinds` is a tuple of Kind")
+    names = {kind.describe(None) for kind in system.kinds}
+    require(len(names) == len(system.kinds), "each kind of move has a name of its own")
+    require(isinstance(system.features, str), "a system's `features` is a string")
+    are_fields = isinstance(system.item_fields, Fields) and isinstance(system.state_fields, Fields)
+    require(are_fields, "`item_fields` and `state_fields` are made by `extended()`")
+    options = options_of(system).values()
+    rule = f"a system has at most {_MOST_OPTIONS} options, all whole numbers or booleans"
+    require(len(options) <= _MOST_OPTIONS, rule)
+    require(all(isinstance(value, int) and abs(value) < 2**31 for value in options), rule)
+    _check_signature(system.legal, "legal", "arena", "state", "allowed")
+    _check_signature(system.apply, "apply", "arena", "state", "kind", "label")
+    if oracle is not None and oracle.cost is not None:
+        require(isinstance(system, DependencySystem), "only oracles of dependencies have a `cost`")
+        _check_signature(oracle.cost, "cost", "arena", "before", "after", "gold")
+
+
+def _check_signature(method: Any, name: str, *parameters: str) -> None:
+    source = source_of(method)
+    rule = f"`{name}` is a static method of ({', '.join(parameters)})"
+    require(isinstance(source, types.FunctionType), rule)
+    found = inspect.signature(source).parameters
+    is_plain = all(each.kind <= each.POSITIONAL_OR_KEYWORD for each in found.values())
+    fits = is_plain and len(found) == len(parameters) and "self" not in found
+    require(fits, rule, f"it takes ({', '.join(found)})")
 
 
 class _SystemCheck:

@@ -7,23 +7,29 @@ If two decisions share m keys, the kernel is
 They also share m(m - 1)/2 pairs of keys. So the kernel is a plain dot product over keys and pairs
 of keys, each with its factor, and a linear solver finds the same machine. The
 constant is absorbed by the bias. Below, a *term* is a pair, or a key paired with itself.
+
+The solver is dual coordinate descent (Hsieh and others 2008). It is LIBLINEAR's method, but reads
+rows of term numbers in place. LIBLINEAR copies them for every choice, at seven times the size, and
+took six times as long. It also penalises the bias, whereas here the method of multipliers leaves
+the bias free, as a kernel SVM does.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from treeshift.classifiers.contract import Arrays, CompiledClassifier, Question
-from treeshift.classifiers.descent import one_against_all
-from treeshift.classifiers.linear import sparse_planes
+from treeshift.classifiers.linear import Plane, sparse_planes
 from treeshift.classifiers.onehot import UNKNOWN, Features, number_columns, number_features
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
 from treeshift.errors import UsageError, unknown
-from treeshift.native import kernel
+from treeshift.native import entry, kernel
 from treeshift.native.dictionary import dictionary, look_up
 from treeshift.native.packing import pack, section
 from treeshift.native.scratch import borrow, give_back
-from treeshift.native.types import Bytes, Floats, IntRows, Ints, LongRows, Longs, Mask
+from treeshift.native.types import Bytes, Doubles, Floats, IntRows, Ints, LongRows, Longs, Mask
 from treeshift.options import option
 from treeshift.stored import nested, require, stored_array, within
 
@@ -34,6 +40,14 @@ POOL = 0
 
 DECISIONS_A_COUNT, TERMS_A_COUNT = 5000, 50
 """A machine's cut-off starts at 2. Each rise takes so many decisions, with so many terms each."""
+
+BIAS, BALANCE = range(2)
+
+SHORT_SWEEPS = 4
+"""Sweeps over the support vectors alone, after each sweep over all decisions."""
+
+BIAS_SHARE = 0.05
+"""How strongly a step moves the bias, compared with all the weights together."""
 
 
 @dataclass
@@ -123,10 +137,29 @@ class Svm(CompiledClassifier):
         terms, term_numbers = _number_terms(numbers, min(min_count, 2 + rises))
         single, pair = self.gamma**2 + 2 * self.gamma * self.coef0, 2 * self.gamma**2
         factors = np.where(firsts == seconds, single, pair).astype(np.float32)
-        planes = one_against_all(self, term_numbers, len(terms.keys), factors, answers, seed)
+        planes = self._solve(term_numbers, len(terms.keys), factors, answers, seed)
         biases, used, rows = sparse_planes(planes, self.question.choices, smallest)
         order = np.argsort(terms.keys[used])
         return biases, terms.keys[used][order], rows.take(order)
+
+    def _solve(
+        self, numbers: IntRows, width: int, factors: Floats, answers: Ints, seed: int
+    ) -> Iterator[Plane]:
+        """A plane for each answer, over the terms numbered below `width`."""
+        random = np.random.default_rng(seed)
+        unnumbered = np.zeros(len(numbers))
+        _add_unnumbered(numbers, factors, unnumbered)
+        for choice in np.unique(answers):
+            signs = np.where(answers == choice, 1.0, -1.0)
+            weights, alphas = np.zeros(width + 1, np.float32), np.zeros(len(signs))
+            offset = np.array([np.sign(signs.sum()), 0.0])
+            dual = _Dual(numbers, factors, unnumbered, signs, alphas, weights, offset, self.cost)
+            for _ in range(self.iterations):
+                if _sweep(dual, random.permutation(len(signs))) < self.tolerance:
+                    break
+                for _ in range(SHORT_SWEEPS):
+                    _sweep(dual, random.permutation(np.flatnonzero(alphas)))
+            yield choice, weights[1:], offset[BIAS]
 
     def table(self) -> Bytes:
         column = np.array([self._split_column()], np.int64)
@@ -165,3 +198,55 @@ def _number_terms(numbers: IntRows, min_count: int) -> tuple[Features, IntRows]:
 
     terms = map(pairs, firsts.tolist(), seconds.tolist())
     return number_columns(terms, (len(numbers), len(firsts)), min_count)
+
+
+class _Dual(NamedTuple):
+    numbers: IntRows
+    factors: Floats
+    """What a shared term in each column adds to the kernel."""
+    unnumbered: Doubles
+    """What a decision's terms with no number add to its kernel with itself."""
+    signs: Doubles
+    alphas: Doubles
+    weights: Floats
+    """Term n has its weight at n + 1. The first is a sink for terms with no number."""
+    offset: Doubles
+    """The bias, and the sum of the signed alphas, which must come to zero."""
+    cost: float
+
+
+@entry
+def _add_unnumbered(numbers: IntRows, factors: Floats, sums: Doubles) -> None:
+    for row in range(len(numbers)):
+        for column in range(len(factors)):
+            sums[row] += factors[column] * (numbers[row, column] == UNKNOWN)
+
+
+@entry
+def _sweep(dual: _Dual, rows: Longs) -> float:
+    """Optimise the alpha of each row in turn. Gives the worst breach of optimality that it met."""
+    weights, factors, offset = dual.weights, dual.factors, dual.offset
+    diagonal = 0.0
+    for factor in factors:
+        diagonal += factor
+    pull, worst = BIAS_SHARE * diagonal, 0.0
+    for row in rows:
+        terms, sign, alpha = dual.numbers[row], dual.signs[row], dual.alphas[row]
+        # Two sums, so that neither waits for the other.
+        even, odd = np.float32(0), weights[terms[0] + 1] * np.float32(len(terms) % 2)
+        for column in range(len(terms) % 2, len(terms), 2):
+            even += weights[np.uint32(terms[np.uint32(column)] + 1)]
+            odd += weights[np.uint32(terms[np.uint32(column + 1)] + 1)]
+        bias = offset[BIAS] + pull * offset[BALANCE]
+        slope = sign * (even + odd + bias) + alpha * dual.unnumbered[row] - 1
+        better = min(max(alpha - slope / (diagonal + pull), 0.0), dual.cost)
+        if better != alpha:
+            worst = max(worst, abs(slope))
+            dual.alphas[row] = better
+            step = sign * (better - alpha)
+            offset[BALANCE] += step
+            for column in range(len(terms)):
+                weights[np.uint32(terms[column] + 1)] += np.float32(step) * factors[column]
+            weights[0] = 0
+    offset[BIAS] += pull * offset[BALANCE]
+    return max(worst, abs(pull * offset[BALANCE]))

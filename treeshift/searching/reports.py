@@ -40,7 +40,8 @@ class Report:
         if self.to == "csv":
             names = [f"{name}_node" if name in _COLUMNS else name for name in self.query.names]
             phrases = [f"{name}_phrase" for name in ["match", *names] if self.query.is_semgrex]
-            yield _row([*["doc_id"] * self.has_doc_ids, *_COLUMNS, *names, *phrases])
+            columns = ["doc_id", *_COLUMNS] if self.has_doc_ids else _COLUMNS
+            yield _row([*columns, *names, *phrases])
         yield from [f"{sum(results)}\n"] if self.to == "count" else filter(None, results)
 
     def _text(self, sentence: Sentence, matches: list[Match]) -> str:

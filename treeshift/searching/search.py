@@ -39,7 +39,7 @@ def search(
     follows the edges in DEPS. Matching for over `timeout` seconds in all raises a `UsageError`.
     """
     query = Query(pattern, enhanced, timeout)
-    given = _Input(query, model, format, encoding, jobs, columns=(text_column, id_column))
+    given = _Input(query, model, format, text_column, id_column, encoding, jobs)
     is_one = isinstance(source, str) or hasattr(source, "read") or not isinstance(source, Iterable)
     groups = itertools.groupby([source] if is_one else source, lambda s: isinstance(s, Sentence))
     sentences = itertools.chain.from_iterable(itertools.starmap(given.sentences, groups))
@@ -47,24 +47,13 @@ def search(
 
 
 def search_files(
-    pattern: str,
-    files: list[str],
-    to: str | None,
-    *,
-    colour: bool,
-    model: str | None,
-    enhanced: bool,
-    format: str | None,
-    text_column: str | None,
-    id_column: str | None,
-    encoding: str | None,
-    jobs: int,
+    pattern: str, files: list[str], to: str | None, *, colour: bool, enhanced: bool, **options: Any
 ) -> Iterator[str]:
     """What the command prints. `to` is `count`, a format, or None for a concordance."""
-    query, executor = Query(pattern, enhanced), Executor(jobs)
-    given = _Input(query, model, format, encoding, jobs, wants_brackets=to == "brackets")
-    report = Report(query, to, colour, has_doc_ids=text_column is not None)
-    inputs = sources(files, encoding, format, (text_column, id_column))
+    given = _Input(Query(pattern, enhanced), wants_brackets=to == "brackets", **options)
+    executor, format = Executor(given.jobs), given.format
+    report = Report(given.query, to, colour, has_doc_ids=given.text_column is not None)
+    inputs = given.sources(files)
     may_wait = any(file.may_wait for file in inputs)
 
     def search_block(block: Block) -> list[Any]:
@@ -90,16 +79,20 @@ class _Input:
     query: Query
     model: Any
     format: str | None
+    text_column: str | None
+    id_column: str | None
     encoding: str | None
     jobs: int
     wants_brackets: bool = False
-    columns: tuple[str | None, str | None] = (None, None)
+
+    def sources(self, places: Iterable[Any]) -> list[Source]:
+        return sources(places, self.encoding, self.format, (self.text_column, self.id_column))
 
     def sentences(self, are_sentences: bool, items: Iterator[Any]) -> Iterator[Sentence]:
         if are_sentences:
             yield from items if self.model is None else self.parse(items)
             return
-        for file in sources(items, self.encoding, self.format, self.columns):
+        for file in self.sources(items):
             yield from (read if self.has_trees(file) else self.parse)(file, self.format)
 
     def has_trees(self, file: Source) -> bool:

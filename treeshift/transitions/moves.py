@@ -18,6 +18,8 @@ from treeshift.transitions.contract import TransitionSystem
 Step = tuple[int, str | None]
 """A move as an oracle gives it: the number of its kind, and its label if it has one."""
 
+LabelSets = Sequence[Sequence[int]]
+
 # The columns of `Moves.choices`.
 QUESTION, KIND, CHOICE_LABEL, FOLLOW_UP, PROGRESS = range(5)
 
@@ -26,11 +28,7 @@ class Moves:
     """`labels[0]` is no label. The choices of question `q` are the rows `bounds[q]:bounds[q+1]`."""
 
     def __init__(
-        self,
-        system: TransitionSystem,
-        labels: Sequence[str],
-        label_sets: Sequence[Sequence[int]],
-        two_stage: bool,
+        self, system: TransitionSystem, labels: list[str], label_sets: LabelSets, two_stage: bool
     ) -> None:
         _check_limits(labels, label_sets)
         self.kinds = system.kinds
@@ -101,7 +99,7 @@ class Moves:
         return self.kinds[kind].describe(self.labels[label])
 
 
-def _check_limits(labels: Sequence[str], label_sets: Sequence[Sequence[int]]) -> None:
+def _check_limits(labels: Sequence[str], label_sets: LabelSets) -> None:
     if max(len(labels), sum(map(len, label_sets))) > limits.MOVES:
         raise InputError(f"there are more labelled moves than the limit of {limits.MOVES:,}")
     for label in labels[1:]:

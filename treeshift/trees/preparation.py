@@ -19,7 +19,9 @@ def base_label(label: str) -> str:
 def function_tags(tree: Constituent | None) -> dict[tuple[int, int, str], list[str]]:
     """Find the function tags of each phrase, by its span and its category. Indices are left out."""
     found: dict[tuple[int, int, str], list[str]] = {}
-    for node in tree.walk() if tree else ():
+    if tree is None:
+        return found
+    for node in tree.walk():
         if node.children:
             tags = found.setdefault((*node.span, base_label(node.label)), [])
             tags += [tag for tag in _FUNCTION_TAG.findall(node.label) if tag not in tags]
