@@ -7,6 +7,7 @@ is a table.
 import functools
 import gzip
 import io
+import re
 
 import treeshift
 from fuzz.common import SUFFIXES, parse_both_ways, refusal_allowed, treebank
@@ -18,6 +19,7 @@ from treeshift.stages.document import ParseOptions
 from treeshift.trees.dependencies import check_tree
 
 FORMATS = (None, *READ)
+SPACE = re.compile(r"[\s\ufeff]")
 ODD_CONLLU = (
     "# free\n0.1\tx\t_\t_\t_\t_\t_\t_\t_\t_\n1-2\tdon't\t_\t_\t_\t_\t_\t_\t_\tSpaceAfter=No\n"
     "1\tdo\t_\tAUX\t_\t_\t0\troot\t_\tany text\n2\tn 't\t_\t_\tRB\t_\t_\t_\t_\t_\n"
@@ -100,7 +102,8 @@ def check(data):
 def check_text(block, sentences):
     """Every character but white space is in a word, and words are where their offsets say."""
     text, words = block.data.decode(), [word for each in sentences for word in each.words]
-    assert "".join("".join(word.form for word in words).split()) == "".join(text.split())
+    forms = "".join(word.form for word in words)
+    assert SPACE.sub("", forms) == SPACE.sub("", text)
     for word in words:
         start, end = word.offsets
         if block.joints:
