@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from treeshift.stored import require, stored_value
@@ -38,8 +39,14 @@ class Abbreviations:
             end = stop.end()
             letters = _WORD_BACKWARDS.match(data[max(end - 25, 0) : end][::-1])
             word = letters[0][::-1] if letters else b""
+            if len(word) > 2 and word[:-1].isalpha() and word.lower() not in self._lowered:
+                continue  # Most stops follow a plain word.
             if kind := self._kind(word.decode(errors="replace"), data, end):
                 yield end - (1 if kind == STOP else len(word)), end, kind
+
+    @cached_property
+    def _lowered(self) -> set[bytes]:
+        return {word.lower().encode() for word in self.kinds}
 
     def _kind(self, word: str, data: bytes, end: int) -> str | None:
         kind = self.kinds.get(word)

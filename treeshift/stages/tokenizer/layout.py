@@ -85,7 +85,9 @@ def lay_out(split: Split) -> Batch:
 def _comments(split: Split, sentences: Ints) -> list[str]:
     first, last = sentences[:-1], sentences[1:] - 1
     spans = zip(split.tokens[first, START].tolist(), split.tokens[last, END].tolist(), strict=True)
-    texts = (" ".join(split.text[start:end].decode().split()) for start, end in spans)
+    data = split.text
+    typed = (data[start:end].decode() for start, end in spans)
+    texts = (t if t.isprintable() and "  " not in t else " ".join(t.split()) for t in typed)
     return [
         "\n" * (number > 1) + "# newpar\n" * is_new + f"# sent_id = {UNNUMBERED}\n# text = {text}\n"
         for number, (text, is_new) in enumerate(
