@@ -5,7 +5,7 @@ import functools
 
 import treeshift
 from fuzz.common import treebank
-from treeshift.formats.settings import load_head_rules
+from treeshift.formats import load_head_rules
 from treeshift.trees.conversion import with_dependencies
 
 PATTERNS = (

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from reading import read_skipping
 
 from treeshift import Sentence, Word
-from treeshift.formats.settings import load_head_rules
+from treeshift.formats import load_head_rules
 
 COLLINS = load_head_rules("collins")
 

@@ -212,9 +212,7 @@ def trace(files: list[str], format: str | None, encoding: str | None, **options:
 @option("--gold", metavar="FILE", help="Mark where the trees differ from these.")
 @_from
 @_encoding
-def draw(
-    files: list[str], output: str, gold: str | None, format: str | None, encoding: str | None
-) -> None:
+def draw(files: list[str], output: str, gold: str | None, **reading: Any) -> None:
     """Draw trees: in the terminal, as SVG, as an HTML page or as LaTeX."""
     from treeshift.drawing import draw_pieces
 
@@ -224,9 +222,9 @@ def draw(
     if kind is None:
         raise click.BadParameter("it must end in .svg, .html, .tex or .txt", param_hint="--output")
     check_not_among(output, [*files, gold or "-"])
-    references = None if gold is None else treeshift.read(gold, None, encoding)
+    references = None if gold is None else treeshift.read(gold, None, reading["encoding"])
     names = Source(files[-1]).name, Source(gold or "-").name
-    sentences = treeshift.read(files, format, encoding)
+    sentences = treeshift.read(files, **reading)
     console.show(draw_pieces(sentences, kind, references, names), output)
 
 

@@ -6,8 +6,7 @@ import pytest
 from treeshift.errors import InputError, UsageError
 from treeshift.evaluation import evaluate
 from treeshift.evaluation.bracket_tallies import count_crossing
-from treeshift.formats import read
-from treeshift.formats.settings import load_head_rules
+from treeshift.formats import load_head_rules, read
 
 GOLD = """( (S (NP-SBJ-1 (NNS Owls)) (VP (VBP give) (PRT (RP up))
       (NP (-NONE- *T*-1)) (PP=2 (IN at) (NP (NN dawn)))) (. .)) )

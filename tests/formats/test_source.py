@@ -7,8 +7,7 @@ from reading import Pipe, row
 
 from treeshift.errors import InputError, UsageError
 from treeshift.formats import read
-from treeshift.formats.settings import read_text
-from treeshift.formats.source import Source, sources
+from treeshift.formats.source import Source, read_text, sources
 
 TEXT = "Owls hunt at a café.\n\n猫头鹰 🦉\u2028\x85\nEnd\n"
 

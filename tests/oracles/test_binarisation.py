@@ -5,7 +5,7 @@ import io
 import pytest
 
 from treeshift import InputError, read
-from treeshift.formats.settings import load_head_rules
+from treeshift.formats import load_head_rules
 from treeshift.oracles.contract import oracle_for
 from treeshift.tasks import prepare_treebank
 from treeshift.transitions.shift_reduce import ShiftReduce

@@ -5,8 +5,7 @@ import pytest
 from treebanks import shared
 
 from treeshift.errors import InputError, UsageError
-from treeshift.formats import read
-from treeshift.formats.settings import load_head_rules
+from treeshift.formats import load_head_rules, read
 from treeshift.trees.conversion import b_to_g, with_dependencies
 from treeshift.trees.dependencies import check_tree, heads_of
 from treeshift.trees.heads import HeadRules, choose_rules, packaged_rules

@@ -7,7 +7,7 @@ from random import Random
 from treeshift import formats
 from treeshift.checks.rules import LABELS, require
 from treeshift.decoding.decoder import FACT
-from treeshift.formats.settings import load_head_rules
+from treeshift.formats import load_head_rules
 from treeshift.tasks.constituents import Constituents
 from treeshift.tasks.contract import Steps
 from treeshift.trees.constituent import TOP, Constituent

@@ -16,7 +16,7 @@ from treeshift.evaluation.evalb.parameters import Parameters, read_parameters
 from treeshift.evaluation.evalb.rules import evalb_tallies
 from treeshift.evaluation.pairing import EarlyEndError, Treebank, sentences_of
 from treeshift.evaluation.tallies import Tally
-from treeshift.formats.settings import load_head_rules
+from treeshift.formats import load_head_rules
 from treeshift.trees.conversion import with_dependencies
 from treeshift.trees.dependencies import with_arcs
 from treeshift.trees.heads import HeadRules

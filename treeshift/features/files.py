@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from treeshift.errors import InputError, UsageError, unknown
-from treeshift.formats.settings import read_text
+from treeshift.formats.source import read_text
 
 _PACKAGED = Path(__file__).parent / "sets"
 _DEEPEST_INCLUDE = 16

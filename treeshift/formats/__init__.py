@@ -13,18 +13,17 @@ from treeshift.formats.blocks import blocks as _blocks
 from treeshift.formats.cutting import WORD_A_LINE
 from treeshift.formats.detection import format_of_suffix
 from treeshift.formats.output import open_output, writing_to
-from treeshift.formats.settings import load_head_rules
-from treeshift.formats.source import Place, Source, sources
+from treeshift.formats.source import NameOrPath, Place, Source, read_text, sources
 from treeshift.progress import log
 from treeshift.trees.constituent import Constituent
 from treeshift.trees.conversion import LABEL_SETS, with_dependencies
 from treeshift.trees.dependencies import check_tree
-from treeshift.trees.heads import TREES_TO_CHOOSE_RULES, HeadRules, choose_rules
+from treeshift.trees.heads import TREES_TO_CHOOSE_RULES, HeadRules, choose_rules, packaged_rules
 from treeshift.trees.preparation import prepare
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK
 
-__all__ = ["FORMATS", "convert", "literal_trees", "read", "render", "write"]
+__all__ = ["FORMATS", "convert", "literal_trees", "load_head_rules", "read", "render", "write"]
 
 _COLUMNAR = (*WORD_A_LINE, "csv")
 _RENDERERS: dict[str, Callable[[Sentence], str]] = {
@@ -166,3 +165,15 @@ def _as_dependencies(
                 log.warning("%s", note)
             yield from _as_dependencies(iter(first), rules, labels)
             del first
+
+
+def load_head_rules(name_or_path: NameOrPath) -> HeadRules:
+    """A packaged table of head rules, or else the file at that path."""
+    name, packaged = os.fspath(name_or_path), packaged_rules()
+    if isinstance(name_or_path, str):
+        if name in packaged:
+            return HeadRules.parse(read_text(packaged[name]), name)
+        looks_like_a_path = "." in name or os.path.dirname(name)
+        if not looks_like_a_path and not os.path.exists(name):
+            raise UsageError(unknown("head rules", name, packaged) + ", or give a file")
+    return HeadRules.parse(read_text(name), name)

@@ -140,7 +140,10 @@ def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence
                     other_lines.append((count, line.lstrip(" \t")))
                     continue
                 columns = _ten_columns(line)
-                first, mark, last = _identifier(columns[0])
+                if not (parts := _ID.fullmatch(columns[0])):
+                    typed = quoted(columns[0])
+                    raise InputError(f"the ID {typed} is not a number, a range or an empty node")
+                first, mark, last = int(parts[1]), parts[2], int(parts[3] or 0)
                 if mark == "-":
                     if first != count + 1 or first <= range_end or last < first:
                         raise InputError(
@@ -205,13 +208,6 @@ def _ten_columns(line: str) -> list[str]:
     if not columns[1]:
         raise InputError("FORM is empty")
     return [columns[0].strip(" "), *(column or BLANK for column in columns[1:])]
-
-
-def _identifier(typed: str) -> tuple[int, str | None, int]:
-    match = _ID.fullmatch(typed)
-    if not match:
-        raise InputError(f"the ID {quoted(typed)} is not a number, a range or an empty node")
-    return int(match[1]), match[2], int(match[3] or 0)
 
 
 def _head(typed: str) -> int | None:

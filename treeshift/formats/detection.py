@@ -131,7 +131,9 @@ def _treebank(head: str, content: list[str], name: str) -> str | None:
     for line in content:
         if columns := _columns(line):
             is_marked = head.startswith("#") or format_of_suffix(name) == "conllu"
-            universal = is_marked or _is_universal(columns)
+            has_projective_head = len(columns) > 8 and columns[8].isdigit()
+            has_universal_tag = {"_", *UNIVERSAL_TAGS}.issuperset(columns[3:4])
+            universal = is_marked or (has_universal_tag and not has_projective_head)
             return "conllu" if universal and not name.endswith(".conllx") else "conllx"
         if len(_TAGGED_LEAF.findall(line)) >= 2 and "))" in line:
             return "brackets"
@@ -169,11 +171,6 @@ def _columns(line: str) -> list[str] | None:
     if numbered and len(spaced) >= 6 and (blanks >= 2 or _SPACED_ROW.fullmatch(line)):
         return spaced
     return None
-
-
-def _is_universal(columns: list[str]) -> bool:
-    has_projective_head = len(columns) > 8 and columns[8].isdigit()
-    return {"_", *UNIVERSAL_TAGS}.issuperset(columns[3:4]) and not has_projective_head
 
 
 def _cells_of(line: str) -> list[str]:

@@ -7,12 +7,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
+from treeshift import limits
 from treeshift.errors import InputError, UsageError, warn
 from treeshift.formats.detection import BYTES_SEEN, detect, format_of_suffix
-from treeshift.formats.encodings import CHUNK_BYTES, clean, codec_name
+from treeshift.formats.encodings import CHUNK_BYTES, ENCODING_ADVICE, clean, codec_name
 
 Place = str | os.PathLike[str] | IO[Any]
 """A path, `-` for the standard stream, or an open binary or text stream."""
+NameOrPath = str | os.PathLike[str]
+"""Packaged settings by their name, or else a file."""
 
 TEXTS, TABLES = ("text", "markdown", "html"), ("csv", "tsv", "parquet", "jsonl")
 _TREEBANKS = ("conllu", "conllx", "malttab", "brackets", "jsonl")
@@ -95,7 +98,8 @@ class Source:
                 yield from clean(self._bytes_of(place), self._encoding, self.name)
         except (OSError, ValueError, EOFError) as error:
             reason = getattr(error, "strerror", None) or error
-            if isinstance(error, FileNotFoundError) and _looks_like_text(self.name):
+            may_be_path = os.sep in self.name or os.path.splitext(self.name)[1][1:].isalnum()
+            if isinstance(error, FileNotFoundError) and " " in self.name and not may_be_path:
                 reason = f"{reason}. Text goes to standard input, or to `Parser.parse`"
             raise InputError(f"cannot be read: {reason}", self.name) from None
 
@@ -114,16 +118,28 @@ class Source:
             yield text.encode(errors="surrogatepass")
 
 
-def _looks_like_text(name: str) -> bool:
-    return " " in name and os.sep not in name and not os.path.splitext(name)[1][1:].isalnum()
-
-
 def _widen_pipe(stream: IO[bytes], size: int) -> None:
     """Let a fast writer get a whole read ahead, where the system allows it."""
     with suppress(ImportError, AttributeError, TypeError, OSError, ValueError):
         import fcntl
 
         fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, size)
+
+
+def read_text(path: Place, encoding: str | None = None) -> str:
+    """The whole of a file of settings, such as a recipe, with LF line ends and no BOM."""
+    source = Source(path, encoding)
+    data = bytearray()
+    try:
+        for chunk in source.chunks():
+            data += chunk
+            if len(data) > limits.LINE_BYTES:
+                raise InputError(f"a file of settings is limited to {limits.LINE_BYTES:,} bytes")
+    except InputError as error:
+        # --encoding is for treebanks and text.
+        problem = error.problem.replace(ENCODING_ADVICE, "save the file as UTF-8")
+        raise InputError(problem, source.name, error.line) from None
+    return data.decode()
 
 
 def sources(

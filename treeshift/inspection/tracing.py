@@ -11,10 +11,10 @@ from rich.cells import cell_len, chop_cells, set_cell_size
 from treeshift import formats
 from treeshift.checks.arguments import as_system
 from treeshift.errors import UsageError
+from treeshift.formats import load_head_rules
 from treeshift.formats.blocks import blocks
 from treeshift.formats.output import visible
-from treeshift.formats.settings import NameOrPath, load_head_rules
-from treeshift.formats.source import Place, sources
+from treeshift.formats.source import NameOrPath, Place, sources
 from treeshift.inspection.explanation import Explanation, parser_input
 from treeshift.inspection.walk import Move, Walk
 from treeshift.oracles.contract import Oracle

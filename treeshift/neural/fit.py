@@ -13,7 +13,7 @@ import numpy as np
 from treeshift.batches.batch import Batch
 from treeshift.classifiers.contract import Arrays
 from treeshift.decoding.predictor import Predictor
-from treeshift.formats.settings import NameOrPath
+from treeshift.formats.source import NameOrPath
 from treeshift.learning.exploration import Verdicts
 from treeshift.learning.trainer import Trainer
 from treeshift.learning.training_set import due_in

@@ -8,7 +8,7 @@ from typing import Any
 
 from treeshift.batches.characters import composed
 from treeshift.errors import InputError, UsageError, unknown
-from treeshift.formats.settings import read_text
+from treeshift.formats.source import read_text
 from treeshift.pipeline.model import Model
 from treeshift.stages.lemmatiser import Lemmatiser
 from treeshift.stages.normaliser import Normaliser

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from treeshift.errors import UsageError
-from treeshift.formats.settings import load_head_rules
+from treeshift.formats import load_head_rules
 from treeshift.searching.graphs import DependencyGraph, Graph, PhraseGraph
 from treeshift.searching.matcher import Clock, Matcher
 from treeshift.searching.semgrex import Semgrex

@@ -18,7 +18,7 @@ from treeshift import formats
 from treeshift.errors import InputError, TreeshiftError, UsageError, warn
 from treeshift.evaluation import evaluate
 from treeshift.formats.output import check_writable, writing_to
-from treeshift.formats.settings import NameOrPath
+from treeshift.formats.source import NameOrPath
 from treeshift.pipeline.model import Model
 from treeshift.pipeline.parser import Parser
 from treeshift.progress import log

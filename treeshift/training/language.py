@@ -11,8 +11,7 @@ from pathlib import Path
 from treeshift.errors import InputError, UsageError, unknown
 from treeshift.features.files import Line, split_lines
 from treeshift.formats.blocks import blocks
-from treeshift.formats.settings import read_text
-from treeshift.formats.source import Source
+from treeshift.formats.source import Source, read_text
 from treeshift.progress import log
 from treeshift.stages.lemmatiser import Entry
 from treeshift.stages.spelling import Spelling

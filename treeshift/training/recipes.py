@@ -14,7 +14,7 @@ from typing import Any
 from treeshift.classifiers.contract import CLASSIFIERS, OnlineClassifier, VectorClassifier
 from treeshift.errors import InputError, UsageError, unknown
 from treeshift.features.files import SIZES
-from treeshift.formats.settings import read_text
+from treeshift.formats.source import read_text
 from treeshift.learning.settings import Settings
 from treeshift.neural.settings import EncoderSettings
 from treeshift.options import configure, option

@@ -22,7 +22,7 @@ from treeshift.errors import UsageError, warn
 from treeshift.features.files import find_set, read_set
 from treeshift.features.language import VECTOR, TemplateParser
 from treeshift.features.program import attributes_of
-from treeshift.formats.settings import load_head_rules
+from treeshift.formats import load_head_rules
 from treeshift.learning.settings import Settings
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.options import configure, options_of

@@ -9,7 +9,7 @@ from typing import Any
 
 from treeshift.classifiers.contract import CLASSIFIERS
 from treeshift.errors import UsageError, warn
-from treeshift.formats.settings import NameOrPath
+from treeshift.formats.source import NameOrPath
 from treeshift.neural.contract import Learner, Network
 from treeshift.neural.fit import JointTrainer
 from treeshift.oracles.contract import Oracle

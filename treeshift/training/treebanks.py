@@ -6,7 +6,7 @@ from typing import Any
 
 from treeshift import formats
 from treeshift.errors import InputError
-from treeshift.formats.settings import NameOrPath
+from treeshift.formats.source import NameOrPath
 from treeshift.pipeline.arguments import as_sentence
 from treeshift.tasks import TASKS, task_of
 from treeshift.trees.sentence import Sentence

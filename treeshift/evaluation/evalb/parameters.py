@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, field
 
 from treeshift.errors import InputError, unknown, warn
-from treeshift.formats.settings import read_text
+from treeshift.formats.source import read_text
 
 # The field of `Parameters` that each key sets, or adds to.
 _NUMBERS = {"CUTOFF_LEN": "cutoff", "DEBUG": "", "LABELED": "labelled", "MAX_ERROR": "max_errors"}
