@@ -119,11 +119,9 @@ class Aligner:
 
     def _multiword_stretch(self, gold: Found, system: Found) -> tuple[list[Found], list[Found]]:
         """Take the words of both sides up to where no multiword token is left open."""
-        token, other, other_side = (
-            (gold, system, _SYSTEM) if gold.in_multiword else (system, gold, _GOLD)
-        )
+        token, other = (gold, system) if gold.in_multiword else (system, gold)
         if not other.in_multiword and other.start < token.start:
-            self._skip(other_side)
+            self._skip(_SYSTEM if gold.in_multiword else _GOLD)
         end = token.end
         taken: tuple[list[Found], list[Found]] = ([], [])
         while True:

@@ -3,10 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate, zip_longest
+from itertools import accumulate, compress, zip_longest
 
 from treeshift.evaluation.convention import COLLINS_PUNCTUATION, Convention
-from treeshift.evaluation.pairing import EarlyEndError, mixed_kinds, words_differ
+from treeshift.evaluation.pairing import EarlyEndError, Stream, mixed_kinds, words_differ
 from treeshift.evaluation.tallies import Counts, Tally, confusion
 from treeshift.formats.brackets import is_same
 from treeshift.trees.constituent import TOP, Constituent
@@ -19,9 +19,7 @@ Bracket = tuple[int, int, str]
 _EQUAL_LABELS = {"PRT": "ADVP"}
 
 
-def tree_pairs(
-    gold: Iterator[Sentence], system: Iterator[Sentence]
-) -> Iterator[tuple[Sentence, Sentence]]:
+def tree_pairs(gold: Stream, system: Stream) -> Iterator[tuple[Sentence, Sentence]]:
     """The sentences of both sides, which must have trees and the same words."""
     for number, (wanted, found) in enumerate(zip_longest(gold, system), 1):
         if found is None:
@@ -46,10 +44,8 @@ def bracket_tally(gold: Sentence, system: Sentence, convention: Convention) -> T
     wanted, found = _brackets(gold.tree, scored_before), _brackets(system.tree, scored_before)
     # As in EVALB, a repeated bracket counts each time.
     matched = list((Counter(wanted) & Counter(found)).elements())
-    right_tags = sum(
-        is_scored and is_same(tag, word.tag)
-        for is_scored, tag, word in zip(scored, tags, system.words, strict=True)
-    )
+    tagged_rightly = map(is_same, tags, (word.tag for word in system.words))
+    right_tags = sum(compress(tagged_rightly, scored))
     counts = bracket_counts(wanted, found, len(matched), scored_before[-1], right_tags)
     counts["matched_spans"] = count_common_spans(wanted, found)
     if convention.function_tags:
@@ -86,20 +82,12 @@ def bracket_counts(
     """EVALB's figures for a sentence. One that is all punctuation has none."""
     if not words:
         return Counter(sentences=1)
-    crossing = count_crossing(gold, system, words)
-    return Counter(
-        sentences=1,
-        valid_sentences=1,
-        gold_brackets=len(gold),
-        system_brackets=len(system),
-        matched_brackets=matched,
-        complete=int(len(gold) == len(system) == matched),
-        crossing=crossing,
-        no_crossing=int(crossing == 0),
-        little_crossing=int(crossing <= 2),
-        tags=words,
-        right_tags=right_tags,
-    )
+    counts = Counter(sentences=1, valid_sentences=1, tags=words, right_tags=right_tags)
+    counts.update(gold_brackets=len(gold), system_brackets=len(system), matched_brackets=matched)
+    counts["complete"] = int(len(gold) == len(system) == matched)
+    counts["crossing"] = crossing = count_crossing(gold, system, words)
+    counts.update(no_crossing=int(crossing == 0), little_crossing=int(crossing <= 2))
+    return counts
 
 
 def _brackets(tree: Constituent, scored_before: list[int]) -> list[Bracket]:

@@ -57,11 +57,8 @@ class Comparison:
         shuffled: list[list[Cell]] = [["Shuffle test", "A", "B", "B - A", "p"]]
         for name, score in self.scores.items():
             shuffled.append([title(name), score.a, score.b, score.difference, _p(score.p_value)])
-        heading = (
-            f"A against B ({self.convention})\n"
-            f"Sentences: {self.sentence_count:,}. Shuffles: {self.shuffles:,}."
-        )
-        parts = [heading, table(shuffled)]
+        sizes = f"Sentences: {self.sentence_count:,}. Shuffles: {self.shuffles:,}."
+        parts = [f"A against B ({self.convention})\n{sizes}", table(shuffled)]
         if self.mcnemar:
             words: list[list[Cell]] = [["McNemar's test", "Only A right", "Only B right", "p"]]
             for name, test in self.mcnemar.items():
@@ -76,10 +73,8 @@ class Comparison:
         if lead == 0:
             return f"A and B have the same {name}, so the difference is not significant."
         finding = "is significant" if self.p_value < _LEVEL else "is not significant"
-        return (
-            f"{'B' if lead > 0 else 'A'} is ahead by {abs(lead):.2f} {name}. "
-            f"The difference {finding} at the {_LEVEL} level."
-        )
+        ahead = f"{'B' if lead > 0 else 'A'} is ahead by {abs(lead):.2f} {name}"
+        return f"{ahead}. The difference {finding} at the {_LEVEL} level."
 
 
 def _p(value: float) -> str:
@@ -135,19 +130,18 @@ def compare(
     for name, p_value in shuffling.p_values(shuffles, seed).items():
         x, y = metrics[name].percent(shuffling.a), metrics[name].percent(shuffling.b)
         scores[name] = Difference(x, y, None if x is None or y is None else y - x, p_value)
+    tests = {}
+    for name, words in verdicts.items():
+        only_a, only_b = words[True, False], words[False, True]
+        tests[name] = Disagreement(only_a, only_b, mcnemar(only_a, only_b))
     metric = "f1" if first.has_brackets else "las"
     return Comparison(
         metric=metric,
         p_value=scores[metric].p_value,
         scores=scores,
-        mcnemar={name: _disagreement(words) for name, words in verdicts.items()},
+        mcnemar=tests,
         sentence_count=sentences,
         shuffles=shuffles,
         seed=seed,
         convention=first.parameters.convention if first.parameters else rules,
     )
-
-
-def _disagreement(words: Counter[tuple[bool, bool]]) -> Disagreement:
-    only_a, only_b = words[True, False], words[False, True]
-    return Disagreement(only_a, only_b, mcnemar(only_a, only_b))

@@ -69,10 +69,8 @@ class DependencyScores:
         return asdict(self)
 
     def __str__(self) -> str:
-        heading = (
-            f"Dependencies ({self.convention})\n"
-            f"Sentences: {self.sentence_count:,}. Words: {self.word_count:,}."
-        )
+        sizes = f"Sentences: {self.sentence_count:,}. Words: {self.word_count:,}."
+        heading = f"Dependencies ({self.convention})\n{sizes}"
         names = [*DEPENDENCY_METRICS, *(() if self.elas is None else _ENHANCED_METRICS)]
         parts = [heading, table([[title(name), getattr(self, name)] for name in names])]
         if self.by is not None:

@@ -9,14 +9,23 @@ from typing import NamedTuple
 
 from treeshift.evaluation.alignment import Aligner, Alignment, Found
 from treeshift.evaluation.convention import Convention, is_punctuation
-from treeshift.evaluation.pairing import mixed_kinds
+from treeshift.evaluation.pairing import Stream, mixed_kinds
 from treeshift.evaluation.segmentation import Segment
 from treeshift.evaluation.tallies import Counts, Tally, confusion
-from treeshift.evaluation.universal import CONTENT_RELATIONS, FUNCTION_RELATIONS, universal_features
 from treeshift.trees.dependencies import check_given_heads, check_tree, heads_of
-from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import BLANK, Word
 
+# The inventories of Universal Dependencies that the CoNLL 2018 metrics rest on.
+_FUNCTION_RELATIONS = frozenset("aux case cc clf cop det mark".split())
+_CONTENT_RELATIONS = frozenset(
+    "acl advcl advmod amod appos ccomp compound conj csubj dep discourse dislocated expl fixed "
+    "flat goeswith iobj list nmod nsubj nummod obj obl orphan parataxis reparandum root vocative "
+    "xcomp".split()
+)
+_FEATURES = frozenset(
+    "Abbr Animacy Aspect Case Definite Degree Evident Foreign Gender Mood NumType Number Person "
+    "Polarity Polite Poss PronType Reflex Tense VerbForm Voice".split()
+)
 _SUBTYPES = re.compile(":[^>]*")
 
 
@@ -34,16 +43,14 @@ _Pair = tuple[int, _Arcs, int, Callable[[int], int | None]]
 """A gold word's index; its partner's sentence and index; what gives a head there gold's number."""
 
 
-def attachment_tallies(
-    gold: Iterator[Sentence], system: Iterator[Sentence], convention: Convention
-) -> Iterator[Tally]:
+def attachment_tallies(gold: Stream, system: Stream, convention: Convention) -> Iterator[Tally]:
     counter = AttachmentCounter(convention)
     for alignment in Aligner(_checked(gold, "gold"), _checked(system, "system")):
         if convention.admits(len(alignment.gold.forms)):
             yield counter.tally(alignment)
 
 
-def _checked(sentences: Iterator[Sentence], side: str) -> Iterator[Sentence]:
+def _checked(sentences: Stream, side: str) -> Stream:
     for sentence in sentences:
         if sentence.tree is not None and sentence.words[0].head is None:
             raise mixed_kinds(sentence, side)
@@ -114,9 +121,9 @@ class AttachmentCounter:
         labels = relations = self._convention.scored_labels(words)
         if self._convention.full_labels:
             relations = [label.partition(":")[0] for label in labels]
-        is_function = [relation in FUNCTION_RELATIONS for relation in relations]
+        is_function = [relation in _FUNCTION_RELATIONS for relation in relations]
         function_words = Counter([word.head for word in compress(words, is_function)])
-        is_content = [relation in CONTENT_RELATIONS for relation in relations]
+        is_content = [relation in _CONTENT_RELATIONS for relation in relations]
         return _Arcs(words, labels, is_content, is_function, function_words)
 
     def _pairs(self, alignment: Alignment) -> tuple[list[_Pair], list[tuple[_Arcs, int]]]:
@@ -155,6 +162,12 @@ def _count_enhanced(counts: Counts, gold: _Arcs, pairs: list[_Pair]) -> None:
                 counts["right_eulas"] += _SUBTYPES.sub("", wanted) == _SUBTYPES.sub("", found)
 
 
+@lru_cache(maxsize=4096)
+def _universal_features(feats: str) -> tuple[str, ...]:
+    """The universal features of a FEATS column, in a fixed order."""
+    return tuple(sorted(pair for pair in feats.split("|") if pair.partition("=")[0] in _FEATURES))
+
+
 def _count_right(gold: _Arcs, pairs: list[_Pair]) -> tuple[Counts, list[bool], list[bool]]:
     """Count the pairs that agree in each respect, and mark the gold words rightly attached."""
     heads_right, arcs_right = [False] * len(gold.words), [False] * len(gold.words)
@@ -165,7 +178,7 @@ def _count_right(gold: _Arcs, pairs: list[_Pair]) -> tuple[Counts, list[bool], l
         wanted, found = gold.words[index], system.words[at]
         same_upos = wanted.upos == found.upos
         same_features = wanted.feats == found.feats or (
-            universal_features(wanted.feats) == universal_features(found.feats)
+            _universal_features(wanted.feats) == _universal_features(found.feats)
         )
         same_lemma = wanted.lemma in (found.lemma, BLANK)
         same_label = gold.labels[index] == system.labels[at]
@@ -189,17 +202,8 @@ def _count_right(gold: _Arcs, pairs: list[_Pair]) -> tuple[Counts, list[bool], l
         guessed == gold.function_words[number] == right_function_words[number]
         for number, guessed in mlas_candidates
     )
-    counts = Counter(
-        matched_words=len(pairs),
-        right_upos=upos,
-        right_xpos=xpos,
-        right_features=features,
-        right_lemmas=lemmas,
-        right_labels=labels,
-        right_heads=sum(heads_right),
-        right_arcs=sum(arcs_right),
-        right_clas=clas,
-        right_mlas=mlas,
-        right_blex=blex,
-    )
+    counts = Counter(matched_words=len(pairs), right_labels=labels)
+    counts.update(right_upos=upos, right_xpos=xpos, right_features=features, right_lemmas=lemmas)
+    counts.update(right_heads=sum(heads_right), right_arcs=sum(arcs_right))
+    counts.update(right_clas=clas, right_mlas=mlas, right_blex=blex)
     return counts, heads_right, arcs_right

@@ -10,11 +10,12 @@ from treeshift.formats.source import Source
 from treeshift.trees.sentence import Sentence
 
 Treebank = str | os.PathLike[str] | Iterable[Sentence]
+Stream = Iterator[Sentence]
 
 _WORDS_SHOWN = 6
 
 
-def sentences_of(treebank: Treebank, encoding: str | None) -> Iterator[Sentence]:
+def sentences_of(treebank: Treebank, encoding: str | None) -> Stream:
     """Stream a path or pass sentences on. A tree of empty elements alone is not a sentence."""
     if isinstance(treebank, str | os.PathLike):
         treebank = read(treebank, encoding=encoding)
@@ -65,9 +66,8 @@ def words_differ(
 ) -> InputError:
     theirs = located(_quote(gold, gold_index), gold.source, _line(gold, gold_index))
     problem = f"sentence {number} has other words: {_quote(system, system_index)}"
-    return InputError(
-        f"{problem}, where gold has {theirs}", system.source, _line(system, system_index)
-    )
+    line = _line(system, system_index)
+    return InputError(f"{problem}, where gold has {theirs}", system.source, line)
 
 
 def _line(sentence: Sentence, index: int) -> int | None:

@@ -14,7 +14,7 @@ from treeshift.evaluation.dependency_tallies import AttachmentCounter, attachmen
 from treeshift.evaluation.evalb.entries import entries_of
 from treeshift.evaluation.evalb.parameters import Parameters, read_parameters
 from treeshift.evaluation.evalb.rules import evalb_tallies
-from treeshift.evaluation.pairing import EarlyEndError, Treebank, sentences_of
+from treeshift.evaluation.pairing import EarlyEndError, Stream, Treebank, sentences_of
 from treeshift.evaluation.tallies import Tally
 from treeshift.formats import load_head_rules
 from treeshift.trees.conversion import with_dependencies
@@ -80,31 +80,25 @@ def _to_the_end(tallies: Iterator[Tallies], gold: Treebank, system: Treebank) ->
         raise end.error(gold, system) from None
 
 
-def _scorer(
-    gold: Iterator[Sentence],
-    system: Iterator[Sentence],
-    convention: Convention,
-    head_rules: Rules | None,
-) -> Scorer:
+def _scorer(gold: Stream, system: Stream, convention: Convention, rules: Rules | None) -> Scorer:
     first_gold, first_system = next(gold, None), next(system, None)
     gold = gold if first_gold is None else chain([first_gold], gold)
     system = system if first_system is None else chain([first_system], system)
     if not _wants_brackets(first_gold or first_system, first_system):
-        if head_rules is not None and first_gold is not None:
+        if rules is not None and first_gold is not None:
             raise UsageError("head rules are for brackets, but the gold file has dependencies")
         if convention.function_tags and first_gold is not None:
             raise UsageError("function tags are for brackets, but the gold file has dependencies")
         arcs = attachment_tallies(gold, system, convention)
         return Scorer(False, True, (Tallies(None, tally) for tally in arcs))
-    if head_rules is None:
+    if rules is None:
         if convention.by == "arc-length":
             raise UsageError("brackets have no arcs to measure, unless head rules are given")
         if convention.full_labels or convention.labels is not None:
             raise UsageError("brackets have no arc labels to score, unless head rules are given")
-    elif not isinstance(head_rules, HeadRules):
-        head_rules = load_head_rules(head_rules)
-    tallies = _tree_tallies(gold, system, convention, head_rules)
-    return Scorer(True, head_rules is not None, tallies)
+    elif not isinstance(rules, HeadRules):
+        rules = load_head_rules(rules)
+    return Scorer(True, rules is not None, _tree_tallies(gold, system, convention, rules))
 
 
 def _wants_brackets(gold: Sentence | None, system: Sentence | None) -> bool:
@@ -115,10 +109,7 @@ def _wants_brackets(gold: Sentence | None, system: Sentence | None) -> bool:
 
 
 def _tree_tallies(
-    gold: Iterator[Sentence],
-    system: Iterator[Sentence],
-    convention: Convention,
-    rules: HeadRules | None,
+    gold: Stream, system: Stream, convention: Convention, rules: HeadRules | None
 ) -> Iterator[Tallies]:
     counter = AttachmentCounter(convention)
     for pair in tree_pairs(gold, system):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import accumulate, pairwise
 
-from treeshift.evaluation.pairing import EarlyEndError, words_differ
+from treeshift.evaluation.pairing import EarlyEndError, Stream, words_differ
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.tokens import multiword_tokens
 
@@ -81,9 +81,7 @@ def without_spaces(form: str) -> str:
     return _SPACES.sub("", form)
 
 
-def in_step(
-    gold: Iterator[Sentence], system: Iterator[Sentence]
-) -> Iterator[tuple[Segment | None, Segment | None]]:
+def in_step(gold: Stream, system: Stream) -> Iterator[tuple[Segment | None, Segment | None]]:
     """Yield the next sentence of the side that is behind, or of both sides when they are level.
 
     Any two sentences that share text are thus the latest of their sides exactly once. That is when
@@ -122,6 +120,5 @@ def _check_text(gold: Segment, system: Segment, number: int) -> None:
     texts = [side.text[start - side.start : end - side.start] for side in (gold, system)]
     if texts[0] != texts[1]:
         at = next(at for at, (a, b) in enumerate(zip(*texts, strict=True), start) if a != b)
-        raise words_differ(
-            gold.sentence, gold.word_at(at), system.sentence, system.word_at(at), number
-        )
+        wanted, found = gold.word_at(at), system.word_at(at)
+        raise words_differ(gold.sentence, wanted, system.sentence, found, number)

@@ -52,10 +52,8 @@ class Shuffling:
         a, b = np.array(self._terms(self.a), float), np.array(self._terms(self.b), float)
 
         def gaps(moved: NDArray[np.float64]) -> NDArray[np.float64]:
-            first, second = (
-                terms[..., 0::2] / np.maximum(terms[..., 1::2], 1)
-                for terms in (a + moved, b - moved)
-            )
+            terms = np.stack([a + moved, b - moved])
+            first, second = terms[..., 0::2] / np.maximum(terms[..., 1::2], 1)
             return np.abs(first - second)
 
         differences = np.array(list(self._differences), float)

@@ -96,16 +96,14 @@ class Totals:
         """The rows in order: lengths rising, or labels from the commonest."""
         if self.by is None:
             return {}
+        rows, weight = self._rows, "count" if self.by == "confusion" else "gold"
+        ranked = sorted(rows, key=lambda name: (-rows[name][weight], name))
         if self.by == "confusion":
-            ranked = sorted(self._rows, key=lambda name: (-self._rows[name]["count"], name))
-            return {
-                name: {"count": self._rows[name]["count"]}
-                for name in ranked[:_COMMONEST_CONFUSIONS]
-            }
-        by_count = sorted(self._rows, key=lambda name: (-self._rows[name]["gold"], name))
-        names = by_count if self.by == "label" else _ROW_NAMES[self.by].values()
+            return {name: {"count": rows[name]["count"]} for name in ranked[:_COMMONEST_CONFUSIONS]}
         totals, metrics = ["sentences"], length_metrics
         if self.by != "length":
             totals, metrics = ["gold", "system"], _MATCH_METRICS
-        rows = ((name, self._rows[name]) for name in names)
-        return {name: {n: row[n] for n in totals} | percentages(metrics, row) for name, row in rows}
+        return {
+            name: {total: rows[name][total] for total in totals} | percentages(metrics, rows[name])
+            for name in (ranked if self.by == "label" else _ROW_NAMES[self.by].values())
+        }

@@ -33,10 +33,7 @@ class TreeBuilder:
         return list(trees.values())
 
     def add_confidence(
-        self,
-        sentences: Sequence[Sentence],
-        trees: Sequence[Sequence[Sentence]],
-        samples: Sequence[Derivations],
+        self, sentences: list[Sentence], trees: list[list[Sentence]], samples: Sequence[Derivations]
     ) -> None:
         """Give each part its share of the noisy parses (Mejer and Crammer 2012).
 
@@ -50,9 +47,8 @@ class TreeBuilder:
                 votes[index].update(set(self.task.parts(sample)))
         for sentence, its_trees, counts in zip(sentences, trees, votes, strict=True):
             for tree in its_trees:
-                shares: list[float | None] = [
-                    (counts[part] + 0.5) / (len(samples) + 1) for part in self.task.parts(tree)
-                ]
+                parts, total = self.task.parts(tree), len(samples) + 1
+                shares: list[float | None] = [(counts[part] + 0.5) / total for part in parts]
                 if self.keeps_arcs:
                     pairs = zip(sentence.words, shares, strict=True)
                     shares = [share if word.head is None else None for word, share in pairs]

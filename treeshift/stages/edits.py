@@ -1,11 +1,9 @@
 """Edits that turn a form into its lemma, and the words that each one fits."""
 
-from __future__ import annotations
-
 import difflib
 import itertools
 from collections.abc import Callable, Collection
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from treeshift.stored import require
 
@@ -32,7 +30,7 @@ class Edit(NamedTuple):
     ending: str = ""
 
     @classmethod
-    def between(cls, form: str, lemma: str) -> Edit:
+    def between(cls, form: str, lemma: str) -> "Edit":
         if max(len(form), len(lemma)) > _LONGEST_WORD:
             return UNCHANGED
         edits = [cls._in_case(case, form, lemma) for case in ("keep", "lower", "title")]
@@ -41,18 +39,17 @@ class Edit(NamedTuple):
         return min(edits, key=lambda edit: len(edit.prefix + edit.suffix))
 
     @classmethod
-    def _in_case(cls, case: str, form: str, lemma: str) -> Edit:
+    def _in_case(cls, case: str, form: str, lemma: str) -> Self:
         cased = _CASES[case](form)
         start, place, size = difflib.SequenceMatcher(None, cased, lemma).find_longest_match()
         if size < 3 and (start or place):  # So little in common is chance, as in `went` and `go`.
             start = place = size = 0
         cut = cased[:start].lower(), cased[start + size :].lower()
-        return cls(
-            case, start, len(cased) - start - size, lemma[:place], lemma[place + size :], *cut
-        )
+        prefix, suffix = lemma[:place], lemma[place + size :]
+        return cls(case, start, len(cased) - start - size, prefix, suffix, *cut)
 
     @classmethod
-    def parse(cls, label: str) -> Edit:
+    def parse(cls, label: str) -> Self:
         """Those of format 1 have no beginning or ending."""
         case, cut_start, cut_end, *rest = label.split("\t")
         edit = cls(case, int(cut_start), int(cut_end), *rest)
@@ -66,7 +63,7 @@ class Edit(NamedTuple):
     def changes_letters(self) -> bool:
         return any(self[1:5])
 
-    def narrowed(self, forms: Collection[str]) -> Edit:
+    def narrowed(self, forms: Collection[str]) -> Self:
         """It then fits only words that end as all these do. `sat` teaches nothing of `rat`."""
         if not self.changes_letters:
             return self

@@ -1,19 +1,17 @@
 """One label for each word of a batch. Tagging, lemmatising and splitting are all this."""
 
-from __future__ import annotations
-
 import functools
-import itertools
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import chain, compress, pairwise
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.batches.batch import Batch, Mask
+from treeshift.batches.batch import Batch, Mask, WorkingColumns
 from treeshift.classifiers.contract import Arrays, OnlineClassifier
 from treeshift.decoding import decoder
 from treeshift.decoding.predictor import Predictor
@@ -45,11 +43,11 @@ class Labeller:
         labels: Sequence[str],
         groups: Sequence[str],
         silver: Silver | None = None,
-    ) -> Labeller:
+    ) -> Self:
         """A word whose label is empty is left out."""
         if not all(labels):
             batch = batch.select_words(np.array(list(map(bool, labels))))
-            labels, groups = (list(itertools.compress(each, labels)) for each in (labels, groups))
+            labels, groups = (list(compress(each, labels)) for each in (labels, groups))
         examples = replace(cls.training_set(batch, labels, groups, spec), silver=silver)
         return cls(Trainer(spec, examples).train())
 
@@ -63,17 +61,15 @@ class Labeller:
             earlier = spec.start.architecture.moves
             kinds = dict(zip(earlier.labels, _groups_of(earlier).tolist(), strict=True))
             count = len(earlier.kinds)
-            numbers = {
-                g: kinds[label] for label, g in zip(labels, groups, strict=True) if label in kinds
-            }
+            pairs = zip(labels, groups, strict=True)
+            numbers = {group: kinds[label] for label, group in pairs if label in kinds}
         new = sorted(set(groups) - numbers.keys())
         numbers |= {group: number for number, group in enumerate(new, count)}
         steps = list(zip(map(numbers.__getitem__, groups), labels, strict=True))
-        derivations = [steps[start:end] for start, end in itertools.pairwise(batch.starts)]
+        derivations = [steps[start:end] for start, end in pairwise(batch.starts)]
 
         def gold(moves: Moves) -> IntRows:
-            chosen = np.array([moves.label_numbers[label] for label in labels])
-            return _gold_rows(batch, moves, chosen)
+            return _gold_rows(batch, moves, np.array([moves.label_numbers[x] for x in labels]))
 
         system = Labelling(count + len(new)).reading(spec.working_columns)
         return TrainingSet(system, batch, derivations, _cost, gold)
@@ -83,7 +79,7 @@ class Labeller:
         @functools.cache
         def chosen(moves: Moves) -> Ints:
             """-1, which is never legal, for a label that gold lacks."""
-            labels = itertools.chain.from_iterable(map(labels_of, batch.parts(SENTENCES_AT_ONCE)))
+            labels = chain.from_iterable(map(labels_of, batch.parts(SENTENCES_AT_ONCE)))
             return np.fromiter((moves.label_numbers.get(each, -1) for each in labels), np.int32)
 
         def paths(moves: Moves) -> Paths:
@@ -102,7 +98,7 @@ class Labeller:
         folds: int,
         jobs: int,
         silver: Silver | None = None,
-    ) -> tuple[Labeller, Ints]:
+    ) -> tuple[Self, Ints]:
         """Also label each fold of the batch by a labeller that has not seen it.
 
         Later stages learn from those labels, and so from the kind of mistakes that they will meet.
@@ -116,19 +112,16 @@ class Labeller:
             if fold is None:
                 return cls.learn(spec, batch, labels, groups, silver)
             kept = np.repeat(~fold, batch.lengths).tolist()
-            its_labels, its_groups = [
-                list(itertools.compress(column, kept)) for column in (labels, groups)
-            ]
-            labeller = cls.learn(
-                replace(spec, log_level=logging.DEBUG), batch.select(~fold), its_labels, its_groups
-            )
+            its_labels, its_groups = (list(compress(each, kept)) for each in (labels, groups))
+            quiet = replace(spec, log_level=logging.DEBUG)
+            labeller = cls.learn(quiet, batch.select(~fold), its_labels, its_groups)
             return [labeller.labels[label] for label in labeller.label(batch.select(fold)).tolist()]
 
         # Kernels release the interpreter's lock. Other solvers may share a random generator.
         threads = jobs if isinstance(spec.classifier, OnlineClassifier) else 1
         whole, *predicted = _on_threads(learn_without, [None, *held_out], threads)
         numbers = whole.predictor.architecture.moves.label_numbers
-        chosen = [numbers[label] for label in itertools.chain.from_iterable(predicted)]
+        chosen = [numbers[label] for label in chain.from_iterable(predicted)]
         return whole, np.array(chosen, np.int32) if chosen else whole.label(batch)
 
     @property
@@ -138,9 +131,7 @@ class Labeller:
     def label(self, batch: Batch, constraints: LabelConstraints | None = None) -> Ints:
         """The number of each word's label."""
         moves = self.predictor.architecture.moves
-        given = (
-            None if constraints is None else (_cost, _constraint_rows(batch, moves, constraints))
-        )
+        given = (_cost, _constraint_rows(batch, moves, constraints)) if constraints else None
         return self.predictor.decode(batch, given).steps[:, decoder.STEP_LABEL]
 
     def record(self) -> dict[str, Any]:
@@ -150,11 +141,9 @@ class Labeller:
         return self.predictor.arrays()
 
     @classmethod
-    def restore(
-        cls, record: object, arrays: Arrays, working_columns: Mapping[str, int] | None = None
-    ) -> Labeller:
+    def restore(cls, record: object, arrays: Arrays, working: WorkingColumns | None = None) -> Self:
         system = configure(Labelling, {"groups": stored_value(record, "groups", int)}, "labeller")
-        return cls(Predictor.restore(record, arrays, system.reading(working_columns or {})))
+        return cls(Predictor.restore(record, arrays, system.reading(working or {})))
 
 
 def _on_threads(work: Callable[[Any], Any], items: Sequence[Any], threads: int) -> list[Any]:

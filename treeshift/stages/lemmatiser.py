@@ -1,14 +1,12 @@
 """The lemmatiser. It looks up the words that it knows, and labels each other word with an edit."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -20,11 +18,11 @@ from treeshift.learning.trainer import PredictorSpec
 from treeshift.native.dictionary import ABSENT
 from treeshift.native.types import Ints, Longs
 from treeshift.progress import log
+from treeshift.stages import letter_edits
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.edits import ACRONYM, LOWERED, NAME, UNCHANGED, Edit
 from treeshift.stages.labeller import LabelConstraints, Labeller
-from treeshift.stages.letter_edits import LetterEdits, are_short
 from treeshift.stages.tagger import Tagger, lacking
 from treeshift.stages.word_table import EMPTY, WordTable, hashes_of
 from treeshift.stored import nested, require_cells, stored_strings, stored_words, within
@@ -65,20 +63,21 @@ class Lemmatiser(Stage):
     listed: list[str]
     known: WordTable
     vocabulary: WordTable
-    letters: LetterEdits | None = None
+    letters: Labeller | None = None
     given: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
+    def specs(cls, model: "ModelSpec") -> list[PredictorSpec]:
         """One for edits of whole words, and one for edits of letters."""
         words = model.labeller("lemmatiser", "lemmas", working_columns=LEMMA_COLUMNS)
         return [words, model.labeller("lemmatiser", "lemmas", "letters")]
 
     @classmethod
-    def learn(cls, training: Training) -> Lemmatiser | None:
+    def learn(cls, training: "Training") -> Self | None:
         if training.gold().is_blank(LEMMA).all():
             return None
-        specs, tagged, language = cls.specs(training.spec), training.words(), training.language
+        for_words, for_letters = cls.specs(training.spec)
+        tagged, language, jobs = training.words(), training.language, training.jobs
         # Folds are for a parser that has yet to learn from its lemmas.
         folds = 1 if training.taught else training.spec.recipe.tables["tagger"].folds
         log.info("training the lemmatiser")
@@ -96,20 +95,16 @@ class Lemmatiser(Stage):
         seen_as = _with_cases(tagged.composed, vocabulary)
         counts, letters = Counter(filter(None, labels)), None
         if list(counts.values()).count(1) > max(_LONE_SHARE * has_lemma.sum(), _FEWEST_LONE):
-            letters = LetterEdits.learn(specs[1], gold, tagged.composed, has_lemma)
+            letters = letter_edits.learn(for_letters, gold, tagged.composed, has_lemma)
             common = dict(counts.most_common(_FEWEST_LONE))  # Thousands would take minutes.
             labels = [label if label in common else "" for label in labels]
-        labeller, chosen = Labeller.jackknife(
-            specs[0], seen_as, labels, groups, folds, training.jobs
-        )
-        lemmatiser = cls(labeller, [], EMPTY, vocabulary, letters)._with_entries(
-            language.inflections
-        )
-        lemmatiser = lemmatiser.knowing(gold, label_of)
+        labeller, chosen = Labeller.jackknife(for_words, seen_as, labels, groups, folds, jobs)
+        lemmatiser = cls(labeller, [], EMPTY, vocabulary, letters)
+        lemmatiser = lemmatiser._with_entries(language.inflections).knowing(gold, label_of)
         training.hand_on(lemmatiser._edited(tagged, chosen, np.ones(len(chosen), bool)))
         return lemmatiser
 
-    def resume(self, training: Training) -> Lemmatiser:
+    def resume(self, training: "Training") -> Self:
         gold, tagger = training.gold(), training.spec.saved(Tagger)
         if gold.is_blank(LEMMA).all():
             return self
@@ -117,20 +112,17 @@ class Lemmatiser(Stage):
             gold = training.words()
         return self.knowing(gold)
 
-    def knowing(self, gold: Batch, label_of: Mapping[Edit, str] | None = None) -> Lemmatiser:
+    def knowing(self, gold: Batch, label_of: dict[Edit, str] | None = None) -> Self:
         """Add the commonest lemma of each form and tag in a treebank."""
-        columns = (FORM, _tag_column(self.labeller), LEMMA)
         words = ~gold.is_blank(LEMMA) | gold.is_blank(FORM)
-        seen = Counter(zip(*(gold.composed.strings(c, words) for c in columns), strict=True))
+        seen = Counter(gold.composed.rows(FORM, self._tag_column, LEMMA, words=words))
         entries = [entry for entry, _ in reversed(seen.most_common())]
         if label_of and not self.letters:  # The labeller has learnt from the same words.
             doubtful = _with_rivals(seen)
             entries = [entry for entry in entries if entry[:2] not in doubtful]
         return self._with_entries(entries, label_of)
 
-    def _with_entries(
-        self, entries: Sequence[Any], label_of: Mapping[Edit, str] | None = None
-    ) -> Lemmatiser:
+    def _with_entries(self, entries: list[Any], label_of: dict[Edit, str] | None = None) -> Self:
         """A later entry overrides an earlier one. `label_of` names the labeller's own edits."""
         edits = {(form, tag): Edit.between(form, lemma) for form, tag, lemma in entries}
         labels = [(label_of or {}).get(edit) or str(edit) for edit in edits.values()]
@@ -161,6 +153,10 @@ class Lemmatiser(Stage):
             found[edit.ending].append(number)
         return dict(found)
 
+    @property
+    def _tag_column(self) -> int:
+        return self.labeller.predictor.architecture.features.lexicon.tag_column
+
     @functools.cached_property
     def _reach(self) -> float:
         features = self.labeller.predictor.architecture.features
@@ -173,8 +169,8 @@ class Lemmatiser(Stage):
             composed = _with_cases(batch.composed, self.vocabulary)
             chosen, is_new = self._choose(composed, lacks & ~is_mark)
             batch = self._edited(batch, chosen, lacks)
-            if self.letters and (is_new := is_new & are_short(composed)).any():
-                lemmas = "\n".join([*self.letters.lemmas(composed, is_new), ""])
+            if self.letters and (is_new := is_new & letter_edits.are_short(composed)).any():
+                lemmas = "\n".join([*letter_edits.lemmas(self.letters, composed, is_new), ""])
                 batch = batch.with_lines(LEMMA, lemmas, is_new)
             if self.given:
                 batch, is_given = self._with_given(batch, lacks)
@@ -192,11 +188,9 @@ class Lemmatiser(Stage):
 
     def _choose(self, batch: Batch, wanted: Mask) -> tuple[Ints, Mask]:
         """The edit of each word, and the wanted words whose edit is only a guess."""
-        tags = measure(batch, Attribute(_tag_column(self.labeller)))
-        exact, lower = (
-            self.known.look_up(_keys(measure(batch, Attribute(FORM, view)), tags))
-            for view in (View.EXACT, View.LOWER)
-        )
+        tags = measure(batch, Attribute(self._tag_column))
+        forms = (measure(batch, Attribute(FORM, view)) for view in (View.EXACT, View.LOWER))
+        exact, lower = (self.known.look_up(_keys(hashes, tags)) for hashes in forms)
         guessed = self._guess(batch, wanted & (exact == ABSENT))
         # With a capital, the form's usual edit is borrowed only if both would lower it.
         is_lowered = self._lowers
@@ -206,14 +200,12 @@ class Lemmatiser(Stage):
             chosen = self._corrected(batch, chosen, is_new & self._kinds[2][guessed])
         return chosen, is_new
 
-    def _guess(
-        self, batch: Batch, wanted: Mask, constraints: LabelConstraints | None = None
-    ) -> Ints:
+    def _guess(self, batch: Batch, wanted: Mask, allowed: LabelConstraints | None = None) -> Ints:
         """Most words are known, so only the `wanted` ones are labelled, with their neighbours."""
         guessed = np.zeros(len(wanted), np.int32)
         if wanted.any():
             is_near = _near(batch, wanted, self._reach)
-            own = constraints and (constraints[0], constraints[1][is_near])
+            own = allowed and (allowed[0], allowed[1][is_near])
             guessed[is_near] = self.labeller.label(batch.select_words(is_near), own)
         return guessed
 
@@ -246,15 +238,14 @@ class Lemmatiser(Stage):
         chosen[row_of > 0] = again * permitted[row_of[row_of > 0], again]
         return chosen
 
-    def _fitting(self, form: str, case: str | None) -> list[tuple[int, str]]:
+    def _fitting(self, form: str, case: str | None) -> Iterator[tuple[int, str]]:
         """The number of each edit that fits, and the lemma that it makes."""
-        lower, found = form.lower(), []
+        lower = form.lower()
         for start in range(max(len(form) - 30, 0), len(form) + 1):
             for number in self._by_ending.get(lower[start:], ()):
                 edit = self._edits[number]
                 if case in (None, edit.case) and edit.fits(form):
-                    found.append((number, edit.apply(form)))
-        return found
+                    yield number, edit.apply(form)
 
     def _are_words(self, lemmas: Sequence[str]) -> Mask:
         """That `Tim` is a name does not make `tim` a word."""
@@ -274,29 +265,25 @@ class Lemmatiser(Stage):
         return batch.with_lines(LEMMA, composed.column_text(FORM, lowered).lower(), lowered)
 
     def record(self) -> dict[str, Any]:
-        letters = self.letters and self.letters.labeller.record()
-        return {
-            **self.labeller.record(),
-            "listed": self.listed,
-            "letters": letters,
-            "given": self.given,
-        }
+        letters = self.letters and self.letters.record()
+        own = {"listed": self.listed, "letters": letters, "given": self.given}
+        return self.labeller.record() | own
 
     def arrays(self) -> Arrays:
         tables = nested("known", self.known.arrays()) | nested("words", self.vocabulary.arrays())
-        letters = nested("letters", self.letters.labeller.arrays() if self.letters else {})
+        letters = nested("letters", self.letters.arrays() if self.letters else {})
         return {**self.labeller.arrays(), **tables, **letters}
 
     @classmethod
-    def restore(cls, record: dict[str, Any], arrays: Arrays) -> Lemmatiser:
+    def restore(cls, record: dict[str, Any], arrays: Arrays) -> Self:
         labeller = Labeller.restore(record, arrays, LEMMA_COLUMNS)
         listed = stored_strings(record, "listed")
         require_cells((label.replace("\t", " ") for label in listed), "an edit")
         known = WordTable.restore(within("known", arrays), len(labeller.labels) + len(listed))
         vocabulary, letters = WordTable.restore(within("words", arrays), ACRONYM + 1), None
         if record.get("letters"):
-            letters = LetterEdits(Labeller.restore(record["letters"], within("letters", arrays)))
-            require_cells(letters.labeller.labels[1:], "an edit")
+            letters = Labeller.restore(record["letters"], within("letters", arrays))
+            require_cells(letters.labels[1:], "an edit")
         given = stored_words(record, "given")
         lemmatiser = cls(labeller, listed, known, vocabulary, letters, given)
         assert lemmatiser._edits  # A damaged one shows now.
@@ -308,12 +295,12 @@ def _with_rivals(seen: Counter[Any]) -> set[tuple[str, str]]:
     lemmas: defaultdict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for (form, tag, lemma), count in seen.items():
         lemmas[form, tag][lemma.lower()] += count
-    return {
-        key
-        for key, counts in lemmas.items()
-        if counts.total() - max(counts.values())
-        >= max(_FEWEST_RIVALS, _RIVAL_SHARE * counts.total())
-    }
+    doubtful = set()
+    for key, counts in lemmas.items():
+        rivals = counts.total() - max(counts.values())
+        if rivals >= max(_FEWEST_RIVALS, _RIVAL_SHARE * counts.total()):
+            doubtful.add(key)
+    return doubtful
 
 
 def _near(batch: Batch, wanted: Mask, reach: float) -> Mask:
@@ -328,15 +315,10 @@ def _near(batch: Batch, wanted: Mask, reach: float) -> Mask:
     return is_near
 
 
-def _tag_column(labeller: Labeller) -> int:
-    return labeller.predictor.architecture.features.lexicon.tag_column
-
-
 def _with_cases(batch: Batch, vocabulary: WordTable) -> Batch:
     cases = vocabulary.look_up(measure(batch, Attribute(FORM, View.LOWER)))
-    return batch.widened(LEMMA_COLUMNS).with_column(
-        LEMMA_COLUMNS["usual_case"], _CASE_NAMES, cases - ABSENT
-    )
+    column = LEMMA_COLUMNS["usual_case"]
+    return batch.widened(LEMMA_COLUMNS).with_column(column, _CASE_NAMES, cases - ABSENT)
 
 
 def _keys(forms: Longs, tags: Longs) -> Longs:

@@ -4,11 +4,9 @@ In Korean, `행사는` has the lemma `행사+는`, and `간` has `가+ㄴ`. Each
 what it becomes, so a new compound needs no new label.
 """
 
-from __future__ import annotations
-
 import difflib
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,30 +20,21 @@ _KEEP, _REPLACE = "=", ">"
 _LONGEST_WORD = 100
 
 
-@dataclass(frozen=True)
-class LetterEdits:
-    labeller: Labeller
+def learn(spec: PredictorSpec, gold: Batch, tagged: Batch, words: Mask) -> Labeller:
+    """Each distinct word counts once, since new words are more like rare ones than common."""
+    pairs = list(gold.rows(FORM, LEMMA))
+    first = {pair: at for at, pair in enumerate(pairs) if words[at]}
+    chosen = np.isin(np.arange(len(pairs)), list(first.values())) & are_short(gold)
+    labels = [label for at in np.flatnonzero(chosen) for label in _labels(*pairs[at])]
+    groups = [label[0] + "+" * (len(label) > 1) for label in labels]
+    return Labeller.learn(spec, _letters(tagged, chosen), labels, groups)
 
-    @classmethod
-    def learn(cls, spec: PredictorSpec, gold: Batch, tagged: Batch, words: Mask) -> LetterEdits:
-        """Each distinct word counts once, since new words are more like rare ones than common."""
-        pairs = list(zip(gold.strings(FORM), gold.strings(LEMMA), strict=True))
-        first = {pair: at for at, pair in enumerate(pairs) if words[at]}
-        chosen = np.isin(np.arange(len(pairs)), list(first.values())) & are_short(gold)
-        labels = [label for at in np.flatnonzero(chosen) for label in _labels(*pairs[at])]
-        groups = [label[0] + "+" * (len(label) > 1) for label in labels]
-        return cls(Labeller.learn(spec, _letters(tagged, chosen), labels, groups))
 
-    def lemmas(self, batch: Batch, words: Mask) -> list[str]:
-        labels = map(self.labeller.labels.__getitem__, self.labeller.label(_letters(batch, words)))
-        return [
-            "".join(
-                letter * (label[0] == _KEEP) + label[1:]
-                for letter, label in zip(form, labels, strict=False)
-            )
-            or form
-            for form in batch.strings(FORM, words)
-        ]
+def lemmas(labeller: Labeller, batch: Batch, words: Mask) -> Iterator[str]:
+    labels = map(labeller.labels.__getitem__, labeller.label(_letters(batch, words)))
+    for form in batch.strings(FORM, words):
+        pairs = zip(form, labels, strict=False)
+        yield "".join(letter * (label[0] == _KEEP) + label[1:] for letter, label in pairs) or form
 
 
 def are_short(batch: Batch) -> Mask:
@@ -54,7 +43,7 @@ def are_short(batch: Batch) -> Mask:
 
 def _letters(batch: Batch, words: Mask) -> Batch:
     """A sentence for each word, in which each letter has the word's tags."""
-    forms: Sequence[str] = batch.strings(FORM, words)
+    forms = batch.strings(FORM, words)
     lengths = list(map(len, forms))
     letters = Batch.of_forms(list("".join(forms)))
     for column in (UPOS, XPOS):

@@ -1,10 +1,8 @@
 """The normaliser. It respells words for the stages after it; they are still written as typed."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -35,7 +33,7 @@ class Normaliser(Stage):
     escapes: bool = False
 
     @classmethod
-    def learn(cls, training: Training) -> Normaliser:
+    def learn(cls, training: "Training") -> Self:
         return cls(training.spelling)
 
     def respell(self, batch: Batch, column: int = FORM) -> Batch:
@@ -56,5 +54,5 @@ class Normaliser(Stage):
         return {"spelling": self.spelling.table, "escapes": self.escapes}
 
     @classmethod
-    def restore(cls, record: dict[str, Any], arrays: Arrays) -> Normaliser:
+    def restore(cls, record: dict[str, Any], arrays: Arrays) -> Self:
         return cls(Spelling.restore(record), stored_value(record, "escapes", bool))

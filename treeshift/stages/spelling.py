@@ -1,14 +1,12 @@
 """The plain spelling of variant characters. Stages read that, and the output keeps the variant."""
 
-from __future__ import annotations
-
 import html
 import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from treeshift.stored import require, stored_value
 
@@ -60,7 +58,7 @@ class Spelling:
     table: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def learn(cls, treebank_text: str) -> Spelling:
+    def learn(cls, treebank_text: str) -> Self:
         seen = set(treebank_text)
         return cls(_ALWAYS | {c: plain for c, plain in _IF_UNSEEN.items() if c not in seen})
 
@@ -95,7 +93,7 @@ class Spelling:
         return re.compile(rf"[{every}{_EMOJI}&](?:{rest})")
 
     @classmethod
-    def restore(cls, record: dict[str, Any]) -> Spelling:
+    def restore(cls, record: dict[str, Any]) -> Self:
         table = stored_value(record, "spelling", dict)
         for variant, plain in table.items():
             is_plain = isinstance(plain, str) and re.fullmatch(r"[!-~]{0,3}", plain)

@@ -1,10 +1,8 @@
 """For a parser with no tagger: making do with words that have one of its two kinds of tag."""
 
-from __future__ import annotations
-
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -24,17 +22,17 @@ class TagMap:
     FEATS of each pair.
     """
 
-    pairs: list[tuple[str, str]]
+    pairs: list[tuple[str, ...]]
     inflected: list[str]
     features: list[str]
 
     @classmethod
-    def learn(cls, batch: Batch) -> TagMap:
-        pairs = Counter(zip(batch.strings(UPOS), batch.strings(XPOS), strict=True))
+    def learn(cls, batch: Batch) -> Self:
+        pairs = Counter(batch.rows(UPOS, XPOS))
         every, plain = _tag_counts(batch, EVERY), _tag_counts(batch, batch.is_blank(FEATS))
         inflected = [tag for tag in every if 1 - plain[tag] / every[tag] >= _NEARLY_ALWAYS]
-        triples = Counter(zip(*map(batch.strings, (UPOS, XPOS, FEATS)), strict=True))
-        usual = {(upos, xpos): feats for (upos, xpos, feats), _ in reversed(triples.most_common())}
+        triples = Counter(batch.rows(UPOS, XPOS, FEATS))
+        usual = {tags[:2]: tags[2] for tags, _ in reversed(triples.most_common())}
         ranked = [pair for pair, _ in pairs.most_common()]
         return cls(ranked, inflected, [usual[pair] for pair in ranked])
 
@@ -61,7 +59,7 @@ class TagMap:
         usual = dict(zip(self.pairs, self.features, strict=False))
         if not (usual and lacks.any()):
             return batch
-        pairs = zip(batch.strings(UPOS, lacks), batch.strings(XPOS, lacks), strict=True)
+        pairs = batch.rows(UPOS, XPOS, words=lacks)
         return batch.with_lines(FEATS, "".join(usual.get(p, BLANK) + "\n" for p in pairs), lacks)
 
     def record(self) -> dict[str, Any]:
@@ -69,7 +67,7 @@ class TagMap:
         return {"upos": upos, "xpos": xpos, "inflected": self.inflected, "features": self.features}
 
     @classmethod
-    def restore(cls, record: dict[str, Any]) -> TagMap:
+    def restore(cls, record: dict[str, Any]) -> Self:
         upos, xpos = stored_strings(record, "upos"), stored_strings(record, "xpos")
         require(len(upos) == len(xpos), "its tags are not in pairs")
         require_cells(upos + xpos, "a tag")

@@ -1,11 +1,9 @@
 """The tagger. It chooses a word's UPOS, and then its XPOS and features together."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -44,7 +42,7 @@ class Tagger(ReadsVectors):
     """Where it would multiply the labels of the passes, XPOS is chosen after them."""
 
     @classmethod
-    def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
+    def specs(cls, model: "ModelSpec") -> list[PredictorSpec]:
         """One for each pass."""
         if saved := model.saved(cls):
             return [model.continuing("tagger", "tagger", each.predictor) for each in saved.passes]
@@ -53,7 +51,7 @@ class Tagger(ReadsVectors):
         return [first, model.labeller("tagger", "tagger", second)] if second else [first]
 
     @classmethod
-    def learn(cls, training: Training) -> Tagger | None:
+    def learn(cls, training: "Training") -> Self | None:
         gold = training.gold()
         if not _has_tags(gold).any():
             return None
@@ -63,26 +61,24 @@ class Tagger(ReadsVectors):
         log.info("training the tagger, and tagging the treebank in %d folds", folds)
         if is_factored and training.silver:  # The later stages then do without XPOS.
             training.silver.batch = training.silver.batch.without(XPOS)
-        tagger, tagged = cls._learn_passes(
-            training, gold.without(XPOS) if is_factored else gold, folds
-        )
+        joint = gold.without(XPOS) if is_factored else gold
+        tagger, tagged = cls._learn_passes(training, joint, folds)
         training.hand_on(tagged)
         if not is_factored:
             return tagger
         labels = ["" if tag == BLANK else tag for tag in gold.strings(XPOS)]
         group_of = dict(zip(labels, gold.strings(UPOS), strict=True))
         spec = training.spec.labeller("tagger", "lemmas", "xpos")
-        return replace(
-            tagger, xpos=Labeller.learn(spec, gold, labels, [group_of[x] for x in labels])
-        )
+        groups = [group_of[label] for label in labels]
+        return replace(tagger, xpos=Labeller.learn(spec, gold, labels, groups))
 
-    def resume(self, training: Training) -> Tagger:
+    def resume(self, training: "Training") -> Self:
         gold = training.gold()
         if not self.fits(gold):
             log.warning("the tagger stays as it is, since the treebank fills other columns of tags")
             return self
         if Tagger in training.taught:
-            return Tagger([Labeller(training.taught[Tagger])])
+            return type(self)([Labeller(training.taught[Tagger])])
         log.info("training the tagger")
         tagger, _ = self._learn_passes(training, gold.without(XPOS) if self.xpos else gold, 1)
         return replace(tagger, xpos=self.xpos)
@@ -96,7 +92,7 @@ class Tagger(ReadsVectors):
         return self.columns == [column for column in COLUMNS if not gold.is_blank(column).all()]
 
     @classmethod
-    def lesson(cls, training: Training, batch: Batch, is_of: Mapping[str, Mask]) -> Lesson | None:
+    def lesson(cls, training: "Training", batch: Batch, is_of: Mapping[str, Mask]) -> Lesson | None:
         gold, spec, saved = training.gold(), cls.specs(training.spec)[0], training.spec.saved(cls)
         is_tagged = np.logical_or.reduceat(_has_tags(gold), gold.starts[:-1])
         if not is_tagged.any() or (saved and not saved.fits(gold)):
@@ -108,17 +104,13 @@ class Tagger(ReadsVectors):
         return Lesson(trainer, training.first_task, lambda predictor: cls([Labeller(predictor)]))
 
     @classmethod
-    def _learn_passes(cls, training: Training, batch: Batch, folds: int) -> tuple[Tagger, Batch]:
+    def _learn_passes(cls, training: "Training", batch: Batch, folds: int) -> tuple[Self, Batch]:
         """Also return the batch as tagged by cross-validation, for the parser to learn from."""
         specs, (labels, groups) = cls.specs(training.spec), _labels_and_groups(batch)
-        labels = [
-            "" if group == BLANK else label for label, group in zip(labels, groups, strict=True)
-        ]
-        passes, silver = [], _silver(training, specs[0])
+        labels = ["" if g == BLANK else label for label, g in zip(labels, groups, strict=True)]
+        passes, silver, jobs = [], _silver(training, specs[0]), training.jobs
         for spec in specs:
-            labeller, chosen = Labeller.jackknife(
-                spec, batch, labels, groups, folds, training.jobs, silver
-            )
+            labeller, chosen = Labeller.jackknife(spec, batch, labels, groups, folds, jobs, silver)
             silver = None  # A second pass would read the answers in its columns.
             passes.append(labeller)
             for column, values in zip(COLUMNS, _columns_of(labeller.labels), strict=True):
@@ -136,12 +128,9 @@ class Tagger(ReadsVectors):
 
     @cached_property
     def columns(self) -> list[int]:
-        return sorted({*self._joint_columns, *([XPOS] if self.xpos else [])})
-
-    @cached_property
-    def _joint_columns(self) -> list[int]:
         pairs = zip(COLUMNS, self._values, strict=True)
-        return [column for column, values in pairs if set(values) != {BLANK}]
+        joint = {column for column, values in pairs if set(values) != {BLANK}}
+        return sorted(joint | {XPOS} if self.xpos else joint)
 
     def annotate(self, document: Document) -> None:
         """Fill in what the words lack, in agreement with the tags that they have."""
@@ -163,19 +152,17 @@ class Tagger(ReadsVectors):
         if all(batch.is_blank(column).all() for column in COLUMNS):
             return None
         patterns: dict[tuple[str, ...], int] = {}
-        given = zip(*(batch.strings(column) for column in COLUMNS), strict=True)
-        chosen = np.array([patterns.setdefault(tags, len(patterns)) for tags in given])
+        chosen = [patterns.setdefault(tags, len(patterns)) for tags in batch.rows(*COLUMNS)]
         upos, xpos, feats = (np.array(values) for values in self._values)
+        columns = [(upos, xpos), (xpos, upos), (feats, feats)]
         permitted = np.ones((len(patterns), len(upos)), bool)
         for row, tags in zip(permitted, patterns, strict=True):
             # A value that training never saw, or never with the others, constrains nothing.
-            for tag, values, others in zip(
-                tags, (upos, xpos, feats), (xpos, upos, feats), strict=True
-            ):
+            for tag, (values, others) in zip(tags, columns, strict=True):
                 agrees = row & (values == tag if tag in values else others == tag)
                 if tag != BLANK and agrees.any():
                     row &= agrees
-        return permitted, chosen
+        return permitted, np.array(chosen)
 
     def record(self) -> dict[str, Any]:
         passes = [labeller.record() for labeller in self.passes]
@@ -187,22 +174,22 @@ class Tagger(ReadsVectors):
         return {name: array for part in (*parts, apart) for name, array in part.items()}
 
     @classmethod
-    def restore(cls, record: dict[str, Any], arrays: Arrays) -> Tagger:
+    def restore(cls, record: dict[str, Any], arrays: Arrays) -> Self:
         records = enumerate(stored_value(record, "passes", list))
         passes = [Labeller.restore(part, within(f"pass{n}", arrays)) for n, part in records]
         require(passes and all(p.labels == passes[0].labels for p in passes), "the passes differ")
         cells = [label.split("\t") for label in passes[0].labels[1:]]
         require(all(len(row) == len(COLUMNS) and all(row) for row in cells), "a tag is not valid")
-        xpos = (
-            Labeller.restore(record["xpos"], within("xpos", arrays)) if record.get("xpos") else None
-        )
-        require_cells(xpos.labels[1:] if xpos else (), "a tag")
+        if not record.get("xpos"):
+            return cls(passes)
+        xpos = Labeller.restore(record["xpos"], within("xpos", arrays))
+        require_cells(xpos.labels[1:], "a tag")
         return cls(passes, xpos)
 
 
 def needs_factoring(batch: Batch) -> bool:
     """Whether XPOS makes many times more labels of a set that is already rich in features."""
-    joint = set(zip(*(batch.strings(column) for column in COLUMNS), strict=True))
+    joint = set(batch.rows(*COLUMNS))
     universal = len({(upos, feats) for upos, _, feats in joint})
     return universal >= _RICH_IN_FEATURES and len(joint) > _MOST_GROWTH * universal
 
@@ -226,7 +213,7 @@ def _has_tags(batch: Batch) -> Mask:
     return ~(batch.is_blank(UPOS) & batch.is_blank(XPOS))
 
 
-def _silver(training: Training, spec: PredictorSpec) -> Silver | None:
+def _silver(training: "Training", spec: PredictorSpec) -> Silver | None:
     if not (training.silver and spec.settings.silver_passes):
         return None
     return Labeller.silver(training.silver.batch, lambda part: _labels_and_groups(part)[0])

@@ -1,7 +1,5 @@
 """The stage that finds trees: a task and its predictor."""
 
-from __future__ import annotations
-
 import itertools
 from abc import abstractmethod
 from collections.abc import Mapping
@@ -59,29 +57,29 @@ class TreeParser(ReadsVectors):
     tag_map: TagMap
 
     @classmethod
-    def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
+    def specs(cls, model: "ModelSpec") -> list[PredictorSpec]:
         parser = model.parsers.get(cls.task_name)
         return [parser.predictor] if parser else []
 
     @classmethod
-    def learn(cls, training: Training) -> Self | None:
+    def learn(cls, training: "Training") -> Self | None:
         if cls.task_name not in training.prepared:
             return None
         tag_map = TagMap.learn(training.gold(cls.task_name))
         return cls(training.prepared[cls.task_name].task, cls._trained(training), tag_map)
 
-    def resume(self, training: Training) -> Self:
+    def resume(self, training: "Training") -> Self:
         if self.task_name not in training.prepared:
             return self
         return replace(self, predictor=self._trained(training))
 
     @classmethod
-    def lesson(cls, training: Training, batch: Batch, is_of: Mapping[str, Mask]) -> Lesson:
+    def lesson(cls, training: "Training", batch: Batch, is_of: Mapping[str, Mask]) -> Lesson:
         prepared = training.prepared[cls.task_name]
         return Lesson(training.parser_trainer(prepared, batch, is_of[cls.task_name]), cls.task_name)
 
     @classmethod
-    def _trained(cls, training: Training) -> Predictor:
+    def _trained(cls, training: "Training") -> Predictor:
         dev, prepared = training.dev.get(cls.task_name), training.prepared[cls.task_name]
         if dev:
             dev.annotate(training.word_stages)
@@ -111,11 +109,8 @@ class TreeParser(ReadsVectors):
         """The columns that it learnt from, FORM aside, with their names."""
         features = self.predictor.architecture.features
         read = features.lexicon.columns_read() - {FORM}
-        return {
-            column: name.upper()
-            for name, column in COLUMN_NAMES.items()
-            if column in read and name not in features.blank_columns
-        }
+        names = [name for name in COLUMN_NAMES if name not in features.blank_columns]
+        return {COLUMN_NAMES[name]: name.upper() for name in names if COLUMN_NAMES[name] in read}
 
     def annotate(self, document: Document) -> None:
         options, batch = document.options, self.input_of(document)
@@ -174,10 +169,8 @@ class TreeParser(ReadsVectors):
         is_kept = np.ones(len(found.scores), bool) if given else ~self.exclusions.broken_in(found)
         is_kept[::ranks] = True
         scored = list[tuple[Steps, float]](zip(found.split(), found.scores.tolist(), strict=True))
-        return [
-            list(itertools.compress(scored[at : at + ranks], is_kept[at : at + ranks]))
-            for at in range(0, len(scored), ranks)
-        ]
+        sentences = (slice(at, at + ranks) for at in range(0, len(scored), ranks))
+        return [list(itertools.compress(scored[each], is_kept[each])) for each in sentences]
 
     @cached_property
     def exclusions(self) -> Exclusions:
@@ -224,7 +217,7 @@ class TreeParser(ReadsVectors):
         return self.predictor.arrays()
 
     @classmethod
-    def restore(cls, record: dict[str, Any], arrays: Arrays) -> TreeParser:
+    def restore(cls, record: dict[str, Any], arrays: Arrays) -> "TreeParser":
         name = stored_value(record, "system", str)
         kind = SYSTEMS.find_for_model(name)
         system = configure(kind, stored_value(record, "system_options", dict), name)

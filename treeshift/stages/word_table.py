@@ -1,10 +1,9 @@
 """A number for each of many words, stored by hash, so that a whole batch is looked up at once."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -26,7 +25,7 @@ class WordTable:
     numbers: Ints
 
     @classmethod
-    def of(cls, numbers: Mapping[str, int]) -> WordTable:
+    def of(cls, numbers: Mapping[str, int]) -> Self:
         return cls(hashes_of(list(numbers)), np.array(list(numbers.values()), np.int32))
 
     @cached_property
@@ -37,17 +36,16 @@ class WordTable:
         """The number of each, or `ABSENT`."""
         return look_up_rows(self._slots, hashes[:, None])[:, 0]
 
-    def updated(self, hashes: Longs, numbers: Ints) -> WordTable:
+    def updated(self, hashes: Longs, numbers: Ints) -> Self:
         stays = ~np.isin(self.hashes, hashes)
-        return WordTable(
-            np.append(self.hashes[stays], hashes), np.append(self.numbers[stays], numbers)
-        )
+        hashes = np.append(self.hashes[stays], hashes)
+        return type(self)(hashes, np.append(self.numbers[stays], numbers))
 
     def arrays(self) -> Arrays:
         return {"hashes": self.hashes, "numbers": self.numbers} if len(self.hashes) else {}
 
     @classmethod
-    def restore(cls, arrays: Arrays, limit: int) -> WordTable:
+    def restore(cls, arrays: Arrays, limit: int) -> "WordTable":
         if not arrays:
             return EMPTY
         hashes = stored_array(arrays, "hashes", np.int64, None)

@@ -1,11 +1,9 @@
 """Phrase-structure trees. A move records a phrase as its label, first, last and head word."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -88,7 +86,7 @@ class Constituents(TreeTask):
         return {"head_rules": self.head_rules.text, "failure_label": self.failure_label}
 
     @classmethod
-    def restore(cls, record: object) -> Constituents:
+    def restore(cls, record: object) -> Self:
         rules = HeadRules.parse(stored_value(record, "head_rules", str), "its head rules")
         failure_label = stored_value(record, "failure_label", str)
         require_cells([failure_label], "the label for failed parses")

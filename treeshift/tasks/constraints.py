@@ -1,7 +1,6 @@
 """Completing a partly annotated sentence around the arcs that it has."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 from treeshift.errors import warn
 from treeshift.transitions.contract import TransitionSystem
@@ -21,22 +20,14 @@ def check_given(sentence: Sentence, system: TransitionSystem) -> None:
     if len(roots) > 1 and not system.several_roots:
         raise sentence.error("a second root is given, but this model's trees have one", roots[1])
     if system.projective and (index := _crossing_word(sentence)) is not None:
-        problem = (
-            f"{system.name} cannot draw the arc of {sentence.words[index].form!r}, which crosses "
-        )
-        warn(
-            problem + "another; it is put in after parsing",
-            sentence.source,
-            sentence.line_of(index),
-        )
+        form, line = sentence.words[index].form, sentence.line_of(index)
+        problem = f"{system.name} cannot draw the arc of {form!r}, which crosses another"
+        warn(f"{problem}; it is put in after parsing", sentence.source, line)
 
 
 def _crossing_word(sentence: Sentence) -> int | None:
-    arcs = [
-        (min(word.head, index + 1), -max(word.head, index + 1), index)
-        for index, word in enumerate(sentence.words)
-        if word.head is not None
-    ]
+    given = [(word.head, at) for at, word in enumerate(sentence.words) if word.head is not None]
+    arcs = [(min(head, at + 1), -max(head, at + 1), at) for head, at in given]
     open_ends: list[int] = []
     for start, negated_end, index in sorted(arcs):
         while open_ends and open_ends[-1] <= start:
@@ -64,9 +55,7 @@ def restore_given(parsed: Sentence, given: Sentence, system: TransitionSystem) -
             new.deprel = old.deprel
 
 
-def _merged_heads(
-    given: Sequence[int | None], predicted: Sequence[int], several_roots: bool
-) -> list[int]:
+def _merged_heads(given: list[int | None], predicted: list[int], several_roots: bool) -> list[int]:
     """The given heads, each predicted one that closes no cycle, and the root for the rest."""
     heads, part = list(given), list(range(len(given) + 1))
 

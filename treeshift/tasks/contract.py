@@ -1,7 +1,5 @@
 """What a kind of tree must supply for the shared trainer and decoder to parse it."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -21,7 +19,7 @@ Steps = Sequence[Sequence[int]]
 class Preparation:
     """A treebank as a system's oracle wants it, the system as fitted to it, and what to report."""
 
-    task: TreeTask
+    task: "TreeTask"
     system: TransitionSystem
     sentences: list[Sentence]
     notes: list[str] = field(default_factory=list)

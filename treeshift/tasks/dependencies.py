@@ -1,11 +1,9 @@
 """Dependency trees. A move records an arc as its label, its head and its dependent."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -84,9 +82,15 @@ class Dependencies(TreeTask):
 
     def with_arcs(self, batch: Batch, found: Derivations, labels: Sequence[str]) -> Batch:
         """Fill in HEAD and DEPREL from each sentence's derivation."""
-        heads, relations, plain = _lowered_arcs(batch, found, labels)
+        heads, relations = np.zeros((2, len(batch.cells)), np.int32)
+        are_valid = _read_arcs(found, batch.starts, len(labels), heads, relations)
+        if not (are_valid and relations.all()):
+            raise ExtensionError(_ONE_HEAD_EACH)
+        if projectivity.SEPARATOR in "".join(labels):
+            _lower_marked(heads, relations, batch.starts, labels)
+            labels = [label.partition(projectivity.SEPARATOR)[0] for label in labels]
         batch = batch.with_column(HEAD, numerals(int(heads.max(initial=0))), heads)
-        return batch.with_column(DEPREL, _strings_of(tuple(plain)), relations)
+        return batch.with_column(DEPREL, _strings_of(tuple(labels)), relations)
 
     def parts(self, sentence: Sentence) -> list[Hashable]:
         return [(index, word.head, word.deprel) for index, word in enumerate(sentence.words)]
@@ -103,7 +107,7 @@ class Dependencies(TreeTask):
         return {"pseudo_projective": self.pseudo_projective, "exclusive": self.exclusive}
 
     @classmethod
-    def restore(cls, record: dict[str, Any]) -> Dependencies:
+    def restore(cls, record: dict[str, Any]) -> Self:
         pairs = stored_value(record, "exclusive", list)
         is_pair = (isinstance(p, list) and list(map(type, p)) == [str, str] for p in pairs)
         require(all(is_pair), "its exclusive labels are not pairs")
@@ -122,36 +126,26 @@ def warn_of_stale_deps(parsed: Batch, given: Batch, source: str | None) -> None:
             return
 
 
-def _lowered_arcs(
-    batch: Batch, found: Derivations, labels: Sequence[str]
-) -> tuple[Ints, Ints, Sequence[str]]:
-    """Read each word's head and label, lower the arcs marked as lifted, and unmark the labels."""
-    heads, relations = np.zeros((2, len(batch.cells)), np.int32)
-    if not (_read_arcs(found, batch.starts, len(labels), heads, relations) and relations.all()):
-        raise ExtensionError(_ONE_HEAD_EACH)
-    if projectivity.SEPARATOR not in "".join(labels):
-        return heads, relations, labels
+def _lower_marked(heads: Ints, relations: Ints, starts: Ints, labels: Sequence[str]) -> None:
+    """Lower, in place, the arcs whose labels mark them as lifted."""
     is_marked = np.array(list(map(projectivity.is_marked, labels)))
-    marked = np.searchsorted(batch.starts, np.flatnonzero(is_marked[relations]), "right") - 1
+    marked = np.searchsorted(starts, np.flatnonzero(is_marked[relations]), "right") - 1
     for sentence in set(marked.tolist()):
-        words = slice(batch.starts[sentence], batch.starts[sentence + 1])
+        words = slice(starts[sentence], starts[sentence + 1])
         lowered = heads[words].tolist()
         projectivity.decode(lowered, [labels[label] for label in relations[words]])
         heads[words] = lowered
-    return heads, relations, [label.partition(projectivity.SEPARATOR)[0] for label in labels]
 
 
 @entry
-def _read_arcs(
-    found: Derivations, starts: Ints, label_count: int, heads: Ints, labels: Ints
-) -> bool:
-    """Say whether all lie within their sentences."""
+def _read_arcs(found: Derivations, starts: Ints, limit: int, heads: Ints, labels: Ints) -> bool:
+    """Say whether all lie within their sentences, and have labels below the `limit`."""
     for sentence in range(len(starts) - 1):
         length = starts[sentence + 1] - starts[sentence]
         for step in range(found.starts[sentence], found.starts[sentence + 1]):
             label, head, dependent, _ = found.steps[step, FACT:]
             if dependent:
-                if not (0 < dependent <= length >= head >= 0 < label < label_count):
+                if not (0 < dependent <= length >= head >= 0 < label < limit):
                     return False
                 word = starts[sentence] + dependent - 1
                 heads[word], labels[word] = head, label

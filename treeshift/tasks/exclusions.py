@@ -3,8 +3,6 @@
 Few parses break the rule, so those alone are decoded again, with a cost on the move that would.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Sequence

@@ -3,51 +3,30 @@
 import re
 import string
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from treeshift.batches import characters
 from treeshift.batches.batch import FORM, Batch, Mask
-from treeshift.batches.characters import (
-    CHARACTERS,
-    DIGIT,
-    JOINER,
-    LOWER,
-    SPACE,
-    UPPER,
-    class_of,
-    lower_case,
-    read_character,
-)
+from treeshift.batches.characters import DIGIT, JOINER, LOWER, SPACE, UPPER, class_of
 from treeshift.batches.joining import as_array
-from treeshift.batches.scanning import NEWLINE
+from treeshift.batches.scanning import END, NEWLINE, START
 from treeshift.native import entry, inline_kernel
 from treeshift.native.types import Bytes, IntPairRows, IntRows, Ints
-from treeshift.stages.tokenizer.columns import (
-    ATOM_AFTER,
-    ATOM_BEFORE,
-    JOINT_COLUMNS,
-    KNOWN_BEFORE,
-    NEXT_ATOM,
-    SCRIPTS,
-    TEXT_AFTER,
-    TEXT_BEFORE,
-    TO_SPACE,
-)
+from treeshift.stages.tokenizer import columns
 from treeshift.stages.tokenizer.runs import is_glued, merged, runs
 from treeshift.trees.word import BLANK
 
 ENDINGS = 2**16
 """Endings of words, such as the `n'` of `don't`, are hashed to this many bytes of a table."""
 
-START, END, LINE_ENDS, ENDING = range(4)
+LINE_ENDS, ENDING = END + 1, END + 2
 
 _LONGEST_ENDING = 6
 _CONTEXT, _FAR = 4, 9
 _ZERO_WIDTH_JOINER = 0x200D
-_FLAG_LETTERS = range(0x1F1E6, 0x1F200)
-_FIRST_FLAG, _LAST_FLAG = _FLAG_LETTERS[0], _FLAG_LETTERS[-1]
+_FIRST_FLAG, _LAST_FLAG = 0x1F1E6, 0x1F1FF
 _COMMA, _STOP, _COLON = b",.:"
 _SUFFIXES = (
     "com|org|net|edu|gov|mil|info|biz|io|ai|dev|app|co|uk|eu|de|fr|nl|ru|cn|jp|au|nz|ca|ch|tv"
@@ -71,8 +50,9 @@ _LONGEST_ADDRESS = 2000
 
 
 class Atoms(NamedTuple):
-    """A row for each atom: its bytes, the line ends before it, and the ending that it begins."""
+    """A row for each atom: its span, the line ends before it, and the ending that it begins."""
 
+    data: bytes
     rows: IntRows
     address_ends: Sequence[int] = ()
     has_inner_space: Mask | None = None
@@ -85,30 +65,28 @@ class Atoms(NamedTuple):
     @property
     def is_joint(self) -> Mask:
         """Whether each atom may belong with the one before."""
-        return (
-            self.is_glued if self.has_inner_space is None else self.is_glued | self.has_inner_space
-        )
+        is_inner = self.has_inner_space
+        return self.is_glued if is_inner is None else self.is_glued | is_inner
 
-
-def with_inner_spaces(data: bytes, atoms: Atoms, between: Collection[str]) -> Atoms:
-    """Let one space be inside a word, if it is `between` "digits" or "letters" as listed."""
-    if not (between and len(atoms.rows)):
-        return atoms
-    text, starts, ends = as_array(data), atoms.rows[1:, START], atoms.rows[:-1, END]
-    is_wanted = np.zeros(256, bool)
-    is_wanted[list(string.digits.encode())] = "digits" in between
-    is_wanted[[*string.ascii_letters.encode(), *range(0x80, 256)]] = "letters" in between
-    is_one_space = (starts == ends + 1) & (text[ends] == ord(" "))
-    is_inner = is_one_space & is_wanted[text[ends - 1]] & is_wanted[text[starts]]
-    return atoms._replace(has_inner_space=np.append(False, is_inner))
+    def with_inner_spaces(self, between: Collection[str]) -> Self:
+        """Let one space be inside a word, if it is `between` "digits" or "letters" as listed."""
+        if not (between and len(self.rows)):
+            return self
+        text, starts, ends = as_array(self.data), self.rows[1:, START], self.rows[:-1, END]
+        is_wanted = np.zeros(256, bool)
+        is_wanted[list(string.digits.encode())] = "digits" in between
+        is_wanted[[*string.ascii_letters.encode(), *range(0x80, 256)]] = "letters" in between
+        is_one_space = (starts == ends + 1) & (text[ends] == ord(" "))
+        is_inner = is_one_space & is_wanted[text[ends - 1]] & is_wanted[text[starts]]
+        return self._replace(has_inner_space=np.append(False, is_inner))
 
 
 def find_atoms(data: bytes, endings: Bytes) -> Atoms:
     """Letters of a cased script part only before one of `endings`, or where a capital begins."""
     characters.study(data)
     rows = np.empty((len(data), 4), np.int32)
-    atoms = Atoms(rows[: _find_atoms(as_array(data), CHARACTERS, endings, rows)])
-    if not (spans := list(_addresses(data, atoms))):
+    atoms = Atoms(data, rows[: _find_atoms(as_array(data), characters.CHARACTERS, endings, rows)])
+    if not (spans := list(_addresses(atoms))):
         return atoms
     addresses = np.array(spans, np.int32)
     is_kept = np.ones(len(atoms.rows), bool)
@@ -116,14 +94,14 @@ def find_atoms(data: bytes, endings: Bytes) -> Atoms:
         is_kept[first + 1 : after] = False
     kept = atoms.rows[is_kept]
     kept[:, END] = merged(atoms.rows, is_kept)[:, END]
-    return Atoms(kept, addresses[:, 1].tolist())
+    return Atoms(data, kept, addresses[:, 1].tolist())
 
 
-def _addresses(data: bytes, atoms: Atoms) -> Iterator[list[int]]:
+def _addresses(atoms: Atoms) -> Iterator[list[int]]:
+    data, rows = atoms.data, atoms.rows
     hints = [hint.start() for hint in _ADDRESS_HINT.finditer(data)]
     if not hints:
         return
-    rows = atoms.rows
     chunks = np.append(np.flatnonzero(~atoms.is_glued), len(rows))
     for chunk in set(np.searchsorted(rows[chunks[:-1], START], hints, "right").tolist()):
         start, end = int(rows[chunks[chunk - 1], START]), int(rows[chunks[chunk] - 1, END])
@@ -132,25 +110,21 @@ def _addresses(data: bytes, atoms: Atoms) -> Iterator[list[int]]:
             yield [start + len(text[:place].encode()) for place in address.span()]
 
 
-def joints(data: bytes, atoms: Atoms) -> Batch:
+def joints(atoms: Atoms) -> Batch:
     """The places where two atoms may join, as the "words" of a batch. See `tokens-rich.txt`."""
-    is_joint = atoms.is_joint
-    cells = JOINT_COLUMNS.empty_cells(int(is_joint.sum()))
-    cells[:, KNOWN_BEFORE : SCRIPTS + 1] = len(data), len(data) + 1
+    data, is_joint = atoms.data, atoms.is_joint
+    cells = columns.JOINT_COLUMNS.empty_cells(int(is_joint.sum()))
+    cells[:, columns.KNOWN_BEFORE : columns.SCRIPTS + 1] = len(data), len(data) + 1
     is_first = np.empty(len(cells), bool)
     _describe_joints(atoms.rows, runs(~is_joint, len(is_joint)), cells, is_first)
-    cells[:, FORM] = cells[:, TEXT_BEFORE]  # It is the form of a joint.
+    cells[:, FORM] = cells[:, columns.TEXT_BEFORE]  # It is the form of a joint.
     return Batch(data + BLANK.encode(), cells, runs(is_first), b"", is_composed=True)
 
 
 @inline_kernel
-def _span(
-    cells: IntPairRows, joint: int, column: int, atoms: IntRows, first: int, end: int
-) -> None:
-    cells[joint, column, START], cells[joint, column, END] = (
-        atoms[first, START],
-        atoms[end - 1, END],
-    )
+def _span(cells: IntPairRows, joint: int, column: int, rows: IntRows, first: int, end: int) -> None:
+    cells[joint, column, START] = rows[first, START]
+    cells[joint, column, END] = rows[end - 1, END]
 
 
 @entry
@@ -160,47 +134,49 @@ def _describe_joints(atoms: IntRows, chunks: Ints, cells: IntPairRows, is_first:
     for chunk in range(len(chunks) - 1):
         first, after = chunks[chunk], chunks[chunk + 1]
         for right in range(first + 1, after):
-            cells[joint, TEXT_BEFORE, START] = atoms[max(right - _CONTEXT, first), START]
-            cells[joint, TEXT_BEFORE, END] = atoms[right, START]
-            _span(cells, joint, TEXT_AFTER, atoms, right, min(right + _CONTEXT, after))
-            _span(cells, joint, TO_SPACE, atoms, right, min(right + _FAR, after))
-            _span(cells, joint, ATOM_BEFORE, atoms, right - 1, right)
-            _span(cells, joint, ATOM_AFTER, atoms, right, right + 1)
+            cells[joint, columns.TEXT_BEFORE, START] = atoms[max(right - _CONTEXT, first), START]
+            cells[joint, columns.TEXT_BEFORE, END] = atoms[right, START]
+            _span(cells, joint, columns.TEXT_AFTER, atoms, right, min(right + _CONTEXT, after))
+            _span(cells, joint, columns.TO_SPACE, atoms, right, min(right + _FAR, after))
+            _span(cells, joint, columns.ATOM_BEFORE, atoms, right - 1, right)
+            _span(cells, joint, columns.ATOM_AFTER, atoms, right, right + 1)
             if after < len(atoms) and atoms[after, LINE_ENDS] < 2:
-                _span(cells, joint, NEXT_ATOM, atoms, after, after + 1)
+                _span(cells, joint, columns.NEXT_ATOM, atoms, after, after + 1)
             is_first[joint] = right == first + 1
             joint += 1
 
 
 @inline_kernel
-def _ending_at(data: Bytes, characters: Ints, place: int) -> int:
+def _ending_at(data: Bytes, table: Ints, place: int) -> int:
     """A hash of the letters from here to the end of their run, and of a mark that follows."""
     value = 0
     for _ in range(_LONGEST_ENDING):
-        code, place = read_character(data, place) if place < len(data) else (NEWLINE, place)
-        kind = class_of(characters, code)
+        code = NEWLINE
+        if place < len(data):
+            code, place = characters.read_character(data, place)
+        kind = class_of(table, code)
         if kind != UPPER and kind != LOWER:
             is_apostrophe = code == 0x27 or code == 0x2019
             return 1 + (value * 2 + is_apostrophe) % (ENDINGS - 1)
-        value = value * 1_000_003 % 2**31 + lower_case(characters, code)
+        value = value * 1_000_003 % 2**31 + characters.lower_case(table, code)
     return 0
 
 
 @inline_kernel
-def _is_digit_at(data: Bytes, characters: Ints, place: int) -> bool:
-    return place < len(data) and class_of(characters, read_character(data, place)[0]) == DIGIT
+def _is_digit_at(data: Bytes, table: Ints, place: int) -> bool:
+    return place < len(data) and class_of(table, characters.read_character(data, place)[0]) == DIGIT
 
 
 @entry
-def _find_atoms(data: Bytes, characters: Ints, endings: Bytes, rows: IntRows) -> int:
+def _find_atoms(data: Bytes, table: Ints, endings: Bytes, rows: IntRows) -> int:
     count = place = line_ends = last_code = flag_letters = 0
     last_kind = SPACE
     while place < len(data):
-        code, after = read_character(data, place)
-        kind, ending = class_of(characters, code), 0
+        code, after = characters.read_character(data, place)
+        kind, ending = class_of(table, code), 0
         flag_letters = flag_letters + 1 if _FIRST_FLAG <= code <= _LAST_FLAG else 0
         is_separator = code == _COMMA or code == _STOP or code == _COLON
-        if last_kind == DIGIT and is_separator and _is_digit_at(data, characters, after):
+        if last_kind == DIGIT and is_separator and _is_digit_at(data, table, after):
             kind = DIGIT
         if kind == SPACE:
             line_ends += code == NEWLINE
@@ -210,7 +186,7 @@ def _find_atoms(data: Bytes, characters: Ints, endings: Bytes, rows: IntRows) ->
             elif kind == JOINER or last_code == _ZERO_WIDTH_JOINER:
                 begins = False
             elif (kind == LOWER or kind == UPPER) and (last_kind == kind or last_kind == UPPER):
-                ending = _ending_at(data, characters, place)
+                ending = _ending_at(data, table, place)
                 begins = ending != 0 and endings[ending] != 0
             else:
                 begins = flag_letters % 2 == 1 if flag_letters else not kind == last_kind == DIGIT

@@ -69,13 +69,9 @@ def _drawn(patterns: Sequence[str], chance: random.Random) -> Tokens:
 
 def _glued(tokens: Tokens, marks: Tokens) -> Tokens:
     """With marks that follow the last token directly, and take its space."""
-    *before, last = tokens
-    return [
-        *before,
-        last._replace(has_space=False),
-        *marks[:-1],
-        marks[-1]._replace(has_space=last.has_space),
-    ]
+    last_token = tokens[-1]._replace(has_space=False)
+    last_mark = marks[-1]._replace(has_space=tokens[-1].has_space)
+    return [*tokens[:-1], last_token, *marks[:-1], last_mark]
 
 
 def _gaps(tokens: Tokens) -> list[int]:

@@ -3,10 +3,10 @@
 import itertools
 import operator
 from collections import Counter, defaultdict
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -50,22 +50,17 @@ class Expansions:
             require(is_valid and 0 < len(ending) <= _LONGEST_ENDING, "an ending is not valid")
 
     @classmethod
-    def learn(
-        cls, spec: PredictorSpec, sentences: Sequence[Sequence[Token]], tags: Sequence[str]
-    ) -> "Expansions":
+    def learn(cls, spec: PredictorSpec, sentences: list[list[Token]], tags: list[str]) -> Self:
         """`tags` has one for each token. They teach the lexicon each word's usual ones."""
         tokens = list(itertools.chain(*sentences))
-        words = _usual_words(tokens, lambda counts: counts.most_common(1)[0][0])
-        possible = _usual_words(
-            tokens, lambda counts: max(counts, key=lambda w: (len(w) > 1, counts[w]))
-        )
+        words = _usual_words(tokens, prefers_expansion=False)
+        possible = _usual_words(tokens, prefers_expansion=True)
         doubts = sum((t.form in words) != (len(t.words) > 1) for t in tokens if t.form in possible)
         if doubts < _LEAST_DOUBTS:
             return cls(words, _endings(tokens), None)
         labels = [EXPAND if t.form in possible and len(t.words) > 1 else KEEP for t in tokens]
-        batch = Batch.of_forms([token.form for token in tokens]).with_lines(
-            XPOS, "\n".join([*tags, ""])
-        )
+        batch = Batch.of_forms([token.form for token in tokens])
+        batch = batch.with_lines(XPOS, "\n".join([*tags, ""]))
         batch = replace(batch, starts=np.cumsum([0, *map(len, sentences)], dtype=np.int32))
         return cls(possible, _endings(tokens), Labeller.learn(spec, batch, labels, labels))
 
@@ -80,17 +75,15 @@ class Expansions:
         if self.context and matches.any():
             matches &= (np.array(self.context.labels) == EXPAND)[self.context.label(tokens)]
         for size in set(map(len, self.endings)):
-            matches |= is_new & np.isin(
-                measure(tokens, Attribute(FORM, cut=-size)), self._hashes[1]
-            )
-        forms = tokens.strings(FORM, matches)
-        found = [
-            [] if form in kept or form.lower() in kept else self._words_of(form) for form in forms
-        ]
+            endings = measure(tokens, Attribute(FORM, cut=-size))
+            matches |= is_new & np.isin(endings, self._hashes[1])
+        found = [self._words_of(form, kept) for form in tokens.strings(FORM, matches)]
         matches[matches] = list(map(bool, found))
         return matches, list(filter(None, found))
 
-    def _words_of(self, form: str) -> list[str]:
+    def _words_of(self, form: str, kept: Container[str]) -> list[str]:
+        if form in kept or form.lower() in kept:
+            return []
         if form in self.words:
             return self.words[form]
         for size in range(min(_LONGEST_ENDING, len(form) - 2), 0, -1):
@@ -119,20 +112,21 @@ class Expansions:
         return self.context.arrays() if self.context else {}
 
     @classmethod
-    def restore(cls, record: dict[str, Any], arrays: Arrays) -> "Expansions":
+    def restore(cls, record: dict[str, Any], arrays: Arrays) -> Self:
         endings = stored_value(record, "ending_rules", dict)
         context = Labeller.restore(record["context"], arrays) if record.get("context") else None
         return cls(stored_value(record, "expansions", dict), endings, context)
 
 
-def _usual_words(
-    tokens: Iterable[Token], choose: Callable[[Counter[tuple[str, ...]]], tuple[str, ...]]
-) -> dict[str, list[str]]:
-    """Each form gets the chosen one of its readings. So does the same form in a case never seen."""
+def _usual_words(tokens: Iterable[Token], prefers_expansion: bool) -> dict[str, list[str]]:
+    """Each form gets its commonest reading or expansion. So does the form in a case never seen."""
     readings: defaultdict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
     for token in tokens:
         readings[token.form][token.words] += 1
-    usual = {form: list(choose(counts)) for form, counts in readings.items()}
+    usual = {
+        form: list(max(counts, key=lambda w: (prefers_expansion and len(w) > 1, counts[w])))
+        for form, counts in readings.items()
+    }
     for form, words in [each for each in usual.items() if len(each[1]) > 1]:
         first, *rest = map(str.lower, words)
         usual.setdefault(form.lower(), [first, *rest])

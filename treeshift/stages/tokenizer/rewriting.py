@@ -12,9 +12,7 @@ from treeshift.native.types import IntRows, Ints
 from treeshift.stages.spelling import EMOTICON, Spelling
 from treeshift.stages.tokenizer.runs import is_glued
 
-_BEYOND_ASCII = re.compile(
-    r"[\x00-\x7f]?[^\x00-\x7f]+|[\x00-\x7f]+?(?=.[^\x00-\x7f]|\Z)", re.DOTALL
-)
+_BEYOND_ASCII = re.compile(r"(?s)[\x00-\x7f]?[^\x00-\x7f]+|[\x00-\x7f]+?(?=.[^\x00-\x7f]|\Z)")
 _REACH = 8
 """How many characters before a letter can decide whether it composes."""
 
@@ -63,9 +61,8 @@ class Rewriting:
         pairs = [(before.encode(), after.encode()) for before, after in pieces]
         self.data = b"".join([after for _, after in pairs])
         self.is_changed = np.array([before != after for before, after in pairs] + [False])
-        self._old_ends, self.ends = (
-            np.cumsum([0] + [len(pair[side]) for pair in pairs], dtype=np.int32) for side in (0, 1)
-        )
+        self._old_ends = np.cumsum([0] + [len(before) for before, _ in pairs], dtype=np.int32)
+        self.ends = np.cumsum([0] + [len(after) for _, after in pairs], dtype=np.int32)
 
     def restored(self, spans: IntRows) -> IntRows:
         """What was dropped goes with the token before it, or after it if a space comes first."""

@@ -1,12 +1,11 @@
 """Ending sentences. A labeller decides, unless the layout or an abbreviation settles it."""
 
-from __future__ import annotations
-
 import itertools
 import random
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -59,10 +58,10 @@ class SentenceSplitter:
         cls,
         spec: PredictorSpec,
         treebank: Sequence[Sentence],
-        sentences: Sequence[Tokens],
+        sentences: list[Tokens],
         others: Sequence[Paragraph],
         usage: WordTable,
-    ) -> SentenceSplitter:
+    ) -> Self:
         """`sentences` are those of the treebank. `others` are from text with no annotation."""
         chance = random.Random(spec.seed)
         is_first, unmarked = list(map(begins_paragraph, treebank)), [False] * len(sentences)
@@ -119,11 +118,9 @@ class SentenceSplitter:
         return begins
 
 
-def _grouped(
-    sentences: Sequence[Tokens], is_first: Sequence[bool], chance: random.Random
-) -> list[Paragraph]:
+def _grouped(sentences: list[Tokens], opens: list[bool], chance: random.Random) -> list[Paragraph]:
     paragraphs: list[Paragraph] = []
-    for tokens, begins in zip(sentences, is_first, strict=True):
+    for tokens, begins in zip(sentences, opens, strict=True):
         if begins or not paragraphs or chance.random() < _RARE_BREAKS:
             paragraphs.append([])
         paragraphs[-1].append(tokens)

@@ -38,10 +38,8 @@ def with_style(tokens: Batch) -> Batch:
     """
     is_lower, is_digit, is_mark = measure(tokens, Attribute(FORM, View.CLASSES, cut=1)) == _CLASSES
     spans, spaces = tokens.cells[:, FORM], tokens.cells[:, SPACE_AFTER]
-    has_space, last_bytes = (
-        spaces[:, START] < spaces[:, END],
-        as_array(tokens.data)[spans[:, END] - 1],
-    )
+    has_space = spaces[:, START] < spaces[:, END]
+    last_bytes = as_array(tokens.data)[spans[:, END] - 1]
     follows_space, is_first = np.roll(has_space, 1), tokens.positions == 1
     own_stops = _STOP_NUMBERS[last_bytes] * is_mark
     may_trail = (is_mark | is_digit) & ~(_IS_PAUSE[last_bytes] & has_space)

@@ -1,10 +1,8 @@
 """The tokenizer: a labeller joins atoms into words and tokens, and then sentences are found."""
 
-from __future__ import annotations
-
 import functools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -46,7 +44,7 @@ class Tokenizer(Stage):
     expansions: Expansions
 
     @classmethod
-    def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
+    def specs(cls, model: "ModelSpec") -> list[PredictorSpec]:
         """One for words, one for sentences, and one for tokens that hold several words."""
         return [
             model.labeller("tokenizer", "tokens", working_columns=JOINT_COLUMNS),
@@ -55,7 +53,7 @@ class Tokenizer(Stage):
         ]
 
     @classmethod
-    def learn(cls, training: Training) -> Tokenizer:
+    def learn(cls, training: "Training") -> Self:
         for_words, for_sentences, for_expansions = cls.specs(training.spec)
         treebank, spelling, language = training.sentences(), training.spelling, training.language
         log.info("training the tokenizer")
@@ -96,22 +94,17 @@ class Tokenizer(Stage):
         return split
 
     def record(self) -> dict[str, Any]:
-        sentences = {
-            "sentences": self.sentences.labeller.record(),
-            "styled": self.sentences.is_styled,
-        }
+        splitter = self.sentences
+        sentences = {"sentences": splitter.labeller.record(), "styled": splitter.is_styled}
         return self.words.record() | sentences | self.expansions.record()
 
     def arrays(self) -> Arrays:
         sentences = nested("sentences", self.sentences.labeller.arrays())
-        return {
-            **self.words.arrays(),
-            **sentences,
-            **nested("expansions", self.expansions.arrays()),
-        }
+        expansions = nested("expansions", self.expansions.arrays())
+        return {**self.words.arrays(), **sentences, **expansions}
 
     @classmethod
-    def restore(cls, record: dict[str, Any], arrays: Arrays) -> Tokenizer:
+    def restore(cls, record: dict[str, Any], arrays: Arrays) -> Self:
         words = WordFinder.restore(record, arrays)
         labeller = Labeller.restore(record["sentences"], within("sentences", arrays), TOKEN_COLUMNS)
         sentences = SentenceSplitter(labeller, words.usage, bool(record.get("styled")))

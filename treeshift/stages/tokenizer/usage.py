@@ -4,13 +4,12 @@ A capital after an abbreviation means a new sentence if the word is `Our`, but n
 The idea is that of Kiss and Strunk (2006).
 """
 
-from __future__ import annotations
-
 import bisect
 import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -46,7 +45,7 @@ class WordCounts:
     last: Counter[str]
 
     @classmethod
-    def of(cls, texts: Iterable[str]) -> WordCounts:
+    def of(cls, texts: Iterable[str]) -> Self:
         """A line of a text is a paragraph."""
         counts = cls(Counter(), Counter(), Counter())
         for text in texts:
@@ -59,9 +58,8 @@ class WordCounts:
         """For each common word in lower case, how it is written where it opens no sentence."""
         cases = {}
         for word in sorted({word.lower() for word, count in self.every.items() if count > _FEWEST}):
-            lower, title, upper = (
-                self.every[form] - self.first[form] for form in (word, word.title(), word.upper())
-            )
+            forms = word, word.title(), word.upper()
+            lower, title, upper = (self.every[form] - self.first[form] for form in forms)
             share = (lower + 0.5) / (lower + title + upper + 1)
             is_acronym = upper > max(lower, title)
             cases[word] = ACRONYM if is_acronym else bisect.bisect(_LOWER_SHARES, share)

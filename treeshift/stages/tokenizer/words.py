@@ -1,37 +1,27 @@
 """Finding tokens and words: a labeller decides which atoms to join."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import random
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from treeshift.batches.batch import Mask
 from treeshift.batches.characters import composed
 from treeshift.batches.joining import Strings
-from treeshift.batches.scanning import END
+from treeshift.batches.scanning import END, START
 from treeshift.classifiers.contract import Arrays
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.native.types import Bytes, IntRows, Ints
 from treeshift.stages.labeller import Labeller
 from treeshift.stages.spelling import Spelling
+from treeshift.stages.tokenizer import word_list
 from treeshift.stages.tokenizer.abbreviations import INITIAL, STOP, Abbreviations
-from treeshift.stages.tokenizer.atoms import (
-    ENDING,
-    ENDINGS,
-    LINE_ENDS,
-    START,
-    Atoms,
-    find_atoms,
-    joints,
-    with_inner_spaces,
-)
+from treeshift.stages.tokenizer.atoms import ENDING, ENDINGS, LINE_ENDS, Atoms, find_atoms, joints
 from treeshift.stages.tokenizer.augmentation import Paragraph, Tokens, variations
 from treeshift.stages.tokenizer.columns import JOINT_COLUMNS
 from treeshift.stages.tokenizer.gold_text import Token
@@ -39,7 +29,6 @@ from treeshift.stages.tokenizer.layout import LONGEST_TOKEN
 from treeshift.stages.tokenizer.rewriting import PlainText
 from treeshift.stages.tokenizer.runs import is_glued, merged, runs
 from treeshift.stages.tokenizer.usage import LEVELS, MOSTLY
-from treeshift.stages.tokenizer.word_list import MOST_COUNTED, WordList
 from treeshift.stages.word_table import WordTable, hashes_of
 from treeshift.stored import nested, stored_array, stored_strings, stored_words, within
 
@@ -83,7 +72,7 @@ class WordFinder:
     endings: Bytes
     labeller: Labeller | None
     inner_spaces: list[str]
-    word_list: WordList | None
+    known_words: WordTable | None
     given: dict[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -94,7 +83,7 @@ class WordFinder:
         spelling: Spelling,
         abbreviations: Abbreviations,
         usage: WordTable,
-    ) -> WordFinder:
+    ) -> Self:
         varied = variations(sentences, _VARIED_SHARE, random.Random(spec.seed))
         tokens, texts = list[Token](), list[str]()
         for paragraph in [sentences, *varied]:
@@ -106,28 +95,27 @@ class WordFinder:
         every_letter = find_atoms(text.data, np.ones(ENDINGS, np.uint8)).rows
         endings = np.zeros(ENDINGS, np.uint8)
         endings[every_letter[np.isin(every_letter[:, START], list(labels)), ENDING]] = 1
-        inner_spaces, word_list = _inner_spaces(sentences), None
-        atoms = with_inner_spaces(text.data, find_atoms(text.data, endings), inner_spaces)
+        inner_spaces, known = _inner_spaces(sentences), None
+        atoms = find_atoms(text.data, endings).with_inner_spaces(inner_spaces)
         gold = [labels.get(place, JOIN) for place in atoms.rows[atoms.is_joint, START].tolist()]
-        batch = joints(text.data, atoms)
+        batch = joints(atoms)
         is_inner = (np.array(gold) == JOIN) & (atoms.rows[atoms.is_joint, ENDING] == 0)
         if is_inner.sum() > _UNSPACED_SHARE * len(tokens):
-            word_list = WordList.learn(w for each in sentences for t in each for w in t.words)
-            batch = word_list.describe(
-                batch, text.data, atoms, np.isin(atoms.rows[:, START], list(labels))
-            )
+            known = word_list.learn(w for each in sentences for t in each for w in t.words)
+            begins_word = np.isin(atoms.rows[:, START], list(labels))
+            batch = word_list.describe(batch, known, atoms, begins_word)
         labeller = Labeller.learn(spec, batch, gold, gold) if gold else None
-        return cls(spelling, abbreviations, usage, endings, labeller, inner_spaces, word_list)
+        return cls(spelling, abbreviations, usage, endings, labeller, inner_spaces, known)
 
-    def excepting(self, abbreviations: list[str], words: list[str]) -> WordFinder:
+    def excepting(self, abbreviations: list[str], words: list[str]) -> Self:
         """Add the user's own abbreviations, and words that must not be split."""
         given = dict.fromkeys(words, WHOLE) | dict.fromkeys(abbreviations, INITIAL)
         return replace(self, given=self.given | given)
 
     def find(self, typed: bytes) -> Tokenised:
         text = PlainText(typed, self.spelling)
-        atoms = with_inner_spaces(text.data, find_atoms(text.data, self.endings), self.inner_spaces)
-        listed = self._abbreviations_in(text.data) + self._given_in(text.data, atoms)
+        atoms = find_atoms(text.data, self.endings).with_inner_spaces(self.inner_spaces)
+        listed = self._abbreviations_in(text.data) + self._given_in(atoms)
         wholes = [each[:2] for each in listed] + text.emoji()
         begins_token, begins_word = self._beginnings(text, atoms, wholes)
         tokens, words = merged(atoms.rows, begins_token), merged(atoms.rows, begins_word)
@@ -164,14 +152,14 @@ class WordFinder:
         forms = map(re.escape, sorted(self._given_forms, key=len, reverse=True))
         return re.compile(rb"(?:(?<!\w)|(?!\w))(?:%b)(?:(?<!\w)|(?!\w))" % b"|".join(forms))
 
-    def _given_in(self, data: bytes, atoms: Atoms) -> list[tuple[int, int, str]]:
+    def _given_in(self, atoms: Atoms) -> list[tuple[int, int, str]]:
         """Find the user's words, except inside an atom such as a web address."""
         if not self.given:
             return []
         starts, ends = (set(atoms.rows[:, side].tolist()) for side in (START, END))
         return [
             (*found.span(), self._given_forms[found[0]])
-            for found in self._given_pattern.finditer(data)
+            for found in self._given_pattern.finditer(atoms.data)
             if found.start() in starts and found.end() in ends
         ]
 
@@ -181,15 +169,11 @@ class WordFinder:
         initials = [end for _, end, kind in found if kind == INITIAL]
         if not initials:
             return found
-        words = [
-            data[end : end + 40].decode(errors="ignore").partition("\n\n")[0].split()[:1]
-            for end in initials
-        ]
-        levels = self.usage.look_up(hashes_of(["".join(word) for word in words]))
+        following = (data[end : end + 40].decode(errors="ignore") for end in initials)
+        words = ["".join(text.partition("\n\n")[0].split()[:1]) for text in following]
+        levels = self.usage.look_up(hashes_of(words))
         stops = set(itertools.compress(initials, levels // LEVELS > MOSTLY))
-        return [
-            (end - 1, end, STOP) if end in stops else (at, end, kind) for at, end, kind in found
-        ]
+        return [(b - 1, b, STOP) if b in stops else (a, b, kind) for a, b, kind in found]
 
     def _beginnings(
         self, text: PlainText, atoms: Atoms, wholes: list[tuple[int, int]]
@@ -199,9 +183,9 @@ class WordFinder:
         begins_token = ~atoms.is_glued
         begins_word = begins_token.copy()
         if self.labeller is not None:
-            batch = joints(text.data, atoms)
-            if self.word_list and len(batch.cells):
-                batch = self.word_list.describe(batch, text.data, atoms)
+            batch = joints(atoms)
+            if self.known_words and len(batch.cells):
+                batch = word_list.describe(batch, self.known_words, atoms)
             chosen, names = self.labeller.label(batch), np.array(self.labeller.labels)
             begins_token[is_joint] = (names == NEW_TOKEN)[chosen]
             begins_word[is_joint] = (names != JOIN)[chosen]
@@ -231,12 +215,12 @@ class WordFinder:
         return {
             "endings": self.endings,
             **nested("words", self.labeller.arrays() if self.labeller else {}),
-            **nested("word_list", self.word_list.counts.arrays() if self.word_list else {}),
+            **nested("word_list", self.known_words.arrays() if self.known_words else {}),
             **nested("usage", self.usage.arrays()),
         }
 
     @classmethod
-    def restore(cls, record: dict[str, Any], arrays: Arrays) -> WordFinder:
+    def restore(cls, record: dict[str, Any], arrays: Arrays) -> Self:
         listed, labeller = within("word_list", arrays), None
         if record["words"]:
             labeller = Labeller.restore(record["words"], within("words", arrays), JOINT_COLUMNS)
@@ -247,7 +231,7 @@ class WordFinder:
             stored_array(arrays, "endings", np.uint8, ENDINGS),
             labeller,
             stored_strings(record, "inner_spaces"),
-            WordList(WordTable.restore(listed, MOST_COUNTED + 1)) if listed else None,
+            WordTable.restore(listed, word_list.MOST_COUNTED + 1) if listed else None,
             stored_words(record, "given"),
         )
 
