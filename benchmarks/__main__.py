@@ -54,15 +54,20 @@ def latest(name):
     return Table(**figures["table"]) if figures else Table(PARTS[name].__doc__)
 
 
-def redraw(path):
-    rows = {name: latest(name).rows for name in PLOTTED}
+def redraw(names, path):
+    """Redraw each picture that shows one of the named parts."""
     if not find_spec("matplotlib"):
         store.note("no plot: matplotlib is not installed; it is in the `benchmarks` extra")
-    elif any(rows.values()):
-        from benchmarks import plot
+        return
+    from benchmarks import plot
 
+    rows = {name: latest(name).rows for name in PLOTTED}
+    if set(names) & set(PLOTTED) and any(rows.values()):
         plot.draw(rows, path)
         store.note(f"drew {path}")
+    if "pipelines" in names and (bundled := latest("pipelines").rows):
+        plot.draw_bundled(bundled, beside := path.with_stem("bundled-models"))
+        store.note(f"drew {beside}")
 
 
 def main():
@@ -76,8 +81,8 @@ def main():
         table = latest(name) if arguments.saved else run(name)
         print(table.markdown(), flush=True)
         failed |= table.failed
-    if set(names) & set(PLOTTED):
-        redraw(arguments.plot)
+    if set(names) & {*PLOTTED, "pipelines"}:
+        redraw(names, arguments.plot)
     return int(failed)
 
 

@@ -68,19 +68,21 @@ def pipelines(table):
     with table.row("spaCy"):
         source = inputs.ewt_text().repeated(4)
         timers["spaCy"] = partial(runs.piped, peers.spacy(), source.path), source
-    for name, copies in (("dependencies", 40), ("neural", 3)):
-        with table.row(name):
+    for name, copies in (("compact", 40), ("dependencies", 40), ("neural", 3)):
+        with table.row(name) as row:
+            runs.ours(models.bundled(name), inputs.ewt_text().path, "text")
+            row |= runs.attachment_scores()
             timers[name] = runs.timer(models.bundled(name), inputs.ewt_text().repeated(copies))
     runs.time_in_rounds(table, timers)
     table.compare_with("spaCy")
 
 
 def library(table):
-    """The library beside the command, with the bundled model: the text of EWT dev"""
+    """The library beside the command, with the default model: the text of EWT dev"""
     source, script = inputs.ewt_text().repeated(10), ROOT / "benchmarks" / "library_command.py"
     timers = {}
     with table.row("command"):
-        timers["command"] = runs.timer(models.bundled(), source)
+        timers["command"] = runs.timer(models.bundled("compact"), source)
     for way in ("parse", "pipe", "paragraphs"):
         with table.row(way):
             timers[way] = partial(runs.piped, [sys.executable, script, way], source.path), source
@@ -91,7 +93,8 @@ def library(table):
 
 def scores(table):
     """The bundled models on the dev splits: EWT by `udeval`, and MASC"""
-    for kind, arcs, phrases in (("linear", "dependencies", "constituents"), ("neural",) * 3):
+    linear = "linear", "dependencies", "constituents"
+    for kind, arcs, phrases in (linear, ("compact",) * 3, ("neural",) * 3):
         for name, paragraphs in (("in paragraphs", True), ("as one paragraph", False)):
             with table.row(f"{kind}, EWT {name}", "input") as row:
                 runs.ours(models.bundled(arcs), inputs.ewt_text(paragraphs).path, "text")

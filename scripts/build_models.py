@@ -4,27 +4,28 @@ Each step leaves its result in the work folder, and is passed over when the comm
 """
 
 import dataclasses
-import json
 import tomllib
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import click
-import rare_verbs
+import english_words
+import finishing
 import silver_text
 import tag_conventions
+import variations
 
 import treeshift
-from treeshift import console
+from treeshift import Sentence, console
 from treeshift.pipeline.model import BUNDLED, Model
 from treeshift.stages.lemmatiser import Lemmatiser
 from treeshift.stages.tokenizer.tokenizer import Tokenizer
 
-TEACHER = "teacher"
 RECIPES = Path(__file__).parent / "bundled"
 TREEBANKS = {"dependencies": "en_ewt-{}.conllu", "constituents": "masc-{}.mrg"}
-SILVER_WORDS, SENTENCES_A_PART, VARIATIONS = 1_340_000, 5000, 12_000
-PARTS_FOR_NEURAL = 10
-"""The neural model learns far more slowly than the linear ones, and so reads less silver."""
+CHOSEN_WORDS, SENTENCES_A_PART, RARE_VERBS = 8_000_000, 5000, 12_000
+PARTS = {"compact": 54, "dependencies": 18, "constituents": 18, "neural": 10}
+"""How much of the chosen text each model reads. A part has about 100,000 words."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,86 +34,105 @@ class Build:
     text: Path
     work: Path
     jobs: int
+    given_teacher: Path | None = None
+    held_out: tuple[Path, ...] = ()
 
-    def words(self) -> Model:
-        """The model whose tokenizer and lemmatiser all share, so that they find the same words."""
+    def words(self) -> Path:
+        """Train the tokenizer and lemmatiser that all share, so that they find the same words."""
         if not (path := self.work / "words.model").exists():
-            recipe = self.work / "words.toml"
-            text = json.dumps(str(self.text.resolve()))
-            recipe.write_text(f"{(RECIPES / 'words.toml').read_text()}text = {text}\n")
-            treeshift.train(self._splits("train")[0], recipe=recipe, jobs=self.jobs).save(path)
-        return Model.load(path)
+            english_words.train(self.treebanks, self.text, self.jobs).save(path)
+        return path
 
-    def model(self, name: str) -> treeshift.Parser:
+    def teacher(self) -> Path:
+        return self.given_teacher or self._trained("teacher", dev=self._splits("dev"))
+
+    def model(self, name: str) -> Model:
+        if not (path := self.work / f"{name}.model").exists():
+            self._trained(name, silver=self._silver_for(name))
+        model, words = Model.load(path), Model.load(self.words())
+        shared = {kind: words.stage(kind) for kind in (Tokenizer, Lemmatiser)}
+        stages = [shared.get(type(stage), stage) for stage in model.stages]
+        for table in {*Tokenizer.tables, *Lemmatiser.tables} & model.about["settings"].keys():
+            model.about["settings"][table] = words.about["settings"][table]
+        card = tomllib.loads((RECIPES / "cards.toml").read_text())[name]
+        return Model(model.about | card, stages)
+
+    def _trained(self, name: str, **data: list[Path]) -> Path:
         if not (path := self.work / f"{name}.model").exists():
             treeshift.train(
                 self._splits("train", name),
-                silver=self._silver_for(name),
-                recipe="neural-large" if name == TEACHER else RECIPES / f"{name}.toml",
+                recipe=RECIPES / f"{name}.toml",
                 checkpoint=None if name in TREEBANKS else self.work / f"{name}-checkpoint",
                 jobs=self.jobs,
+                **data,
             ).save(path)
-        model, words = Model.load(path), self.words()
-        shared = {kind: words.stage(kind) for kind in (Tokenizer, Lemmatiser)}
-        stages = [shared.get(type(stage), stage) for stage in model.stages]
-        tables = ("language", "tokens", "sentences", "lemmas")
-        settings = model.about["settings"]
-        settings |= {t: words.about["settings"][t] for t in tables if t in settings}
-        settings["language"]["text"] = "text"
-        card = tomllib.loads((RECIPES / "cards.toml").read_text()).get(name, {})
-        return treeshift.Parser(Model(model.about | card, stages))
+        return path
 
     def chosen(self) -> list[Path]:
-        """The text for the teacher, in parts, so that labelling can resume."""
-        if not (plain := self.work / "chosen").exists():
-            sentences = silver_text.choose(self.text, SILVER_WORDS)
+        """Choose the text for the teacher. It is kept in parts, so that labelling can resume."""
+        if not (folder := self.work / "chosen").exists():
+            files = (file for path in self.held_out for file in (path, *path.rglob("*")))
+            held_out = "\n".join(f.read_text("utf-8", "replace") for f in files if f.is_file())
+            sentences = silver_text.choose(self.text, CHOSEN_WORDS, held_out)
             (partial := self.work / "choosing").mkdir(exist_ok=True)
             for first in range(0, len(sentences), SENTENCES_A_PART):
-                part = "\n\n".join(sentences[first : first + SENTENCES_A_PART])
+                part = "\n".join(sentences[first : first + SENTENCES_A_PART])
                 (partial / f"{first:08}.txt").write_text(part + "\n", encoding="utf-8")
-            partial.rename(plain)
-        return sorted(plain.iterdir())
+            partial.rename(folder)
+        return sorted(folder.iterdir())
 
-    def silver(self, parts: int | None = None) -> list[Path]:
-        """The teacher's trees for the first parts of the text, or for all, and some variations."""
-        texts, folder = self.chosen()[:parts], self.work / "silver"
-        parsed = [folder / f"{text.stem}.conllu" for text in texts]
+    def silver(self, parts: int) -> list[Path]:
+        """Have the teacher parse the first parts of the text, in the words that the models find."""
+        texts, words, trees = self.chosen()[:parts], self.work / "words", self.work / "silver"
+        parsed = [trees / f"{text.stem}.conllu" for text in texts]
         if not all(path.exists() for path in parsed):
-            teacher = self.model(TEACHER)
-            treeshift.parse(texts, f"{folder}/", model=teacher, both=True, jobs=self.jobs)
-        if not (varied := self.work / "varied.conllu").exists():
-            sentences = treeshift.read(parsed[:PARTS_FOR_NEURAL])
-            treeshift.write(rare_verbs.variations(sentences, VARIATIONS), varied)
-        return [*parsed, varied]
+            treeshift.parse(texts, f"{words}/", model=self.words(), format="lines", until="words")
+            split = [words / path.name for path in parsed]
+            treeshift.parse(split, f"{trees}/", model=self.teacher(), both=True, jobs=self.jobs)
+        return parsed
 
     def bundle(self, name: str) -> None:
-        parser, scores = self.model(name), {}
-        for task in parser._model.parsers:
+        model, scores = finishing.finished(self.model(name), self.treebanks), {}
+        for task in model.parsers:
             gold = list(treeshift.read(self._splits("dev", task)))
-            for word in (word for sentence in gold for word in sentence.words):
-                word.deps = "_"
-            stages = parser._model.stages_for([task])
-            parsed = treeshift.Parser(Model({}, stages)).parse(gold, retag=True, jobs=self.jobs)
-            found, score = (
-                treeshift.evaluate(gold, parsed),
-                "las" if task == "dependencies" else "f1",
+            forms = [[word.form for word in sentence.words] for sentence in gold]
+            parsed = treeshift.Parser(Model({}, model.stages_for([task]))).parse(
+                forms, jobs=self.jobs
             )
-            scores[score] = getattr(found, score)
-        about = parser._model.about | {"dev": scores, "recipe": f"bundled {name}"}
+            score = "las" if task == "dependencies" else "f1"
+            scores[score] = getattr(treeshift.evaluate(gold, parsed), score)
+        about = model.about | {"dev": scores, "recipe": f"bundled {name}"}
         # The wheel is compressed anyway, and unpacking a linear model would slow every start.
-        data = Model(about, parser._model.stages).to_bytes(compress=name not in TREEBANKS)
-        BUNDLED[name].write_bytes(data)
+        BUNDLED[name].write_bytes(Model(about, model.stages).to_bytes(name not in TREEBANKS))
 
-    def _silver_for(self, name: str) -> list[Path] | None:
-        if name == TEACHER:
-            return None
-        if name != "constituents":
-            return self.silver(PARTS_FOR_NEURAL if name == "neural" else None)
-        if not (path := self.work / "with-masc-tags.conllu").exists():
-            silver, masc = map(treeshift.read, (self.silver(), self._splits("train", name)))
-            tagger = self.model("dependencies")
-            treeshift.write(tag_conventions.converted(silver, list(masc), tagger), path)
-        return [path]
+    def _silver_for(self, name: str) -> list[Path]:
+        def read(parts: int) -> Iterable[Sentence]:
+            return treeshift.read(self.silver(parts))
+
+        def masc() -> Iterable[Sentence]:
+            return treeshift.read(self._splits("train", "constituents"))
+
+        def masc_with_arcs() -> Iterable[Sentence]:
+            forms = ([word.form for word in sentence.words] for sentence in masc())
+            return treeshift.load(self.teacher()).parse(forms, jobs=self.jobs)
+
+        def with_masc_tags() -> Iterable[Sentence]:
+            tagger = treeshift.Parser(self.model("dependencies"))
+            return tag_conventions.converted(treeshift.read(paths), list(masc()), tagger)
+
+        verbs = self._written("verbs", lambda: variations.with_rare_verbs(read(10), RARE_VERBS))
+        paths = [*self.silver(PARTS[name]), verbs]
+        if name == "compact":  # These two are more like web text than the chosen text is.
+            careless = self._written("careless", lambda: variations.carelessly_typed(read(4)))
+            return [*paths, careless, self._written("masc", masc_with_arcs)]
+        return (
+            [self._written("with-masc-tags", with_masc_tags)] if name == "constituents" else paths
+        )
+
+    def _written(self, name: str, sentences: Callable[[], Iterable[Sentence]]) -> Path:
+        if not (path := self.work / f"{name}.conllu").exists():
+            treeshift.write(sentences(), path)
+        return path
 
     def _splits(self, split: str, name: str = "neural") -> list[Path]:
         tasks = [name] if name in TREEBANKS else TREEBANKS
@@ -123,14 +143,24 @@ class Build:
 @click.argument("treebanks", type=click.Path(exists=True, path_type=Path))
 @click.argument("text", type=click.Path(exists=True, path_type=Path))
 @click.argument("names", nargs=-1, type=click.Choice(list(BUNDLED)))
-@click.option("--work", default="build/models", type=Path, help="Where each step is kept.")
+@click.option("--teacher", type=click.Path(exists=True, path_type=Path), help="Do not train one.")
+@click.option("--held-out", multiple=True, type=Path, help="Text that the teacher must not label.")
+@click.option("--work", default="runs", type=Path, help="Where each step is kept.")
 @click.option("--jobs", default=1, help="Cores to use.")
-def main(treebanks: Path, text: Path, names: list[str], work: Path, jobs: int) -> None:
+def main(
+    treebanks: Path,
+    text: Path,
+    names: list[str],
+    teacher: Path | None,
+    held_out: tuple[Path, ...],
+    work: Path,
+    jobs: int,
+) -> None:
     """Rebuild the bundled models from a folder of treebanks and a folder of text."""
     work.mkdir(parents=True, exist_ok=True)
     with console.reporting():
         for name in names or BUNDLED:
-            Build(treebanks, text, work, jobs).bundle(name)
+            Build(treebanks, text, work, jobs, teacher, held_out).bundle(name)
 
 
 if __name__ == "__main__":

@@ -15,8 +15,8 @@ import treeshift
 from treeshift.errors import UsageError
 from treeshift.pipeline.model import Model
 from treeshift.pipeline.parser import Parser
+from treeshift.trees import BLANK, Word
 from treeshift.trees.sentence import UNIVERSAL_TAGS, Sentence
-from treeshift.trees.word import BLANK, Word
 
 _ATTRIBUTES = ["HEAD", "DEP", "POS", "TAG", "LEMMA", "MORPH"]
 _ASSIGNS = ["head", "dep", "pos", "tag", "lemma", "morph", "is_sent_start"]
@@ -133,7 +133,7 @@ def make(nlp: Language, name: str, model: str) -> Component:
 
 Language.factory(
     "treeshift",
-    default_config={"model": "dependencies"},
+    default_config={"model": "compact"},
     assigns=["doc.sents", *(f"token.{each}" for each in _ASSIGNS)],
     func=make,
 )

@@ -11,6 +11,7 @@ from treeshift import limits
 from treeshift.errors import ModelError
 
 T = TypeVar("T")
+Arrays = Mapping[str, NDArray[Any]]
 
 _LABEL = re.compile(rf"[^\n\r\0]{{1,{limits.LABEL_CHARACTERS}}}")
 
@@ -20,9 +21,7 @@ def require(condition: object, problem: str) -> None:
         raise ModelError(f"the model is damaged: {problem}")
 
 
-def stored_array(
-    arrays: Mapping[str, NDArray[Any]], name: str, dtype: Any, *shape: int | None
-) -> NDArray[Any]:
+def stored_array(arrays: Arrays, name: str, dtype: Any, *shape: int | None) -> NDArray[Any]:
     """An array of this type and shape, where `None` is any length. Reals must be finite."""
     require(name in arrays, f"it lacks {name!r}")
     array = arrays[name]

@@ -5,6 +5,8 @@ import gzip
 import nltk
 import pytest
 
+from treeshift.pipeline.model import Model
+
 TREES = ["(S (NP (NNS Owls)) (VP (VBP hunt)) (. .))", "(NP (-LRB- -LRB-) (NN café) (-RRB- -RRB-))"]
 CLEAN = "".join(f"(TOP {tree})\n" for tree in TREES)
 LAYOUTS = {
@@ -43,7 +45,11 @@ def test_any_layout_gives_the_same_result(verb):
 def test_function_tags_empty_elements_and_markup_are_normalised(verb):
     result = verb(ANNOTATED)
     assert result.status == 0
-    if verb.name not in ("convert", "draw"):
+    if verb.name == "train":  # The function tags teach a stage of their own, and nothing else.
+        annotated, clean = (Model.from_bytes(out).stages for out in (result.out, verb(CLEAN).out))
+        assert annotated.pop().name == "function_tags"
+        assert Model({}, annotated).to_bytes() == Model({}, clean).to_bytes()
+    elif verb.name not in ("convert", "draw"):
         assert result.out == verb(CLEAN).out
 
 

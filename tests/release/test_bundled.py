@@ -28,6 +28,7 @@ ANALYSES = {
 
 # On samples of the dev splits, from gold words. Each is half a point or so under the score.
 FLOORS = {
+    "compact": {"ewt": {"upos": 96.8, "lemmas": 97.3, "las": 90.0}, "masc": {"f1": 84.5}},
     "dependencies": {"ewt": {"upos": 96.4, "lemmas": 97.4, "las": 87.2}},
     "constituents": {"masc": {"tagging_accuracy": 94.0, "f1": 82.6}},
     "neural": {"ewt": {"upos": 96.8, "lemmas": 97.3, "las": 90.6}, "masc": {"f1": 85.0}},
@@ -35,7 +36,7 @@ FLOORS = {
 SAMPLES = {"ewt": ("data/en_ewt-dev.conllu", 5), "masc": ("data/masc-dev.mrg", 12)}
 
 
-@pytest.mark.parametrize("model", ["dependencies", "neural"])
+@pytest.mark.parametrize("model", ["compact", "dependencies", "neural"])
 def test_english_dependencies(model):
     found = {
         sentence.text: [f"{w.form} {w.lemma} {w.upos} {w.head} {w.deprel}" for w in sentence.words]
@@ -46,12 +47,31 @@ def test_english_dependencies(model):
     }
 
 
-@pytest.mark.parametrize("model", [[], ["-m", "neural"]])
+@pytest.mark.parametrize("model", [[], ["-m", "constituents"], ["-m", "neural"]])
 def test_english_constituents(cli, model):
     assert cli("parse", *model, "--to", "brackets", stdin="The owl didn't see it.").out == (
         "(TOP (S (NP (DT The) (NN owl)) "
         "(VP (VBD did) (RB n't) (VP (VB see) (NP (PRP it)))) (. .)))\n"
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "word", "head"),
+    [("Which bus did they wait for?", "for", "bus"), ("What is the key made of?", "of", "What")],
+)
+def test_the_default_draws_arcs_that_cross(text, word, head):
+    (sentence,) = treeshift.load().parse(text)
+    assert [each.parent.form for each in sentence.words if each.form == word] == [head]
+
+
+def test_the_default_goes_on_learning():
+    treebank = EXAMPLES / "owls-dev.conllu"
+    relabelled = list(treeshift.read(treebank))
+    for word in (word for sentence in relabelled for word in sentence.words):
+        word.deprel = "compound" if word.deprel == "det" else word.deprel
+    parsers = treeshift.load(), treeshift.train(relabelled, init=treeshift.load(), epochs=40)
+    before, after = (treeshift.evaluate(relabelled, each.parse(treebank)).las for each in parsers)
+    assert after > before + 5
 
 
 def test_english_clauses_and_their_heads():
@@ -73,7 +93,8 @@ def test_english_clauses_and_their_heads():
 def test_the_models_are_small_and_carry_their_credit():
     files = [path.read_bytes() for path in BUNDLED.values()]
     assert max(map(len, files)) < 50e6
-    assert sum(len(zlib.compress(data, 1)) for data in files) < 59e6  # As the wheel holds them.
+    assert sum(len(zlib.compress(data)) for data in files) < 69.4e6  # The wheel may have 70 MB.
+    assert BUNDLED["compact"].stat().st_size < 15e6
     for name in BUNDLED:
         assert treeshift.info(name).to_dict()["licence"].startswith("CC BY")
 
@@ -98,20 +119,25 @@ def test_scores_stay_above_their_floors(model, treebank):
         assert getattr(scores, name) > floor, name
 
 
-def test_scores_from_raw_text():
+@pytest.mark.parametrize(
+    ("model", "upos", "las"), [(None, 96.3, 88.0), ("dependencies", 95.7, 84.8)]
+)
+def test_scores_from_raw_text(model, upos, las):
     gold = list(treeshift.read(shared("data/en_ewt-dev.conllu")))
     text = "".join(("\n\n" if "newpar id" in s.metadata else " ") + s.text for s in gold)
-    scores = treeshift.evaluate(gold, treeshift.load().parse(text))
+    scores = treeshift.evaluate(gold, treeshift.load(model).parse(text))
     assert scores.words > 99.1
     assert scores.sentences > 89
-    assert scores.upos > 95.7
-    assert scores.las > 84.8
+    assert scores.upos > upos
+    assert scores.las > las
 
 
-def test_confidence_is_calibrated():
+@pytest.mark.parametrize("model", ["compact", "dependencies"])
+def test_confidence_is_calibrated(model):
     gold = list(treeshift.read(shared("data/en_ewt-dev.conllu")))[::5]
     gaps = [0.0] * 10
-    for sentence, parsed in zip(gold, treeshift.load().parse(gold, confidence=True), strict=True):
+    found = treeshift.load(model).parse(gold, confidence=True)
+    for sentence, parsed in zip(gold, found, strict=True):
         for right, word in zip(sentence.words, parsed.words, strict=True):
             chance = float(word.misc.rpartition("Confidence=")[2])
             is_right = (word.head, word.deprel) == (right.head, right.deprel)

@@ -18,8 +18,7 @@ from treeshift.errors import InputError
 from treeshift.formats import conll
 from treeshift.native.types import FloatRows, IntPairRows, Ints
 from treeshift.native.types import Mask as Mask
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK
+from treeshift.trees import BLANK, Sentence
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(COLUMNS)
 COLUMN_NAMES = {"form": FORM, "lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 
 from treeshift.batches.batch import DEPREL, DEPS, FEATS, FORM, ID, MISC, Batch
 from treeshift.batches.scanning import END, START
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import Word
+from treeshift.trees import Sentence, Word
 
 _LONGEST_ID = 3
 """With its line end. A longer cell may hold other lines."""

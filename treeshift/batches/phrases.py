@@ -1,7 +1,5 @@
 """The phrase-structure trees of a batch, as rows of numbers."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,10 +11,7 @@ from treeshift.batches.joining import Strings, join
 from treeshift.errors import BROKEN, ExtensionError
 from treeshift.formats.brackets import escape
 from treeshift.native.types import IntRows
-from treeshift.trees.constituent import Constituent
-from treeshift.trees.heads import HeadRules
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import Word
+from treeshift.trees import Constituent, HeadRules, Sentence, Word
 
 NESTED = f"{BROKEN}a system records nested phrases, children first"
 _NEEDS_ESCAPE = re.compile(r"[^\S\n]|[()\0]")
@@ -38,7 +33,7 @@ class Phrases:
     confidences: Sequence[float | None] | None = None
 
     @classmethod
-    def of(cls, sentences: Sequence[Sentence]) -> Phrases:
+    def of(cls, sentences: Sequence[Sentence]) -> "Phrases":
         """The inverse of `give_to`."""
         words = [word for sentence in sentences for word in sentence.words]
         places = {id(word): place for place, word in enumerate(words)}

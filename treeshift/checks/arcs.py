@@ -9,10 +9,9 @@ from treeshift.errors import InputError
 from treeshift.tasks.contract import Steps
 from treeshift.tasks.dependencies import Dependencies
 from treeshift.transitions.dependency import DependencySystem
+from treeshift.trees import Sentence, Word
 from treeshift.trees.dependencies import check_tree, dependents_of, heads_of, top_down
 from treeshift.trees.projectivity import is_projective, lift
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import Word
 
 _ROOT_LABEL = "root"
 

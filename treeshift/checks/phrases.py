@@ -10,9 +10,7 @@ from treeshift.decoding.decoder import FACT
 from treeshift.formats import load_head_rules
 from treeshift.tasks.constituents import Constituents
 from treeshift.tasks.contract import Steps
-from treeshift.trees.constituent import TOP, Constituent
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import Word
+from treeshift.trees import TOP, Constituent, Sentence, Word
 
 
 class PhraseCheck:

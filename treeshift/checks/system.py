@@ -26,7 +26,7 @@ from treeshift.transitions.contract import Apply, Kind, Legal, TransitionSystem
 from treeshift.transitions.dependency import DependencySystem
 from treeshift.transitions.fields import Fields
 from treeshift.transitions.moves import Moves, Step
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 
 class Effort(NamedTuple):

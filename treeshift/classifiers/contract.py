@@ -2,19 +2,17 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from treeshift.errors import ModelError, UsageError
 from treeshift.native import entry
 from treeshift.native.types import Bytes, FloatRows, Floats, Ints, LongRows, Longs
 from treeshift.registry import Registry
-
-Arrays = Mapping[str, NDArray[Any]]
+from treeshift.stored import Arrays
 
 Score = Callable[[Bytes, Longs, Floats], None]
 """`score(table, keys, scores)` overwrites `scores`, one to a choice. It leaves `table` alone."""

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.classifiers.contract import CLASSIFIERS, UNSEEN, Arrays, Classifier, Question
+from treeshift.classifiers.contract import CLASSIFIERS, UNSEEN, Classifier, Question
 from treeshift.classifiers.maxent import Maxent
 from treeshift.classifiers.svm import Svm
 from treeshift.errors import UsageError, unknown
 from treeshift.native.types import FloatRows, Ints, LongRows, Longs
 from treeshift.options import configure, option
-from treeshift.stored import nested, within
+from treeshift.stored import Arrays, nested, within
 
 BATCH = 10_000
 """Rows scored at a time in training, so that the scores of a whole treebank are never held."""

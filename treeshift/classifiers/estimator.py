@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from treeshift.classifiers.contract import UNSEEN, Arrays, Classifier, Question
+from treeshift.classifiers.contract import UNSEEN, Classifier, Question
 from treeshift.classifiers.linear import LinearClassifier, planes_of
 from treeshift.classifiers.linear_svm import LinearSvm
 from treeshift.classifiers.onehot import Features, number_features, one_hot, quiet_solver
@@ -12,7 +12,7 @@ from treeshift.classifiers.tree import Tree
 from treeshift.errors import ExtensionError, ModelError, UsageError
 from treeshift.native.dictionary import dictionary, look_up_rows
 from treeshift.native.types import FloatRows, IntRows, Ints, LongRows
-from treeshift.stored import nested, within
+from treeshift.stored import Arrays, nested, within
 
 DENSE_BYTES = 4 * 2**30
 CHECKED_ROWS = 500

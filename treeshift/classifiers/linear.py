@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.classifiers.contract import UNSEEN, Arrays, CompiledClassifier, Question
+from treeshift.classifiers.contract import UNSEEN, CompiledClassifier, Question
 from treeshift.classifiers.onehot import UNKNOWN, Features
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
 from treeshift.native import inline_kernel, kernel
 from treeshift.native.dictionary import dictionary, look_up
 from treeshift.native.packing import pack, section
 from treeshift.native.types import Bytes, Floats, Ints, Longs
+from treeshift.stored import Arrays
 
 BIASES, SLOTS, ROWS = range(3)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from treeshift.classifiers import instances
-from treeshift.classifiers.contract import UNSEEN, Arrays, CompiledClassifier, Question
+from treeshift.classifiers.contract import UNSEEN, CompiledClassifier, Question
 from treeshift.classifiers.nearest import SAME, Found, search
 from treeshift.classifiers.onehot import Features, number_features
 from treeshift.errors import UsageError, unknown
@@ -19,7 +19,7 @@ from treeshift.native.packing import pack, section, unpack
 from treeshift.native.scratch import borrow, give_back
 from treeshift.native.types import Bytes, Doubles, Floats, Ints, LongRows, Longs
 from treeshift.options import option
-from treeshift.stored import require, require_indices, stored_array
+from treeshift.stored import Arrays, require, require_indices, stored_array
 
 SETTINGS, ANSWERS, PRECEDENCE = range(instances.SECTIONS, instances.SECTIONS + 3)
 K, BY_DISTANCE = range(2)

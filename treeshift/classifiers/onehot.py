@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from treeshift.classifiers.contract import Arrays
 from treeshift.native.dictionary import ABSENT
 from treeshift.native.types import IntRows, Ints, LongRows, Longs
-from treeshift.stored import require, require_indices, stored_array
+from treeshift.stored import Arrays, require, require_indices, stored_array
 
 UNKNOWN = ABSENT
 """In place of the number of a feature that is too rare to have one."""

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from treeshift.classifiers.contract import DROPPED, Arrays, OnlineClassifier, Question
+from treeshift.classifiers.contract import DROPPED, OnlineClassifier, Question
 from treeshift.native import entry, inline_kernel, kernel
 from treeshift.native.lanes import add_row, store_lanes, zero_lanes
 from treeshift.native.packing import pack, section, unpack
 from treeshift.native.types import Bytes, Floats, Ints, LongRows, Longs
 from treeshift.options import option
-from treeshift.stored import require, stored_array
+from treeshift.stored import Arrays, require, stored_array
 
 HEADER, WEIGHTS, TIMED_UPDATES = range(3)
 PLACES, UNIT = range(2)

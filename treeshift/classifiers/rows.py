@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.classifiers.contract import Arrays
 from treeshift.native import inline_kernel
 from treeshift.native.packing import section
 from treeshift.native.types import Bytes, Floats, Ints, Longs
-from treeshift.stored import require, require_indices, stored_array
+from treeshift.stored import Arrays, require, require_indices, stored_array
 
 
 class Rows(NamedTuple):

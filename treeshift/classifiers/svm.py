@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treeshift.classifiers.contract import Arrays, CompiledClassifier, Question
+from treeshift.classifiers.contract import CompiledClassifier, Question
 from treeshift.classifiers.linear import Plane, sparse_planes
 from treeshift.classifiers.onehot import UNKNOWN, Features, number_columns, number_features
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
@@ -31,7 +31,7 @@ from treeshift.native.packing import pack, section
 from treeshift.native.scratch import borrow, give_back
 from treeshift.native.types import Bytes, Doubles, Floats, IntRows, Ints, LongRows, Longs, Mask
 from treeshift.options import option
-from treeshift.stored import nested, require, stored_array, within
+from treeshift.stored import Arrays, nested, require, stored_array, within
 
 SPLIT_COLUMN, PARTS, BIASES, FEATURES, TERMS, ROWS = range(6)
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.classifiers.contract import UNSEEN, Arrays, CompiledClassifier, Question
+from treeshift.classifiers.contract import UNSEEN, CompiledClassifier, Question
 from treeshift.classifiers.linear import normalise
 from treeshift.classifiers.onehot import Features, number_features, one_hot, quiet_solver
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
@@ -17,7 +17,7 @@ from treeshift.native import kernel
 from treeshift.native.packing import pack, section
 from treeshift.native.types import Bytes, Doubles, Floats, Ints, LongRows, Longs
 from treeshift.options import option
-from treeshift.stored import require, require_indices, stored_array
+from treeshift.stored import Arrays, require, require_indices, stored_array
 
 BIASES, NODES, ROWS = range(3)
 COLUMN, KEY, IF_OTHER, IF_EQUAL = range(4)

@@ -8,18 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from treeshift import limits
-from treeshift.decoding.machine import (
-    DEAD_END,
-    DONE,
-    ENDLESS,
-    FULL,
-    NO_FREE_MOVE,
-    EncodedBatch,
-    Machine,
-    Workspace,
-    reseed,
-    workspace,
-)
+from treeshift.decoding import machine as core
+from treeshift.decoding.machine import DONE, FULL, EncodedBatch, Machine, Workspace, workspace
 from treeshift.decoding.search import MOVES, PARENT, STATE, Problem, Search, score_of, search
 from treeshift.errors import BROKEN, ExtensionError, UsageError
 from treeshift.native import entry
@@ -34,9 +24,9 @@ _FIRST_COLUMN = arena.KIND
 STEP_WIDTH = arena.FIRST_STATE_FIELD - _FIRST_COLUMN
 
 _BROKEN_RULES = {
-    DEAD_END: "a system never meets a dead end: while items remain, some move must be legal",
-    ENDLESS: f"a system ends: it makes at most {MOVES_PER_WORD} moves a word",
-    NO_FREE_MOVE: "a dynamic oracle always finds a legal move that costs nothing",
+    core.DEAD_END: "a system never meets a dead end: while items remain, some move must be legal",
+    core.ENDLESS: f"a system ends: it makes at most {MOVES_PER_WORD} moves a word",
+    core.NO_FREE_MOVE: "a dynamic oracle always finds a legal move that costs nothing",
 }
 _PATIENCE = 0.1
 """Seconds that a call of a kernel may take, since Ctrl-C has to wait for it."""
@@ -151,7 +141,7 @@ def _decode(
     for sentence in range(first, end):
         top, bottom = sentences.starts[sentence], sentences.starts[sentence + 1]
         words, given = sentences.words[top:bottom], sentences.gold[top:bottom]
-        reseed(work.random, seed)
+        core.reseed(work.random, seed)
         status, start, stop = search(machine, work, how, Problem(words, given, given[:0]))
         if status != DONE:
             return status, sentence

@@ -1,7 +1,5 @@
 """A predictor: a system with its moves, features and classifiers, ready to decode."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -16,7 +14,6 @@ from treeshift.batches.batch import Batch
 from treeshift.classifiers.bridge import as_kernel
 from treeshift.classifiers.contract import (
     CLASSIFIERS,
-    Arrays,
     Classifier,
     Question,
     Score,
@@ -30,7 +27,7 @@ from treeshift.native.packing import aligned_zeros
 from treeshift.native.types import Bytes, FloatRows, IntRows, LongRows
 from treeshift.options import configure, options_of
 from treeshift.oracles.contract import Cost
-from treeshift.stored import nested, require, stored_strings, stored_value, within
+from treeshift.stored import Arrays, nested, require, stored_strings, stored_value, within
 from treeshift.transitions.contract import TransitionSystem
 from treeshift.transitions.labelling import Labelling
 from treeshift.transitions.moves import Moves
@@ -46,6 +43,9 @@ _NOISE = 0.12
 SMALLEST_SPREAD = 1e-3
 LOGIT_SPREAD = 1 / _TEMPERATURE
 """The spread that gives a temperature of 1, for scores that are logits."""
+
+_LOGIT_NOISE = 1.3
+"""A network is surer than it should be, so it gets more noise than would just sample from it."""
 
 _WORDS_AT_ONCE = 256
 """A word's projections take several kilobytes, so few words have them at a time."""
@@ -138,7 +138,8 @@ class Predictor:
         self, batch: Batch, count: int, given: Constraints | None = None
     ) -> list[Derivations]:
         """Decode again and again with noise in the scores. Doubtful choices come out both ways."""
-        how = Search(1 if self.is_local else min(self.beam, 4), noise=self.spread * _NOISE)
+        noise = _LOGIT_NOISE if self.reads_vectors else self.spread * _NOISE
+        how = Search(1 if self.is_local else min(self.beam, 4), noise=noise)
         parts = self._parts(batch, given)
         found = [[decode(*part, how, seed=seed) for seed in range(count)] for part in parts]
         return list(map(Derivations.joined, zip(*found, strict=True)))
@@ -207,7 +208,7 @@ class Predictor:
         return arrays
 
     @classmethod
-    def restore(cls, record: object, arrays: Arrays, system: TransitionSystem) -> Predictor:
+    def restore(cls, record: object, arrays: Arrays, system: TransitionSystem) -> "Predictor":
         features = stored_value(record, "features", dict)
         fitted = FeatureSet.restore(features, within("lexicon", arrays), system)
         architecture = Architecture(system, _restore_moves(record, system), fitted)

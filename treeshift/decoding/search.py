@@ -10,23 +10,14 @@ import math
 import sys
 from typing import NamedTuple
 
+from treeshift.decoding import machine as core
 from treeshift.decoding.machine import (
-    DEAD_END,
-    DONE,
     END_CHOICE,
-    ENDLESS,
     FIRST_CHOICE,
-    FULL,
     ILLEGAL,
     Machine,
     Workspace,
-    advance,
-    ask,
-    cost_of,
-    find_legal,
-    follow_up,
     label_of,
-    uniform,
 )
 from treeshift.native import inline_kernel, kernel
 from treeshift.native.types import IntRows, signed
@@ -140,16 +131,16 @@ def _score(machine: Machine, work: Workspace, how: Search, problem: Problem, par
     state, question = work.lattice[parent, STATE], work.lattice[parent, QUESTION]
     count = machine.questions[question, END_CHOICE] - machine.questions[question, FIRST_CHOICE]
     if question == 0:
-        find_legal(machine, work, state)
+        core.find_legal(machine, work, state)
         if how.width == 1 and len(problem.path) == 0 and _has_one_choice(machine, work):
             for index in range(count):
                 work.scores[index] = 0
             return
-    ask(machine, work, problem.words, state, question)
+    core.ask(machine, work, problem.words, state, question)
     if how.temperature:
         _normalise(machine, work, question, how.temperature)
     for index in range(count if how.noise else 0):
-        work.scores[index] -= how.noise * math.log(-math.log(uniform(work.random)))
+        work.scores[index] -= how.noise * math.log(-math.log(core.uniform(work.random)))
 
 
 @inline_kernel
@@ -158,9 +149,9 @@ def _loss(
 ) -> float:
     """What a choice loses of the given result. A label is not charged for its kind again."""
     state = work.lattice[parent, STATE]
-    cost = cost_of(machine, work.arena, state, choice, label, given)
+    cost = core.cost_of(machine, work.arena, state, choice, label, given)
     if work.lattice[parent, QUESTION]:
-        cost -= cost_of(machine, work.arena, state, choice, 0, given)
+        cost -= core.cost_of(machine, work.arena, state, choice, 0, given)
     return COST_WEIGHT * cost
 
 
@@ -237,9 +228,9 @@ def _realise(machine: Machine, work: Workspace, row: int) -> None:
     for column in range(STATE, BEAM_START):
         lattice[row, column] = lattice[parent, column]
     if choice != WAITED:
-        lattice[row, QUESTION] = follow_up(machine, choice, label)
+        lattice[row, QUESTION] = core.follow_up(machine, choice, label)
         if lattice[row, QUESTION] == 0:
-            state = advance(machine, work.arena, int(lattice[parent, STATE]), choice, label)
+            state = core.advance(machine, work.arena, int(lattice[parent, STATE]), choice, label)
             lattice[row, STATE] = state
             lattice[row, MOVES] += 1
             lattice[row, PROGRESS] += machine.choices[choice, moves.PROGRESS]
@@ -254,7 +245,7 @@ def search(
     """Return how the search ended, and the first and end rows of its last beam."""
     arena, lattice, width, size = work.arena, work.lattice, how.width, len(problem.words)
     if size + ROWS_PER_MOVE > len(arena):
-        return FULL, 0, 0
+        return core.FULL, 0, 0
     for column in range(lattice.shape[1]):
         lattice[0, column] = 0
     lattice[0, FORK] = GOLD if len(problem.path) else 0
@@ -264,7 +255,7 @@ def search(
     while least != FINISHED:
         rows_needed = arena[HEADER, FREE] + (width + 1) * ROWS_PER_MOVE
         if end + width >= len(lattice) or rows_needed > len(arena):
-            return FULL, 0, 0
+            return core.FULL, 0, 0
         for row in range(end, end + width + 1):
             work.totals[row] = -math.inf
         for parent in range(start, end):
@@ -281,8 +272,8 @@ def search(
             lacks_gold &= lattice[end, FORK] != GOLD
             least = min(least, lattice[end, PROGRESS])
             if lattice[end, MOVES] > MOVES_PER_WORD * size:
-                return ENDLESS, start, end
+                return core.ENDLESS, start, end
             end += 1
         if start == end or lacks_gold:
-            return DEAD_END, start, end
-    return DONE, start, end
+            return core.DEAD_END, start, end
+    return core.DONE, start, end

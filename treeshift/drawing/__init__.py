@@ -7,7 +7,7 @@ from treeshift.drawing.latex import latex_document
 from treeshift.drawing.pages import html_page, svg_document
 from treeshift.drawing.terminal import terminal_text
 from treeshift.errors import UsageError, unknown
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 Sentences = Sentence | Iterable[Sentence]
 

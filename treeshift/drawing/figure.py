@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 from treeshift.formats.brackets import is_same
 from treeshift.formats.output import visible
-from treeshift.trees.constituent import TOP, Constituent
+from treeshift.trees import BLANK, TOP, Constituent, Sentence, Word
 from treeshift.trees.dependencies import check_given_heads
 from treeshift.trees.preparation import is_empty, prepare
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK, Word
 
 _MOST_WORDS = 10_000
 """A picture's area can grow with the square of the sentence's length."""

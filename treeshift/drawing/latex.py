@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from treeshift.drawing.figure import Figure, Label, Link
-from treeshift.trees.constituent import Constituent
+from treeshift.trees import Constituent
 
 _PREAMBLE = r"""\documentclass[multi={dependency,forest},border=4pt]{standalone}
 \usepackage{iftex}

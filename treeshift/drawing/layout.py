@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from treeshift.drawing.canvas import LABEL_SIZE, WORD_SIZE, Canvas, Colour, pill_width, text_width
 from treeshift.drawing.figure import Figure, Link
-from treeshift.trees.constituent import Constituent
+from treeshift.trees import Constituent
 
 _GAP = 14
 _ARC_STEP = 26

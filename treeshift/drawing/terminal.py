@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from rich.cells import cell_len
 
 from treeshift.drawing.figure import Figure, Link
-from treeshift.trees.constituent import Constituent
+from treeshift.trees import Constituent
 from treeshift.trees.dependencies import dependents_of, top_down
 
 _WRONG = "✗"

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from treeshift.evaluation.segmentation import Segment, in_step, without_spaces
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 _GOLD, _SYSTEM = 0, 1
 _LONGEST_STRETCH = 2000

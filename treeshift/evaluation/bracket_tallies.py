@@ -9,9 +9,8 @@ from treeshift.evaluation.convention import COLLINS_PUNCTUATION, Convention
 from treeshift.evaluation.pairing import EarlyEndError, Stream, mixed_kinds, words_differ
 from treeshift.evaluation.tallies import Counts, Tally, confusion
 from treeshift.formats.brackets import is_same
-from treeshift.trees.constituent import TOP, Constituent
+from treeshift.trees import TOP, Constituent, Sentence
 from treeshift.trees.preparation import base_label, function_tags
-from treeshift.trees.sentence import Sentence
 
 Bracket = tuple[int, int, str]
 """The first word, the word after the last, and the label."""

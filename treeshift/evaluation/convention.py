@@ -6,9 +6,9 @@ from functools import lru_cache
 
 from treeshift.errors import UsageError, unknown
 from treeshift.evaluation.tallies import BREAKDOWNS
+from treeshift.trees import BLANK, Word
 from treeshift.trees.conversion import LABEL_SETS, b_to_g
 from treeshift.trees.sentence import UNIVERSAL_TAGS
-from treeshift.trees.word import BLANK, Word
 
 COLLINS_PUNCTUATION = frozenset({",", ":", "``", "''", "."})
 _PUNCTUATION_TAGS = COLLINS_PUNCTUATION | {"PU"}  # PU is the Penn Chinese Treebank's.

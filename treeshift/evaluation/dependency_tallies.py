@@ -12,8 +12,8 @@ from treeshift.evaluation.convention import Convention, is_punctuation
 from treeshift.evaluation.pairing import Stream, mixed_kinds
 from treeshift.evaluation.segmentation import Segment
 from treeshift.evaluation.tallies import Counts, Tally, confusion
+from treeshift.trees import BLANK, Word
 from treeshift.trees.dependencies import check_given_heads, check_tree, heads_of
-from treeshift.trees.word import BLANK, Word
 
 # The inventories of Universal Dependencies that the CoNLL 2018 metrics rest on.
 _FUNCTION_RELATIONS = frozenset("aux case cc clf cop det mark".split())

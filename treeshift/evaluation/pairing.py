@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from treeshift.errors import InputError, UsageError, located
 from treeshift.formats import read
 from treeshift.formats.source import Source
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 Treebank = str | os.PathLike[str] | Iterable[Sentence]
 Stream = Iterator[Sentence]

@@ -17,12 +17,10 @@ from treeshift.evaluation.evalb.rules import evalb_tallies
 from treeshift.evaluation.pairing import EarlyEndError, Stream, Treebank, sentences_of
 from treeshift.evaluation.tallies import Tally
 from treeshift.formats import load_head_rules
+from treeshift.trees import BLANK, HeadRules, Sentence
 from treeshift.trees.conversion import with_dependencies
 from treeshift.trees.dependencies import with_arcs
-from treeshift.trees.heads import HeadRules
 from treeshift.trees.preparation import prepare
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK
 
 Rules = str | os.PathLike[str] | HeadRules
 

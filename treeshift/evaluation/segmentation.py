@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 
 from treeshift.evaluation.pairing import EarlyEndError, Stream, words_differ
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 from treeshift.trees.tokens import multiword_tokens
 
 _SPACES = re.compile("[ \u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")  # Unicode's category Zs.

@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from treeshift.batches.batch import COLUMN_NAMES, FORM, UPOS, XPOS, Batch
-from treeshift.classifiers.contract import Arrays
 from treeshift.errors import InputError
 from treeshift.features.attributes import TAG, View
 from treeshift.features.files import Line, split_lines
 from treeshift.features.language import SECTIONS, Template, TemplateParser
 from treeshift.features.lexicon import Lexicon
 from treeshift.features.program import Program, attributes_of, compile_program
-from treeshift.stored import stored_strings, stored_value
+from treeshift.stored import Arrays, stored_strings, stored_value
 from treeshift.transitions.contract import TransitionSystem
 
 _ALWAYS_READ = ("form", "usual_case")

@@ -10,12 +10,11 @@ import numpy as np
 from treeshift.batches.batch import FORM, LEMMA, UPOS, XPOS, Batch
 from treeshift.batches.joining import as_array
 from treeshift.batches.repeats import STRIDE, find_repeats
-from treeshift.classifiers.contract import Arrays
 from treeshift.features.attributes import TAG, Attribute, Text, View, coded, measure, measure_word
 from treeshift.native import entry, inline_kernel
 from treeshift.native.dictionary import ABSENT, dictionary, look_up
 from treeshift.native.types import IntRows, Ints, Longs
-from treeshift.stored import require, stored_array
+from treeshift.stored import Arrays, require, stored_array
 
 Joined = tuple[Attribute, ...]
 """Attributes whose values count together as one."""

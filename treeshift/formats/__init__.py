@@ -15,13 +15,11 @@ from treeshift.formats.detection import format_of_suffix
 from treeshift.formats.output import open_output, writing_to
 from treeshift.formats.source import NameOrPath, Place, Source, read_text, sources
 from treeshift.progress import log
-from treeshift.trees.constituent import Constituent
+from treeshift.trees import BLANK, Constituent, Sentence
 from treeshift.trees.conversion import LABEL_SETS, with_dependencies
 from treeshift.trees.dependencies import check_tree
 from treeshift.trees.heads import TREES_TO_CHOOSE_RULES, HeadRules, choose_rules, packaged_rules
 from treeshift.trees.preparation import prepare
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK
 
 __all__ = ["FORMATS", "convert", "literal_trees", "load_head_rules", "read", "render", "write"]
 

@@ -15,7 +15,7 @@ from treeshift.formats.excerpts import BREAK, Excerpt, Joints, excerpts_of
 from treeshift.formats.faults import CONVERT, OnError, report
 from treeshift.formats.source import TABLES, TEXTS, Source
 from treeshift.formats.tables import Delimited, documents, json_rows, parquet_rows
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 FORMATS = ("conllu", "conllx", "brackets", "tagged", "tokens", "text", "malttab", "lines", "jsonl")
 WRITTEN, READ = (*FORMATS, "csv"), (*FORMATS, "csv", "tsv", "parquet", "markdown", "html")
@@ -181,7 +181,8 @@ def _with_declared_columns(found: Iterable[Block]) -> Iterator[Block]:
     columns: tuple[str, ...] = ()
     for block in found:
         data, line, held, done = block.data, block.line, b"", 0
-        for match in conll.DECLARATION.finditer(data) if b"global.columns" in data else ():
+        declarations = conll.DECLARATION.finditer(data) if b"global.columns" in data else ()
+        for match in declarations:
             held, done = held + data[done : match.start()], match.end()
             if cut := cutting.after_conll_sentence(held):
                 yield replace(block, data=held[:cut], line=line, columns=columns)

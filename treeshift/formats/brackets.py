@@ -10,9 +10,7 @@ from treeshift.errors import InputError, UsageError
 from treeshift.formats import psd
 from treeshift.formats.conll import replace_comments
 from treeshift.formats.faults import OnError, quoted, report, too_many_words
-from treeshift.trees.constituent import TOP, Constituent
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK, Word
+from treeshift.trees import BLANK, TOP, Constituent, Sentence, Word
 
 WRAPPERS = {"", TOP, "ROOT", "S1"}
 ASIDE = re.compile(r"^[ \t]*+(?:<.*>[ \t]*|\*x\*.*|#(?![ #]*\)).*)$", re.MULTILINE)

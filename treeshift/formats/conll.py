@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from treeshift import limits
 from treeshift.errors import InputError
 from treeshift.formats.faults import DECLARE, OnError, quoted, report, too_many_words
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK, Word
+from treeshift.trees import BLANK, Sentence, Word
 
 COLUMNS = ("FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 _NUMBERS = {str(number): number for number in range(1000)}  # A look-up is faster than int().

@@ -9,8 +9,7 @@ from treeshift import limits
 from treeshift.errors import InputError
 from treeshift.formats import brackets, conll
 from treeshift.formats.faults import OnError, report, too_many_words
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK, Word
+from treeshift.trees import BLANK, Sentence, Word
 
 _COLUMNS = [name.lower() for name in conll.COLUMNS]
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")

@@ -6,8 +6,8 @@ from itertools import takewhile
 from treeshift.errors import InputError
 from treeshift.formats.conll import breaks_line
 from treeshift.formats.faults import quoted
+from treeshift.trees import BLANK
 from treeshift.trees.sentence import UNIVERSAL_TAGS, Sentence
-from treeshift.trees.word import BLANK
 
 _LINES_SEEN = 200
 _NO_EVIDENCE = {"", BLANK, "SYM", "X"}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from treeshift import limits
 from treeshift.errors import InputError
 from treeshift.formats.faults import OnError, quoted, report, too_many_words
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 _TOKEN = re.compile(r"[^ \t\f\v]+")
 _SEPARATOR = re.compile(r"[ \t\n\r\f\v\0]")

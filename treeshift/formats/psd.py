@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from treeshift import limits
 from treeshift.errors import InputError
 from treeshift.formats.encodings import count_lines
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 SIGN = re.compile(r"\(\s*+(?:ID\s|METADATA\s|IP-(?:MAT|SUB|INF)|C\s++0|NP[^\s()]*+\s++\*\w++\*)")
 """Text that lacks this holds no tree that `is_historical`."""

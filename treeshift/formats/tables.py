@@ -14,7 +14,7 @@ from treeshift.formats.excerpts import Excerpt, Origin, checked_text, excerpts_o
 from treeshift.formats.faults import quoted
 from treeshift.formats.output import spreadsheet_cell
 from treeshift.formats.source import Source
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 HEADER = "doc_id,sent_id,id,form,lemma,upos,xpos,feats,head,deprel,start,end\n"
 _MISFIT = "this row does not fit the columns; check its delimiters and quotation marks"

@@ -20,7 +20,7 @@ from treeshift.pipeline.parser import Parser
 from treeshift.pipeline.reading import read_document
 from treeshift.stages.document import ParseOptions
 from treeshift.transitions.moves import Moves
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 Answers = list[tuple[int, int]]
 """The questions that decide a move, each with the answer that leads to it."""

@@ -19,7 +19,7 @@ from treeshift.native.kernels import source_of
 from treeshift.native.types import Longs
 from treeshift.transitions.arena import WORD
 from treeshift.transitions.dependency import LEFT_LABELS, RIGHT_LABELS, SET_BITS, DependencySystem
-from treeshift.trees.word import BLANK, Word
+from treeshift.trees import BLANK, Word
 
 _NAMES = {column: name for name, column in COLUMN_NAMES.items()} | {TAG: "tag"}
 _SHAPES = {characters.UPPER: "X", characters.LOWER: "x", characters.CASELESS: "c"}

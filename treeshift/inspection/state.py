@@ -17,7 +17,7 @@ from treeshift.oracles.contract import Oracle
 from treeshift.pipeline.arguments import as_sentence
 from treeshift.pipeline.parser import Parser
 from treeshift.transitions.arena import BUFFER, STACK
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 
 class State:

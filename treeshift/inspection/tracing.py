@@ -20,9 +20,9 @@ from treeshift.inspection.walk import Move, Walk
 from treeshift.oracles.contract import Oracle
 from treeshift.pipeline.arguments import as_sentence
 from treeshift.pipeline.parser import Parser, load
+from treeshift.trees import Sentence
 from treeshift.trees.heads import TREES_TO_CHOOSE_RULES, HeadRules, choose_rules
 from treeshift.trees.preparation import prepare
-from treeshift.trees.sentence import Sentence
 
 _RIVAL_KINDS, _FEATURES = 3, 3
 _USUAL_WIDTH = 100

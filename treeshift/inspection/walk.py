@@ -19,9 +19,7 @@ from treeshift.transitions import arena
 from treeshift.transitions.arena import BUFFER, FREE, HEADER, ROWS_PER_MOVE, STACK
 from treeshift.transitions.contract import ANY_LABEL, Apply, Legal, TransitionSystem
 from treeshift.transitions.moves import Moves
-from treeshift.trees.constituent import TOP, Constituent
-from treeshift.trees.heads import HeadRules
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import TOP, Constituent, HeadRules, Sentence
 
 Move = tuple[int, int]
 """The numbers of a kind and of a label."""

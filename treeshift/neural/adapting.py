@@ -10,7 +10,6 @@ from numpy.random import Generator, default_rng
 from numpy.typing import NDArray
 
 from treeshift.batches.batch import Batch
-from treeshift.classifiers.contract import Arrays
 from treeshift.decoding.predictor import Predictor
 from treeshift.learning.exploration import ILLEGAL_CHOICE, RIGHT, Verdicts
 from treeshift.learning.trainer import Trainer
@@ -18,7 +17,7 @@ from treeshift.native.types import FloatRows, Longs
 from treeshift.neural.contract import Network
 from treeshift.neural.layout import Layout, predictors_of
 from treeshift.neural.settings import ADAM_DECAYS, EncoderSettings
-from treeshift.stored import nested, within
+from treeshift.stored import Arrays, nested, within
 
 
 class Adapter:

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from treeshift.classifiers.contract import Arrays
 from treeshift.errors import InputError, UsageError
 from treeshift.formats.output import check_writable, open_output, writing_to
+from treeshift.stored import Arrays
 
 
 class Checkpoint:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, Protocol, Self
 
 from treeshift.batches.batch import Batch
-from treeshift.classifiers.contract import Arrays
 from treeshift.decoding.predictor import Predictor
 from treeshift.learning.exploration import Verdicts
 from treeshift.learning.trainer import Trainer
 from treeshift.native.types import FloatRows, Longs
+from treeshift.stored import Arrays
 
 
 class Reader(Protocol):

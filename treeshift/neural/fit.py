@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from treeshift.batches.batch import Batch
-from treeshift.classifiers.contract import Arrays
 from treeshift.decoding.predictor import Predictor
 from treeshift.formats.source import NameOrPath
 from treeshift.learning.exploration import Verdicts
@@ -23,7 +22,7 @@ from treeshift.neural.contract import Learner, Network, Reader
 from treeshift.neural.scorer import NO_SLOT, slots_of
 from treeshift.neural.settings import EncoderSettings
 from treeshift.progress import log, track
-from treeshift.stored import nested, within
+from treeshift.stored import Arrays, nested, within
 
 DevScorer = Callable[[Reader, list[Predictor]], tuple[float, str]]
 """Scores an encoder and its predictors: a number to maximise, and words to log."""

@@ -4,8 +4,6 @@ A model file holds a list of nodes and their arrays, never an ONNX file. The ONN
 written here from what has been checked, so it cannot name a file, a subgraph or a library.
 """
 
-from __future__ import annotations
-
 import functools
 import os
 import struct
@@ -14,10 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from treeshift.classifiers.contract import Arrays
 from treeshift.errors import ModelError, raise_if_out_of_memory
 from treeshift.native.types import Longs
-from treeshift.stored import require, stored_strings, stored_value
+from treeshift.stored import Arrays, require, stored_strings, stored_value
 
 INPUTS, OUTPUT, OPSET = ("pieces", "casings"), "vectors", 20
 

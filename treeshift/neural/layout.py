@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from treeshift.classifiers.contract import Arrays, Classifier, Question
+from treeshift.classifiers.contract import Classifier, Question
 from treeshift.classifiers.onehot import Features
 from treeshift.decoding.predictor import LOGIT_SPREAD, Predictor
 from treeshift.learning.trainer import Trainer
@@ -13,6 +13,7 @@ from treeshift.native.dictionary import dictionary, look_up_rows
 from treeshift.native.types import LongRows
 from treeshift.neural.matrix import quantised
 from treeshift.neural.scorer import NO_SLOT, NeuralScorer, slots_of
+from treeshift.stored import Arrays
 
 
 class Layout:

@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.classifiers.contract import Arrays
 from treeshift.classifiers.rows import stored_weights
 from treeshift.native import entry, inline_kernel, kernel
 from treeshift.native.packing import aligned_zeros
 from treeshift.native.products import COLUMNS, GROUP, multiply_tile
 from treeshift.native.types import Bytes, FloatRows, Floats, Ints
-from treeshift.stored import require, stored_array
+from treeshift.stored import Arrays, require, stored_array
 
 _ROWS = 4
 """Are multiplied at once, so that each weight that is loaded serves them all."""

@@ -10,7 +10,6 @@ import numpy as np
 
 from treeshift.batches.batch import Batch
 from treeshift.batches.joining import copy_bytes
-from treeshift.classifiers.contract import Arrays
 from treeshift.classifiers.rows import stored_weights
 from treeshift.native import entry, inline_kernel, kernel
 from treeshift.native.dictionary import ABSENT, dictionary, look_up
@@ -19,7 +18,7 @@ from treeshift.neural.contract import Network
 from treeshift.neural.matrix import SUMS, Matrix, Rows, multiply, quantise, quantised_rows
 from treeshift.neural.settings import MOST_LAYERS, MOST_UNITS
 from treeshift.neural.word_parts import NO_PART, parts_of
-from treeshift.stored import require, stored_array, stored_value, within
+from treeshift.stored import Arrays, require, stored_array, stored_value, within
 
 DIRECTIONS = ("forwards", "backwards")
 GATES = 4

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.classifiers.contract import Arrays, Question, VectorClassifier
+from treeshift.classifiers.contract import Question, VectorClassifier
 from treeshift.classifiers.onehot import Features
 from treeshift.classifiers.rows import stored_weights
 from treeshift.errors import UsageError
@@ -23,7 +23,7 @@ from treeshift.native.scratch import borrow, give_back
 from treeshift.native.types import Bytes, FloatRows, Floats, Ints, LongRows, Longs
 from treeshift.neural.matrix import SUMS, Matrix, multiply, quantise, quantised
 from treeshift.options import option
-from treeshift.stored import require, stored_array
+from treeshift.stored import Arrays, require, stored_array
 
 SLOT_OF_TEMPLATE, DICTIONARY, EMBEDDINGS, HIDDEN_BIAS, OUTPUT, OUTPUT_BIAS, PLACES = range(7)
 OUTPUT_SCALES, OUTPUT_OFFSETS = range(7, 9)

@@ -1,7 +1,5 @@
 """A pretrained encoder as a model holds it: a vocabulary of word pieces, and a graph."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,13 +8,20 @@ from typing import Any
 import numpy as np
 
 from treeshift.batches.batch import Batch
-from treeshift.classifiers.contract import Arrays
 from treeshift.errors import ModelError
 from treeshift.native.types import FloatRows, Longs
 from treeshift.neural.contract import Network
 from treeshift.neural.graph import Graph
 from treeshift.neural.pieces import LONGEST_WINDOW, Vocabulary, Windows
-from treeshift.stored import nested, require, stored_array, stored_strings, stored_value, within
+from treeshift.stored import (
+    Arrays,
+    nested,
+    require,
+    stored_array,
+    stored_strings,
+    stored_value,
+    within,
+)
 
 _PIECES_AT_ONCE = 192
 """Few enough for a layer's output to stay in the processor's cache."""
@@ -43,7 +48,7 @@ class Transformer(Network):
         return {"vocabulary": definition, **nested("constants", constants)}
 
     @classmethod
-    def restore(cls, record: dict[str, Any], arrays: Arrays) -> Transformer:
+    def restore(cls, record: dict[str, Any], arrays: Arrays) -> "Transformer":
         opening, closing = (stored_value(record, name, list) for name in ("opening", "closing"))
         unknown, window = (stored_value(record, name, int) for name in ("unknown", "window"))
         require(all(type(piece) is int for piece in opening + closing), "a piece is not valid")

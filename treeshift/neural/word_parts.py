@@ -7,15 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from treeshift.batches import characters as utf8
 from treeshift.batches.batch import FORM, Batch
-from treeshift.batches.characters import (
-    CHARACTERS,
-    DIGIT,
-    class_of,
-    lower_case,
-    read_character,
-    skip_characters,
-)
+from treeshift.batches.characters import CHARACTERS, DIGIT, class_of, lower_case
 from treeshift.batches.joining import as_array
 from treeshift.batches.scanning import END, START
 from treeshift.features.attributes import Attribute, View, measure
@@ -51,10 +45,10 @@ def parts_of(batch: Batch) -> tuple[LongRows, Longs]:
 @inline_kernel
 def _spell(data: Bytes, place: int, end: int, characters: Ints, letters: Ints) -> int:
     """Write out the letters of a word, and count them."""
-    middle = skip_characters(data, place, _FIRST_CHARACTERS, end)
-    after_middle, count = skip_characters(data, end, -_LAST_CHARACTERS, middle), 0
+    middle = utf8.skip_characters(data, place, _FIRST_CHARACTERS, end)
+    after_middle, count = utf8.skip_characters(data, end, -_LAST_CHARACTERS, middle), 0
     while place < end:
-        code, place = read_character(data, place)
+        code, place = utf8.read_character(data, place)
         place = after_middle if place == middle else place
         syllable = code - _FIRST_SYLLABLE
         if 0 <= syllable < _SYLLABLES:  # Unicode's decomposition, into two or three letters.

@@ -10,8 +10,8 @@ from treeshift.transitions.arc_eager import LEFT_ARC, REDUCE, RIGHT_ARC, ROOT, S
 from treeshift.transitions.arena import HEADER, NEXT, NOTHING, STACK, WORD, Arena
 from treeshift.transitions.dependency import HEAD, SEVERAL_ROOTS
 from treeshift.transitions.moves import Step
+from treeshift.trees import Sentence
 from treeshift.trees.dependencies import heads_of
-from treeshift.trees.sentence import Sentence
 
 
 @inline_kernel

@@ -11,8 +11,8 @@ from treeshift.transitions.arc_standard import LEFT_ARC, RIGHT_ARC, ROOT, SHIFT
 from treeshift.transitions.arena import HEADER, NEXT, NOTHING, STACK, WORD, Arena
 from treeshift.transitions.dependency import SEVERAL_ROOTS
 from treeshift.transitions.moves import Step
+from treeshift.trees import Sentence
 from treeshift.trees.dependencies import dependents_of, heads_of
-from treeshift.trees.sentence import Sentence
 
 
 @inline_kernel

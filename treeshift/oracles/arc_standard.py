@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from treeshift.oracles.contract import Oracle
 from treeshift.transitions.arc_standard import LEFT_ARC, RIGHT_ARC, ROOT, SHIFT, ArcStandard
 from treeshift.transitions.moves import Step
+from treeshift.trees import Sentence
 from treeshift.trees.dependencies import dependents_of, heads_of
-from treeshift.trees.sentence import Sentence
 
 OtherMove = Callable[[list[int], list[int]], Step]
 """Given the stack and the reversed buffer when no arc can be drawn, it changes them by a move."""

@@ -12,7 +12,7 @@ from treeshift.native.types import IntRows
 from treeshift.transitions.arena import Arena
 from treeshift.transitions.contract import MOVES_PER_WORD, TransitionSystem
 from treeshift.transitions.moves import Step
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 Cost = Callable[[Arena, int, int, IntRows], int]
 """`cost(arena, before, after, gold)`: how much of the gold result one move puts out of reach.

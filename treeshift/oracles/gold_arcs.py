@@ -7,7 +7,7 @@ import numpy as np
 from treeshift.native import inline_kernel, kernel
 from treeshift.native.types import IntRows
 from treeshift.transitions.arena import BUFFER, FACT, NOTHING, STACK, WORD, Arena
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 HEAD, GOLD_LABEL, LAST_DEPENDENT, PREVIOUS_SISTER, ARCS_FROM_HERE = range(5)
 

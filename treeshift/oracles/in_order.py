@@ -6,8 +6,7 @@ from treeshift.oracles.contract import Oracle
 from treeshift.oracles.shift_reduce import derive_phrases
 from treeshift.transitions import in_order
 from treeshift.transitions.moves import Step
-from treeshift.trees.constituent import Constituent
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Constituent, Sentence
 
 
 class InOrderOracle(Oracle):

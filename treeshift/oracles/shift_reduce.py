@@ -9,8 +9,7 @@ from collections.abc import Callable, Iterator
 from treeshift.oracles.contract import Oracle
 from treeshift.transitions import shift_reduce
 from treeshift.transitions.moves import Step
-from treeshift.trees.constituent import Constituent
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Constituent, Sentence
 
 
 def derive_phrases(

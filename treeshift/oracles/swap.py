@@ -6,9 +6,9 @@ from treeshift.oracles.arc_standard import derive_bottom_up, shift
 from treeshift.oracles.contract import Oracle
 from treeshift.transitions.moves import Step
 from treeshift.transitions.swap import SWAP, Swap
+from treeshift.trees import Sentence
 from treeshift.trees.dependencies import heads_of
 from treeshift.trees.projectivity import maximal_projective_components, projective_order
-from treeshift.trees.sentence import Sentence
 
 
 class LazySwapOracle(Oracle):

@@ -12,7 +12,7 @@ from treeshift.formats.blocks import UNTOKENISED, Block, blocks
 from treeshift.formats.excerpts import checked_text
 from treeshift.formats.faults import too_many_words
 from treeshift.formats.source import Source, sources
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 Portion = Block | list[Sentence]
 """As much of the input as is parsed at once."""

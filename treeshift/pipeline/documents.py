@@ -10,7 +10,7 @@ from treeshift.formats.excerpts import Excerpt, excerpts_of
 from treeshift.pipeline.annotate import Result, Totals
 from treeshift.pipeline.arguments import grouped
 from treeshift.pipeline.numbering import number
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 _MOST_CHARACTERS = 100_000
 

@@ -14,16 +14,15 @@ from typing import IO, Any, TypeVar
 from numpy.typing import NDArray
 
 from treeshift.batches.batch import UPOS, XPOS
-from treeshift.classifiers.contract import Arrays
 from treeshift.errors import ModelError, TreeshiftError, raise_if_out_of_memory
 from treeshift.pipeline import model_file
 from treeshift.pipeline.upgrading import upgrade
 from treeshift.stages.contract import STAGES, TREE_LAYERS, Stage, columns_of
 from treeshift.stages.tree_parser import TreeParser
-from treeshift.stored import nested, require, stored_value, within
+from treeshift.stored import Arrays, nested, require, stored_value, within
 from treeshift.tasks import TASKS
 
-_NAMES = ("dependencies", "constituents", "neural")
+_NAMES = ("compact", "dependencies", "constituents", "neural")
 BUNDLED = {name: Path(__file__).parents[1] / "models" / f"en-{name}.model" for name in _NAMES}
 
 S = TypeVar("S", bound=Stage)
@@ -97,7 +96,7 @@ class Model:
         except OSError as error:
             problem = f"cannot read the model: {error.strerror}"
             if isinstance(error, FileNotFoundError) and os.fspath(path).isalpha():
-                problem += ". The bundled ones are neural, dependencies and constituents"
+                problem += ". The bundled ones are compact, neural, dependencies and constituents"
             raise ModelError(problem, os.fspath(path)) from None
 
     @classmethod

@@ -10,9 +10,8 @@ from typing import IO, Any, cast
 import numpy as np
 
 from treeshift import __version__, limits
-from treeshift.classifiers.contract import Arrays
 from treeshift.errors import ModelError
-from treeshift.stored import require, stored_value
+from treeshift.stored import Arrays, require, stored_value
 
 FORMAT = "treeshift model"
 VERSION = 3

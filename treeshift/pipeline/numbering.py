@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from treeshift.stages.tokenizer.layout import UNNUMBERED
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 _GAP = UNNUMBERED.encode()
 

@@ -16,7 +16,6 @@ from treeshift.formats.source import Place, Source, sources
 from treeshift.parallel.executor import Executor
 from treeshift.pipeline.annotate import Annotator, Totals
 from treeshift.pipeline.exceptions import Exceptions, with_exceptions
-from treeshift.pipeline.model import BUNDLED
 from treeshift.pipeline.output_folder import prepare_folder, unfinished
 from treeshift.pipeline.parser import Parser, load
 from treeshift.stages.document import ParseOptions, Until
@@ -62,8 +61,6 @@ def parse(
     else:
         check_writable(name)
     to = "brackets" if function_tags and not (to or both) else to
-    if model is None:
-        model = BUNDLED["constituents" if to == "brackets" else "dependencies"]
     if not isinstance(model, Parser):
         model = load(model)
     if exceptions is not None:

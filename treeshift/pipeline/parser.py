@@ -1,7 +1,5 @@
 """The parser as the library's users see it."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -17,7 +15,7 @@ from treeshift.pipeline.documents import Documents
 from treeshift.pipeline.exceptions import Exceptions, with_exceptions
 from treeshift.pipeline.model import BUNDLED, Model
 from treeshift.stages.document import ParseOptions, Until
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 from treeshift.ud.catalogue import installed_model
 
 Context = TypeVar("Context")
@@ -193,11 +191,11 @@ def load(
 ) -> Parser:
     """Read a model file, a bundled English model, or one that `get` has made, such as `de`.
 
-    The bundled ones are `dependencies`, which is the default, `constituents` and `neural`.
+    The bundled ones are `compact` (the default), `dependencies`, `constituents` and `neural`.
     `exceptions` has your own `abbreviations`, unsplit `words` and `lemmas`, as TOML or a dict.
     """
     if path is None:
-        path = BUNDLED["dependencies"]
+        path = BUNDLED["compact"]
     elif not isinstance(path, str | os.PathLike):
         raise UsageError(f"expected the name or path of a model, not {type(path).__name__}")
     elif path == "":

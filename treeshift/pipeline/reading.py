@@ -17,8 +17,7 @@ from treeshift.stages.document import Document, ParseOptions
 from treeshift.stages.tokenizer.tokenizer import Tokenizer
 from treeshift.stages.tree_parser import TreeParser
 from treeshift.tasks.constraints import check_given
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK
+from treeshift.trees import BLANK, Sentence
 
 _LAST_LETTER = (Attribute(FORM, View.LOWER, -1),)
 

@@ -10,9 +10,8 @@ from treeshift.formats.faults import OnError, report
 from treeshift.pipeline.numbering import Rendered
 from treeshift.stages.document import Document
 from treeshift.stages.tokenizer.layout import UNNUMBERED
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import BLANK, Sentence
 from treeshift.trees.tokens import all_tokens
-from treeshift.trees.word import BLANK
 
 _RANKING = re.compile(r"# rank = \d+|# score = -?\d+\.\d{4}")
 """The comments that `best` adds. Those of an earlier run give way to the new ones."""

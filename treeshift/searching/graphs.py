@@ -4,10 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
-from treeshift.trees.constituent import TOP, Constituent
-from treeshift.trees.heads import HeadRules
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import Word
+from treeshift.trees import TOP, Constituent, HeadRules, Sentence, Word
 
 T = TypeVar("T")
 Nodes = set[int]

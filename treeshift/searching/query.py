@@ -11,8 +11,7 @@ from treeshift.searching.graphs import DependencyGraph, Graph, PhraseGraph
 from treeshift.searching.matcher import Clock, Matcher
 from treeshift.searching.semgrex import Semgrex
 from treeshift.searching.tregex import Tregex
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK
+from treeshift.trees import BLANK, Sentence
 
 _packaged_rules = functools.cache(load_head_rules)
 

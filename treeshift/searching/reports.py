@@ -11,11 +11,9 @@ from treeshift import formats
 from treeshift.errors import located
 from treeshift.formats.output import spreadsheet_cell, visible
 from treeshift.searching.query import Match, Query
-from treeshift.trees.constituent import Constituent
+from treeshift.trees import Constituent, Sentence, Word
 from treeshift.trees.conversion import with_dependencies
-from treeshift.trees.sentence import Sentence
 from treeshift.trees.spans import typed_text
-from treeshift.trees.word import Word
 
 _COLUMNS = ["file", "line", "sent_id", "sentence", "match"]
 

@@ -15,7 +15,7 @@ from treeshift.formats.source import Source, sources
 from treeshift.parallel.executor import Executor
 from treeshift.searching.query import Match, Query
 from treeshift.searching.reports import Report
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 _UNPARSED = (*UNTOKENISED, "tokens", "tagged")
 
@@ -102,11 +102,13 @@ class _Input:
     def parse(self, given: Any, format: str | None = None) -> Iterator[Sentence]:
         needs_brackets = self.wants_brackets or not self.query.is_semgrex
         both = needs_brackets and self._parser.task == "dependencies"
-        return self._parser.parse(given, both=both, jobs=self.jobs, format=format)
+        enhanced = self.query.enhanced
+        return self._parser.parse(
+            given, both=both, enhanced=enhanced, jobs=self.jobs, format=format
+        )
 
     @cached_property
     def _parser(self) -> "treeshift.Parser":
         if isinstance(self.model, treeshift.Parser):
             return self.model
-        bundled = "dependencies" if self.query.is_semgrex else "constituents"
-        return treeshift.load(bundled if self.model is None else self.model)
+        return treeshift.load(self.model)

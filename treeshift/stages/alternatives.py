@@ -8,7 +8,7 @@ from treeshift.decoding.decoder import Derivations
 from treeshift.tasks.constraints import restore_given
 from treeshift.tasks.contract import Steps, TreeTask
 from treeshift.transitions.contract import TransitionSystem
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 
 @dataclass(frozen=True)

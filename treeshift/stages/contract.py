@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from treeshift.batches.batch import COLUMN_NAMES, TREE_COLUMN_NAMES, Batch
-from treeshift.classifiers.contract import Arrays
 from treeshift.errors import ExtensionError, unknown
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.registry import Registry
 from treeshift.stages.document import Document, ParseOptions
+from treeshift.stored import Arrays
 
 if TYPE_CHECKING:
     from treeshift.training.course import Training

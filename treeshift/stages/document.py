@@ -17,7 +17,7 @@ from treeshift.formats.blocks import UNTOKENISED, Block, place_in_source
 from treeshift.formats.brackets import note_tree
 from treeshift.formats.conll import in_documents
 from treeshift.native.types import Ints
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 if TYPE_CHECKING:
     from treeshift.stages.tokenizer.layout import Split

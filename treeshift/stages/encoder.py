@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from treeshift.batches.batch import Batch, Mask
-from treeshift.classifiers.contract import Arrays
 from treeshift.decoding.predictor import Predictor
 from treeshift.learning.trainer import Trainer
 from treeshift.native.types import Longs
@@ -19,7 +18,7 @@ from treeshift.neural.recurrent import Recurrent
 from treeshift.neural.transformer import Transformer
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
-from treeshift.stored import require, stored_value
+from treeshift.stored import Arrays, require, stored_value
 
 if TYPE_CHECKING:
     from treeshift.training.course import Training

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 from treeshift.batches.batch import DEPS
-from treeshift.classifiers.contract import Arrays
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.enhanced_graph import NO_EDGE, Context, EnhancedGraph
-from treeshift.stored import require_cells, stored_strings
+from treeshift.stored import Arrays, require_cells, stored_strings
 
 if TYPE_CHECKING:
     from treeshift.training.course import Training

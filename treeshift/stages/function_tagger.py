@@ -8,12 +8,12 @@ import numpy as np
 from treeshift.batches.batch import FORM, UPOS, XPOS, Batch, WorkingColumns
 from treeshift.batches.joining import Strings
 from treeshift.batches.phrases import Phrases
-from treeshift.classifiers.contract import Arrays
 from treeshift.native import entry
 from treeshift.native.types import IntRows, Ints
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.labeller import Labeller
+from treeshift.stored import Arrays
 from treeshift.trees.preparation import function_tags
 
 if TYPE_CHECKING:

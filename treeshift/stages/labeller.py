@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treeshift.batches.batch import Batch, Mask, WorkingColumns
-from treeshift.classifiers.contract import Arrays, OnlineClassifier
+from treeshift.classifiers.contract import OnlineClassifier
 from treeshift.decoding import decoder
 from treeshift.decoding.predictor import Predictor
 from treeshift.features.lexicon import word_rows
@@ -22,7 +22,7 @@ from treeshift.learning.training_set import SENTENCES_AT_ONCE, Silver, TrainingS
 from treeshift.native import kernel
 from treeshift.native.types import IntRows, Ints
 from treeshift.options import configure
-from treeshift.stored import stored_value
+from treeshift.stored import Arrays, stored_value
 from treeshift.transitions.arena import BUFFER, KIND, LABEL, WORD, Arena
 from treeshift.transitions.labelling import Labelling
 from treeshift.transitions.moves import Moves

@@ -12,7 +12,6 @@ import numpy as np
 
 from treeshift.batches.batch import FORM, LEMMA, UPOS, Batch, Mask, WorkingColumns
 from treeshift.batches.joining import Strings
-from treeshift.classifiers.contract import Arrays
 from treeshift.features.attributes import Attribute, View, hash_text, measure
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.native.dictionary import ABSENT
@@ -25,8 +24,8 @@ from treeshift.stages.edits import ACRONYM, LOWERED, NAME, UNCHANGED, Edit
 from treeshift.stages.labeller import LabelConstraints, Labeller
 from treeshift.stages.tagger import Tagger, lacking
 from treeshift.stages.word_table import EMPTY, WordTable, hashes_of
-from treeshift.stored import nested, require_cells, stored_strings, stored_words, within
-from treeshift.trees.word import BLANK
+from treeshift.stored import Arrays, nested, require_cells, stored_strings, stored_words, within
+from treeshift.trees import BLANK
 
 if TYPE_CHECKING:
     from treeshift.training.course import Training

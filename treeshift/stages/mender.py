@@ -8,13 +8,12 @@ import numpy as np
 
 from treeshift.batches.batch import DEPREL, FEATS, FORM, HEAD, LEMMA, UPOS, XPOS, Batch
 from treeshift.batches.joining import numerals
-from treeshift.classifiers.contract import Arrays
 from treeshift.features.attributes import Attribute, View, hash_text, measure
 from treeshift.native.types import Longs
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.word_table import WordTable
-from treeshift.stored import require_cells, stored_value
+from treeshift.stored import Arrays, require, require_cells, stored_value
 
 if TYPE_CHECKING:
     from treeshift.training.course import Training
@@ -90,7 +89,8 @@ class Mender(Stage):
     @classmethod
     def restore(cls, record: dict[str, Any], arrays: Arrays) -> Self:
         readings = stored_value(record, "readings", dict)
-        rows = (row.split("\t") for forms in readings.values() for row in forms.values())
+        rows = [row.split("\t") for forms in readings.values() for row in forms.values()]
+        require(all(len(row) == len(_TAGS) for row in rows), "a reading is not valid")
         require_cells(set().union(*rows), "a reading")
         return cls(WordTable.restore(arrays, len(_SHARES) + 1), readings)
 

@@ -8,12 +8,11 @@ import numpy as np
 
 from treeshift.batches.batch import FORM, LEMMA, Batch
 from treeshift.batches.phrases import escaped
-from treeshift.classifiers.contract import Arrays
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.spelling import Spelling
 from treeshift.stages.tokenizer.gold_text import PRINTED
-from treeshift.stored import stored_value
+from treeshift.stored import Arrays, stored_value
 
 if TYPE_CHECKING:
     from treeshift.training.course import Training

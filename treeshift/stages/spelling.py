@@ -68,7 +68,8 @@ class Spelling:
     def pieces(self, text: str) -> Iterator[tuple[str, str]]:
         """All of the text, in pieces, each with its plain spelling."""
         done, may_vary = 0, not text.isascii() or any(mark in text for mark in "&`<")
-        for found in self._variant.finditer(text) if self.table and may_vary else ():
+        variants = self._variant.finditer(text) if self.table and may_vary else ()
+        for found in variants:
             start, end = found.span()
             plain = self._plain_of(found[0])
             # A word of nothing but invisible marks must still be a word.

@@ -9,7 +9,7 @@ import numpy as np
 from treeshift.batches.batch import FEATS, UPOS, XPOS, Batch, Mask
 from treeshift.batches.columns import EVERY
 from treeshift.stored import require, require_cells, stored_strings
-from treeshift.trees.word import BLANK
+from treeshift.trees import BLANK
 
 _NEARLY_ALWAYS = 0.95
 

@@ -10,15 +10,14 @@ import numpy as np
 from treeshift.batches.batch import FEATS, UPOS, XPOS, Batch, Mask
 from treeshift.batches.columns import EVERY
 from treeshift.batches.joining import Strings
-from treeshift.classifiers.contract import Arrays
 from treeshift.learning.trainer import PredictorSpec, Trainer
 from treeshift.learning.training_set import Silver
 from treeshift.progress import log
 from treeshift.stages.document import Document
 from treeshift.stages.encoder import Lesson, ReadsVectors
 from treeshift.stages.labeller import LabelConstraints, Labeller
-from treeshift.stored import nested, require, require_cells, stored_value, within
-from treeshift.trees.word import BLANK
+from treeshift.stored import Arrays, nested, require, require_cells, stored_value, within
+from treeshift.trees import BLANK
 
 if TYPE_CHECKING:
     from treeshift.training.course import Training

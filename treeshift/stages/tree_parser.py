@@ -12,7 +12,6 @@ import numpy as np
 from treeshift import limits
 from treeshift.batches.batch import COLUMN_NAMES, DEPS, FEATS, FORM, UPOS, XPOS, Batch, Mask
 from treeshift.checks.system import validate
-from treeshift.classifiers.contract import Arrays
 from treeshift.decoding.decoder import Derivations
 from treeshift.decoding.predictor import Constraints, Predictor
 from treeshift.errors import warn
@@ -26,15 +25,15 @@ from treeshift.stages.contract import WORD_LAYERS
 from treeshift.stages.document import Document, ParseOptions
 from treeshift.stages.encoder import Lesson, ReadsVectors
 from treeshift.stages.tag_map import TagMap
-from treeshift.stored import require, require_cells, stored_value
+from treeshift.stored import Arrays, require, require_cells, stored_value
 from treeshift.tasks import TASKS
 from treeshift.tasks.constituents import Constituents
 from treeshift.tasks.contract import Steps, TreeTask
 from treeshift.tasks.dependencies import Dependencies, warn_of_stale_deps
 from treeshift.tasks.exclusions import Exclusions
 from treeshift.transitions.contract import SYSTEMS, TransitionSystem
+from treeshift.trees import Sentence
 from treeshift.trees.projectivity import SEPARATOR
-from treeshift.trees.sentence import Sentence
 
 if TYPE_CHECKING:
     from treeshift.training.course import Training

@@ -8,11 +8,10 @@ from typing import Self
 import numpy as np
 
 from treeshift.batches.batch import FORM, Batch
-from treeshift.classifiers.contract import Arrays
 from treeshift.features.attributes import Attribute, measure
 from treeshift.native.dictionary import dictionary, look_up_rows
 from treeshift.native.types import Ints, Longs
-from treeshift.stored import require_indices, stored_array
+from treeshift.stored import Arrays, require_indices, stored_array
 
 
 def hashes_of(words: Sequence[str]) -> Longs:
@@ -42,7 +41,8 @@ class WordTable:
         return type(self)(hashes, np.append(self.numbers[stays], numbers))
 
     def arrays(self) -> Arrays:
-        return {"hashes": self.hashes, "numbers": self.numbers} if len(self.hashes) else {}
+        order = np.argsort(self.hashes, kind="stable")  # So they pack smaller.
+        return {"hashes": self.hashes[order], "numbers": self.numbers[order]} if len(order) else {}
 
     @classmethod
     def restore(cls, arrays: Arrays, limit: int) -> "WordTable":

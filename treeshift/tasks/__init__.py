@@ -4,8 +4,7 @@ from treeshift.tasks.constituents import Constituents
 from treeshift.tasks.contract import Preparation
 from treeshift.tasks.dependencies import Dependencies
 from treeshift.transitions.contract import TransitionSystem
-from treeshift.trees.heads import HeadRules
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import HeadRules, Sentence
 
 TASKS: dict[str, type[Dependencies | Constituents]] = {
     task.name: task for task in (Dependencies, Constituents)

@@ -15,10 +15,8 @@ from treeshift.stored import require_cells, stored_value
 from treeshift.tasks.contract import Preparation, Steps, TreeTask
 from treeshift.transitions.constituency import FAILED
 from treeshift.transitions.contract import TransitionSystem
-from treeshift.trees import preparation
-from treeshift.trees.constituent import TOP, Constituent
+from treeshift.trees import TOP, Constituent, Sentence, preparation
 from treeshift.trees.heads import HeadRules, choose_rules
-from treeshift.trees.sentence import Sentence
 
 
 @dataclass(frozen=True)

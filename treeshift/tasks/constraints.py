@@ -5,9 +5,8 @@ from collections import Counter
 from treeshift.errors import warn
 from treeshift.transitions.contract import TransitionSystem
 from treeshift.transitions.dependency import DependencySystem
+from treeshift.trees import BLANK, Sentence
 from treeshift.trees.dependencies import check_given_heads
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK
 
 _SPARE_LABEL = "dep"
 

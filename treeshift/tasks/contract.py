@@ -9,7 +9,7 @@ from treeshift.errors import ExtensionError
 from treeshift.native.types import IntRows
 from treeshift.transitions.contract import TransitionSystem
 from treeshift.transitions.moves import Moves
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 Steps = Sequence[Sequence[int]]
 """One derivation, in the columns of `Derivations.steps`."""

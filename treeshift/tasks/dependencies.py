@@ -20,10 +20,9 @@ from treeshift.tasks.exclusions import exclusive_pairs
 from treeshift.transitions.contract import TransitionSystem
 from treeshift.transitions.dependency import DependencySystem
 from treeshift.transitions.moves import Moves
-from treeshift.trees import projectivity
+from treeshift.trees import BLANK, projectivity
 from treeshift.trees.dependencies import check_tree, heads_of
 from treeshift.trees.sentence import UNIVERSAL_TAGS, Sentence
-from treeshift.trees.word import BLANK
 
 _CONFIDENCE = "Confidence="
 _STRAY_SHARE = 0.05

@@ -17,8 +17,8 @@ from treeshift.native import entry, inline_kernel, kernel
 from treeshift.native.types import IntRows, Longs
 from treeshift.transitions.arena import BUFFER, FACT, NEXT, NOTHING, STACK, WORD, Arena
 from treeshift.transitions.dependency import LEFT_LABELS, RIGHT_LABELS, SET_BITS
+from treeshift.trees import Sentence
 from treeshift.trees.projectivity import SEPARATOR
-from treeshift.trees.sentence import Sentence
 
 _EVIDENCE = 4
 """A pair that was never seen is ruled out if chance would have shown it this often."""

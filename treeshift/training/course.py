@@ -29,7 +29,7 @@ from treeshift.training.language import Language
 from treeshift.training.resuming import continued_about
 from treeshift.training.silver import SilverTreebank
 from treeshift.training.specs import ModelSpec
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 
 class Training:

@@ -15,7 +15,7 @@ from treeshift.progress import log
 from treeshift.stages.contract import Stage, retagged
 from treeshift.tasks.contract import Preparation
 from treeshift.transitions.moves import KIND
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 
 class DevSet:

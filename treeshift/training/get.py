@@ -25,8 +25,7 @@ from treeshift.progress import log
 from treeshift.stages.tokenizer.gold_text import running_text
 from treeshift.training.recipes import load_recipe
 from treeshift.training.train import train
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK
+from treeshift.trees import BLANK, Sentence
 from treeshift.ud import catalogue
 from treeshift.ud.download import RELEASE, fetch
 from treeshift.ud.release import NON_COMMERCIAL, Release, unpack

@@ -1,7 +1,5 @@
 """What a recipe tells of a language, beyond its treebank: word lists and unlabelled text."""
 
-from __future__ import annotations
-
 import itertools
 import os
 from collections.abc import Iterator
@@ -40,7 +38,7 @@ class Language:
     """Paragraphs, each a list of sentences."""
 
     @classmethod
-    def read(cls, settings: LanguageSettings, spelling: Spelling) -> Language:
+    def read(cls, settings: LanguageSettings, spelling: Spelling) -> "Language":
         kinds = dict(_abbreviations(_lines(settings.abbreviations, "abbreviations")))
         entries = list(_inflections(_lines(settings.inflections, "inflections")))
         if settings.text:

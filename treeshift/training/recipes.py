@@ -1,7 +1,5 @@
 """Recipes: TOML files that say how each stage is trained. `docs/recipes.md` describes them."""
 
-from __future__ import annotations
-
 import dataclasses
 import os
 import re
@@ -62,7 +60,7 @@ class Recipe:
     ignored: Mapping[str, str] = field(default_factory=dict)
     stages: tuple[str, ...] = ()
 
-    def changed(self, table: str, changes: Mapping[str, Any], learner: Any = None) -> Recipe:
+    def changed(self, table: str, changes: Mapping[str, Any], learner: Any = None) -> "Recipe":
         """`learner` is the class of a classifier that was given as an object."""
         old = self.tables[table]
         if isinstance(old, Settings):

@@ -45,7 +45,8 @@ def resumed_spec(
 def _recipe_of(model: Model) -> Recipe:
     is_neural = any(parser.predictor.reads_vectors for parser in model.parsers.values())
     recipe, stored = load_recipe("neural" if is_neural else "default"), model.about.get("settings")
-    for table, entries in stored.items() if isinstance(stored, dict) else ():
+    stored = stored if isinstance(stored, dict) else {}
+    for table, entries in stored.items():
         if isinstance(recipe.tables.get(table), Settings) and isinstance(entries, dict):
             recipe = recipe.changed(table, {k: entries[k] for k in _OF_LEARNING if k in entries})
     # Classifiers that have learnt already need smaller steps, and no extra epochs.

@@ -1,7 +1,5 @@
 """Silver treebanks: text that a model has parsed. They are read in parts, and kept as arrays."""
 
-from __future__ import annotations
-
 import itertools
 import os
 from collections.abc import Collection, Iterator, Sequence
@@ -23,7 +21,7 @@ from treeshift.tasks.constituents import Constituents
 from treeshift.tasks.contract import Preparation
 from treeshift.training.treebanks import Treebank, items_of, sentences_of
 from treeshift.transitions.moves import Moves
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 
 class SilverTreebank:

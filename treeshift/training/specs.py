@@ -1,7 +1,5 @@
 """From a recipe's names to the things that they name, so that mistakes show before training."""
 
-from __future__ import annotations
-
 import dataclasses
 import os
 from collections.abc import Mapping, Sequence
@@ -42,9 +40,8 @@ from treeshift.stages.tree_parser import PARSERS
 from treeshift.training.recipes import Recipe
 from treeshift.transitions.contract import SYSTEMS, TransitionSystem
 from treeshift.transitions.labelling import Labelling
-from treeshift.trees.heads import HeadRules
+from treeshift.trees import HeadRules, Sentence
 from treeshift.trees.projectivity import count_lifted
-from treeshift.trees.sentence import Sentence
 
 S = TypeVar("S", bound=Stage)
 

@@ -9,7 +9,7 @@ from treeshift.errors import InputError
 from treeshift.formats.source import NameOrPath
 from treeshift.pipeline.arguments import as_sentence
 from treeshift.tasks import TASKS, task_of
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 
 Treebank = NameOrPath | Iterable[NameOrPath] | Iterable[Sentence]
 

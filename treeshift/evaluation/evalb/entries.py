@@ -10,9 +10,7 @@ from treeshift.evaluation.pairing import EarlyEndError, Treebank, sentences_of
 from treeshift.formats import literal_trees
 from treeshift.formats.cutting import WORD_A_LINE
 from treeshift.formats.source import Source, sources
-from treeshift.trees.constituent import Constituent
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import Word
+from treeshift.trees import Constituent, Sentence, Word
 
 _NO_BRACKETS = "there are no brackets here, and an EVALB parameter file scores only those"
 

@@ -12,8 +12,7 @@ from treeshift.evaluation.evalb.entries import Entry, entry_pairs
 from treeshift.evaluation.evalb.parameters import Equivalence, Parameters
 from treeshift.evaluation.pairing import words_differ
 from treeshift.evaluation.tallies import Tally
-from treeshift.trees.constituent import Constituent
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Constituent, Sentence
 
 _FUNCTION_TAGS = re.compile("[-=].*")
 _QUOTE_WORDS = ("'", '"', "/")

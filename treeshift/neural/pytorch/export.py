@@ -22,8 +22,8 @@ from treeshift.neural.matrix import quantised
 _LARGEST_WEIGHT = 63
 """Seven bits, since processors without VNNI add pairs of products in sixteen."""
 
-_LARGE_TABLE, _LARGEST_EMBEDDING = 2**16, 31
-"""Six bits do as well as eight for a table of embeddings, which is most of the file."""
+_LARGE_TABLE, _LARGEST_EMBEDDING = 2**16, 15
+"""Five bits do as well as eight for a table of embeddings, which is most of the file."""
 
 
 def export(encoder: torch.nn.Module) -> Graph:

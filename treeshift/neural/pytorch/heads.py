@@ -3,12 +3,12 @@
 import torch
 from torch.nn import functional
 
-from treeshift.classifiers.contract import Arrays
 from treeshift.learning.exploration import ILLEGAL_CHOICE, RIGHT, Verdicts
 from treeshift.native.types import LongRows
 from treeshift.neural.layout import Layout
 from treeshift.neural.pytorch.devices import sum_rows
 from treeshift.neural.scorer import NeuralScorer
+from treeshift.stored import Arrays
 
 
 class Head(torch.nn.Module):

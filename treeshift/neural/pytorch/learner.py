@@ -6,7 +6,6 @@ import numpy as np
 import torch
 
 from treeshift.batches.batch import Batch
-from treeshift.classifiers.contract import Arrays
 from treeshift.decoding.predictor import Predictor
 from treeshift.learning.exploration import Verdicts
 from treeshift.learning.trainer import Trainer
@@ -20,7 +19,7 @@ from treeshift.neural.pytorch.recurrent import RecurrentTwin
 from treeshift.neural.pytorch.twin import Twin
 from treeshift.neural.recurrent import Recurrent
 from treeshift.neural.settings import ADAM_DECAYS, EncoderSettings
-from treeshift.stored import nested, within
+from treeshift.stored import Arrays, nested, within
 
 
 class JointLearner:

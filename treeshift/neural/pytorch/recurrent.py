@@ -5,7 +5,6 @@ import torch
 from torch.nn import functional
 
 from treeshift.batches.batch import Batch
-from treeshift.classifiers.contract import Arrays
 from treeshift.native.dictionary import dictionary, look_up_rows
 from treeshift.native.types import FloatRows, LongRows, Longs
 from treeshift.neural.matrix import quantised
@@ -14,7 +13,7 @@ from treeshift.neural.pytorch.twin import Twin
 from treeshift.neural.recurrent import DIRECTIONS, Recurrent
 from treeshift.neural.settings import EncoderSettings
 from treeshift.neural.word_parts import NO_PART, WHOLE, parts_of
-from treeshift.stored import nested
+from treeshift.stored import Arrays, nested
 
 _LARGEST_EMBEDDING = 7
 """Four bits do as well as eight, and the embeddings are most of the file."""

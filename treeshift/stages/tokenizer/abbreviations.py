@@ -35,7 +35,9 @@ class Abbreviations:
 
     def find(self, data: bytes) -> Iterator[tuple[int, int, str]]:
         """The start, end and kind of each in a text."""
-        for stop in _STOP.finditer(data) if self.kinds else ():
+        if not self.kinds:
+            return
+        for stop in _STOP.finditer(data):
             end = stop.end()
             letters = _WORD_BACKWARDS.match(data[max(end - 25, 0) : end][::-1])
             word = letters[0][::-1] if letters else b""

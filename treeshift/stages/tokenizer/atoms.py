@@ -16,7 +16,7 @@ from treeshift.native import entry, inline_kernel
 from treeshift.native.types import Bytes, IntPairRows, IntRows, Ints
 from treeshift.stages.tokenizer import columns
 from treeshift.stages.tokenizer.runs import is_glued, merged, runs
-from treeshift.trees.word import BLANK
+from treeshift.trees import BLANK
 
 ENDINGS = 2**16
 """Endings of words, such as the `n'` of `don't`, are hashed to this many bytes of a table."""

@@ -27,6 +27,7 @@ _ITEMS = "0|)", "(|0|)", "(|a|)", "b|)", "(|ii|)", "0.0", "0.0.0", "-", "*"
 _NUMBERS = "0", "00", "000", "1900", "'00"
 _PATHS = r"C:\Files", r"D:\x\a0.txt", "/etc/a0", "~/x/a0.txt", "./x/a0", "www.a0.org/x"
 _ORDINALS = "0.", "0.", "0.", "10.", "20.", "00.", "II.", "IV.", "VIII.", "XIX.", "XX.", "XXI."
+_ABBREVIATED = "ca.", "vol.", "Ch.", "Fig."
 _PAUSES = "--", "--", "...", ",", ";"
 
 
@@ -113,11 +114,11 @@ def _interrupted(before: Tokens, after: Tokens, chance: random.Random) -> Tokens
 
 
 def _with_insertion(before: Tokens, after: Tokens, chance: random.Random) -> Tokens:
-    """A citation, a path, the number of an item, a year, or an aside of the sentence's words."""
+    """Put in a citation, a path, an abbreviation, a number, or an aside of its own words."""
     aside = before[: chance.randint(1, 6)]
     aside = _glued(aside, _drawn(".?!", chance)) if chance.random() < 0.4 else aside
     aside[-1] = aside[-1]._replace(has_space=True)
-    marks = _drawn([*_CITATIONS, *_PATHS, "(|0|)", "(|a|)", "'00", "'00"], chance)
+    marks = _drawn([*_CITATIONS, *_PATHS, *_ABBREVIATED, "(|0|)", "(|a|)", "'00", "'00"], chance)
     return before + chance.choice([marks, _enclosed(aside, chance, "()")]) + after
 
 

@@ -11,7 +11,6 @@ from typing import Any, Self
 import numpy as np
 
 from treeshift.batches.batch import FORM, XPOS, Batch, Mask
-from treeshift.classifiers.contract import Arrays
 from treeshift.features.attributes import Attribute, measure
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.native.types import Longs
@@ -19,7 +18,7 @@ from treeshift.stages.labeller import Labeller
 from treeshift.stages.tokenizer.gold_text import Token
 from treeshift.stages.tokenizer.layout import LONGEST_TOKEN, Split
 from treeshift.stages.word_table import hashes_of
-from treeshift.stored import is_label, require, stored_value
+from treeshift.stored import Arrays, is_label, require, stored_value
 
 KEEP, EXPAND = "keep", "expand"
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from treeshift.progress import log
-from treeshift.trees.sentence import Sentence
+from treeshift.trees import Sentence
 from treeshift.trees.tokens import all_tokens
 
 PRINTED = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}

@@ -26,8 +26,7 @@ from treeshift.stages.tokenizer.style import with_style
 from treeshift.stages.tokenizer.usage import MOSTLY, SELDOM, levels_of, with_levels
 from treeshift.stages.tokenizer.words import Tokenised
 from treeshift.stages.word_table import WordTable
-from treeshift.trees.sentence import Sentence
-from treeshift.trees.word import BLANK
+from treeshift.trees import BLANK, Sentence
 
 CONTINUE, END_SENTENCE = "continue", "end"
 

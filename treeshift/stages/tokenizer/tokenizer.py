@@ -9,7 +9,6 @@ import numpy as np
 from treeshift import limits
 from treeshift.batches.batch import Mask
 from treeshift.batches.scanning import END, START
-from treeshift.classifiers.contract import Arrays
 from treeshift.errors import InputError
 from treeshift.formats.blocks import Block
 from treeshift.learning.trainer import PredictorSpec
@@ -26,7 +25,7 @@ from treeshift.stages.tokenizer.sentences import SentenceSplitter, token_batch
 from treeshift.stages.tokenizer.unwrapping import Unwrapped
 from treeshift.stages.tokenizer.usage import knowing
 from treeshift.stages.tokenizer.words import WordFinder
-from treeshift.stored import nested, within
+from treeshift.stored import Arrays, nested, within
 
 if TYPE_CHECKING:
     from treeshift.training.course import Training

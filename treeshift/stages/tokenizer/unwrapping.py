@@ -44,7 +44,9 @@ class Unwrapped:
 
 def _hyphenations(text: str, known: WordTable) -> Iterator[Mend]:
     """A hyphen stays before a capital, or between two known words that make no known word."""
-    for found in _HYPHENATED.finditer(text) if len(known.hashes) else ():
+    if not len(known.hashes):
+        return
+    for found in _HYPHENATED.finditer(text):
         start, end = found.span()
         before = _LAST_WORD.search(text, max(start - _LONGEST_WORD, 0), start)
         assert before is not None

@@ -14,7 +14,6 @@ from treeshift.batches.batch import Mask
 from treeshift.batches.characters import composed
 from treeshift.batches.joining import Strings
 from treeshift.batches.scanning import END, START
-from treeshift.classifiers.contract import Arrays
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.native.types import Bytes, IntRows, Ints
 from treeshift.stages.labeller import Labeller
@@ -30,7 +29,7 @@ from treeshift.stages.tokenizer.rewriting import PlainText
 from treeshift.stages.tokenizer.runs import is_glued, merged, runs
 from treeshift.stages.tokenizer.usage import LEVELS, MOSTLY
 from treeshift.stages.word_table import WordTable, hashes_of
-from treeshift.stored import nested, stored_array, stored_strings, stored_words, within
+from treeshift.stored import Arrays, nested, stored_array, stored_strings, stored_words, within
 
 JOIN, NEW_TOKEN, NEW_WORD = "join", "token", "word"
 WHOLE = "whole"
@@ -190,7 +189,7 @@ class WordFinder:
             begins_token[is_joint] = (names == NEW_TOKEN)[chosen]
             begins_word[is_joint] = (names != JOIN)[chosen]
         stops = [end for end in atoms.address_ends if text.data[end : end + 1] in b".,;:!?"]
-        for atom in starts.searchsorted(np.array(stops, np.int32)).tolist() if stops else ():
+        for atom in starts.searchsorted(np.array(stops, np.int32)).tolist():
             begins_token[atom : atom + 1] = begins_word[atom : atom + 1] = True
         for first, after in starts.searchsorted(np.array(wholes, np.int32)).tolist():
             begins_token[first : after + 1] = begins_word[first : after + 1] = True
