@@ -28,7 +28,7 @@ ANALYSES = {
 
 # On samples of the dev splits, from gold words. Each is half a point or so under the score.
 FLOORS = {
-    "compact": {"ewt": {"upos": 96.8, "lemmas": 97.3, "las": 90.0}, "masc": {"f1": 84.5}},
+    "compact": {"ewt": {"upos": 96.8, "lemmas": 97.7, "las": 90.5}, "masc": {"f1": 85.4}},
     "dependencies": {"ewt": {"upos": 96.4, "lemmas": 97.4, "las": 87.2}},
     "constituents": {"masc": {"tagging_accuracy": 94.0, "f1": 82.6}},
     "neural": {"ewt": {"upos": 96.8, "lemmas": 97.3, "las": 90.6}, "masc": {"f1": 85.0}},
@@ -72,6 +72,16 @@ def test_the_default_goes_on_learning():
     parsers = treeshift.load(), treeshift.train(relabelled, init=treeshift.load(), epochs=40)
     before, after = (treeshift.evaluate(relabelled, each.parse(treebank)).las for each in parsers)
     assert after > before + 5
+
+
+def test_tags_with_new_features_do_not_spoil_the_default():
+    parser = treeshift.train(EXAMPLES / "owls-train.conllu", init=treeshift.load())
+    dev = EXAMPLES / "owls-dev.conllu"
+    before, after = (
+        treeshift.evaluate(dev, each.parse(dev, retag=True)) for each in (treeshift.load(), parser)
+    )
+    assert after.upos >= before.upos
+    assert after.features > before.features
 
 
 def test_english_clauses_and_their_heads():

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -30,9 +31,10 @@ class Layout:
         blank: NeuralScorer,
         dropout: float = 0.0,
         inherited: tuple[Classifier, list[int]] | None = None,
+        names: Sequence[str] = (),
     ) -> None:
         self.question, self.dropout = question, dropout
-        self._blank, self._inherited = blank, inherited
+        self._blank, self._inherited, self._names = blank, inherited, names
         self._is_slot = slots_of(question) != NO_SLOT
         self._slots = int(self._is_slot.sum())
         pairs = zip(seen.T, self._is_slot, strict=True)
@@ -50,10 +52,14 @@ class Layout:
         for trainer in trainers:
             blank, dropout = trainer.spec.classifier, trainer.spec.settings.dropout
             assert isinstance(blank, NeuralScorer)
+            moves = trainer.architecture.moves
+            rows = moves.choices.tolist()
+            names = [moves.kinds[kind].describe(moves.labels[label]) for _, kind, label, *_ in rows]
             questions = zip(trainer.architecture.questions, trainer.inheritance(), strict=True)
             for number, (question, inherited) in enumerate(questions):
                 seen = trainer.decisions(number, trainer.gold_sentences).keys
-                layouts.append(cls(question, seen, blank, dropout, inherited))
+                own = names[moves.bounds[number] : moves.bounds[number + 1]]
+                layouts.append(cls(question, seen, blank, dropout, inherited, own))
         return layouts
 
     def first_weights(self, width: int, random: np.random.Generator) -> Arrays:
@@ -75,10 +81,12 @@ class Layout:
             weights["projection"] = old["projection"] * old["scales"][:, None]
             weights["missing"], weights["hidden_bias"] = old["missing"], old["hidden_bias"]
             weights["embeddings"][kept] = old["embeddings"]
-            weights["output"][:, places] = old["output"]
-            # A new choice begins as unlikely as any old one.
-            weights["output_bias"][:] = old["output_bias"].min()
-            weights["output_bias"][places] = old["output_bias"]
+            # A new choice begins a little behind the old one whose name is most like its own.
+            known = {self._names[place]: choice for choice, place in enumerate(places)}
+            alike = (n if n in known else get_close_matches(n, known, 1, 0)[0] for n in self._names)
+            like, is_new = [known[name] for name in alike], [n not in known for n in self._names]
+            weights["output"] = old["output"][:, like]
+            weights["output_bias"] = old["output_bias"][like] - np.array(is_new)
         return {name: each.astype(np.float32) for name, each in weights.items()}
 
     def rows(self, keys: LongRows, words: int) -> LongRows:
