@@ -9,7 +9,7 @@ import numpy as np
 from treeshift.batches.batch import DEPREL, FEATS, FORM, HEAD, LEMMA, UPOS, XPOS, Batch
 from treeshift.batches.joining import numerals
 from treeshift.features.attributes import Attribute, View, hash_text, measure
-from treeshift.native.types import Longs
+from treeshift.native.types import Ints, Longs
 from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.word_table import WordTable
@@ -54,7 +54,7 @@ class Mender(Stage):
         return self._having_seen(training.gold())
 
     def _having_seen(self, treebank: Batch) -> Self:
-        new = np.unique(_traits(treebank)[1:])
+        new = np.unique(_traits(treebank, treebank.parents())[1:])
         return replace(self, seen=self.seen.updated(new, np.zeros(len(new), np.int32)))
 
     def annotate(self, document: Document) -> None:
@@ -62,7 +62,7 @@ class Mender(Stage):
         if document.options.keep_arcs or (document.options.best or 1) > 1:
             return
         batch, parents = document.batch, document.batch.parents()
-        level, with_class, with_head = map(self.seen.look_up, _traits(batch))
+        level, with_class, with_head = map(self.seen.look_up, _traits(batch, parents))
         higher = batch.heads()[parents]
         if (strays := (level[parents] >= 2) & (with_head < 0) & (higher > 0)).any():
             batch = batch.with_column(HEAD, numerals(int(higher.max())), higher, strays)
@@ -95,9 +95,9 @@ class Mender(Stage):
         return cls(WordTable.restore(arrays, len(_SHARES) + 1), readings)
 
 
-def _traits(batch: Batch) -> list[Longs]:
+def _traits(batch: Batch, parents: Ints) -> list[Longs]:
     """Hash each word's label: alone, with its class of word, and with its head's label."""
     labels, lemmas, tags = (measure(batch.composed, Attribute(c)) for c in (DEPREL, LEMMA, UPOS))
     tags += measure(batch, Attribute(FEATS, View.FEATURE, 0, "ExtPos"))
     tags += lemmas * np.isin(labels, list(_CLOSED.values()))
-    return [labels, labels + _MIXER * tags, labels + _MIXER * labels[batch.parents()]]
+    return [labels, labels + _MIXER * tags, labels + _MIXER * labels[parents]]
