@@ -24,7 +24,7 @@ from treeshift.stages.tokenizer.tokenizer import Tokenizer
 RECIPES = Path(__file__).parent / "bundled"
 TREEBANKS = {"dependencies": "en_ewt-{}.conllu", "constituents": "masc-{}.mrg"}
 CHOSEN_WORDS, SENTENCES_A_PART, RARE_VERBS = 8_000_000, 5000, 12_000
-PARTS = {"compact": 54, "dependencies": 18, "constituents": 18, "neural": 10}
+PARTS = {"compact": 54, "dependencies": 54, "constituents": 54, "neural": 54}
 """How much of the chosen text each model reads. A part has about 100,000 words."""
 
 
@@ -122,7 +122,7 @@ class Build:
 
         verbs = self._written("verbs", lambda: variations.with_rare_verbs(read(10), RARE_VERBS))
         paths = [*self.silver(PARTS[name]), verbs]
-        if name == "compact":  # These two are more like web text than the chosen text is.
+        if name != "constituents":  # These two are more like web text than the chosen text is.
             careless = self._written("careless", lambda: variations.carelessly_typed(read(4)))
             return [*paths, careless, self._written("masc", masc_with_arcs)]
         return (
