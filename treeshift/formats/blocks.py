@@ -3,12 +3,13 @@
 import re
 from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import accumulate
 
 from treeshift.errors import InputError, UsageError, unknown, warn
-from treeshift.formats import brackets, conll, cutting, jsonl, malttab, plain, psd
+from treeshift.formats import brackets, conll, cutting, malttab, plain, psd
 from treeshift.formats.detection import doubting_prose
 from treeshift.formats.encodings import CHUNK_BYTES, count_lines
 from treeshift.formats.excerpts import BREAK, Excerpt, Joints, excerpts_of
@@ -32,6 +33,7 @@ _LARGE_READS = {"conllu": 2**19, "conllx": 2**19}
 _PROMPT_BYTES = 2**20
 """The end of a sentence up to this size is looked for after every read."""
 
+_LINES = re.compile(r"(?m)^[ \t]*+[^ \t\n].*+(?:\n[ \t]*+[^ \t\n].*+)*+")
 _BLANK_START = re.compile(rb"[ \t]*+\n")
 
 
@@ -123,10 +125,8 @@ def read_block(block: Block, *, arcs: bool = True, on_error: OnError = None) -> 
         return conll.in_documents(found, block.doc_id)
     if block.format == "brackets":
         return brackets.read(text, block.source, block.line, on_error)
-    if block.format == "jsonl":
-        return jsonl.read(text, block.source, block.line, on_error)
-    if block.format in ("tagged", "tokens"):
-        return plain.read(text, block.source, block.line, block.format == "tagged", on_error)
+    if block.format in ("jsonl", "tagged", "tokens"):
+        return plain.read(text, block.source, block.line, block.format, on_error)
     if content := text.lstrip():
         raise InputError(
             "this is running text, not a treebank: it needs `parse` or `trace -m` to split it "
@@ -156,10 +156,12 @@ def as_conllu(block: Block) -> bytes | None:
     """The block in CoNLL's ten columns, line for line, if that takes no `read_block`."""
     if block.fault or block.format not in cutting.WORD_A_LINE:
         return None
-    if (standardise := _standardiser(block)) is None:
+    if not (standardise := _standardiser(block)):
         return block.data
-    text = conll.standardised(block.data.decode(), standardise)
-    return None if text is None else text.encode()
+    text = block.data.decode()
+    with suppress(InputError):
+        return _LINES.sub(lambda run: "\n".join(standardise(run[0].split("\n"), 1)), text).encode()
+    return None
 
 
 def _standardiser(block: Block) -> conll.Standardiser | None:

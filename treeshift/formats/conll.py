@@ -3,9 +3,8 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from treeshift import limits
 from treeshift.errors import InputError
-from treeshift.formats.faults import DECLARE, OnError, quoted, report, too_many_words
+from treeshift.formats.faults import DECLARE, OnError, quoted, report
 from treeshift.trees import BLANK, Sentence, Word
 
 COLUMNS = ("FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
@@ -54,17 +53,6 @@ def read(
         comments = []
     if comments:
         report(InputError("no sentence follows this comment", source, comments_line), on_error)
-
-
-def standardised(text: str, standardise: Standardiser) -> str | None:
-    """All of `text` as CoNLL-U on the same lines, or None if it needs the care of `read`."""
-    *groups, rest = text.split("\n\n")
-    if rest or "\n\n\n" in f"\n\n{text}" or _SPACES_ONLY.search(f"\n{text}"):
-        return None
-    try:
-        return "".join("\n".join(standardise(group.split("\n"), 1)) + "\n\n" for group in groups)
-    except InputError:
-        return None
 
 
 def declared_columns(typed: str, source: str, line: int) -> tuple[str, ...]:
@@ -157,8 +145,6 @@ def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence
                 if first != count + 1:
                     hint = "; is a blank line missing?" if first == 1 else ""
                     raise InputError(f"expected word {count + 1} but the ID is {first}{hint}")
-                if first > limits.SENTENCE_WORDS:
-                    raise InputError(too_many_words(), source, start)
             _, form, lemma, upos, xpos, feats, typed_head, deprel, deps, misc = columns
             head = None
             if arcs and typed_head != BLANK:

@@ -1,10 +1,11 @@
 """Finding where a sentence ends in a buffer of bytes, without reading the sentences."""
 
 import re
-from collections.abc import Iterator
+from itertools import islice
 
 from treeshift import limits
 from treeshift.formats.brackets import ASIDE, WRAPPER_START
+from treeshift.formats.encodings import count_lines
 from treeshift.formats.faults import too_many_words
 
 WORD_A_LINE = ("conllu", "conllx", "malttab")
@@ -15,9 +16,9 @@ TABLE_ROWS = {"csv": re.compile(_ROW % ",;|"), "tsv": re.compile(_ROW % "\t")}
 """Line ends in a quoted cell do not count. Only a mark that begins a cell opens one."""
 
 _BLANK_LINE = re.compile(rb"\n[ \t]*+(?=\n)")
-_WORD_LINE = re.compile(rb"^ *+(?:\d++[ \t]|(?!#|\d++[-.]\d)[^\t\n]++\t)", re.MULTILINE)
+_WORD_LINE = rb" *+(?:\d++[ \t]|(?!#|\d++[-.]\d)[^\t\n]++\t)"
+_OTHER_LINES = rb"(?:(?!%s|[ \t]*+\n).++\n)*+" % _WORD_LINE
 _INDENT = re.compile(rb"^[ \t]*+(?=\()", re.MULTILINE)
-_TOKEN = re.compile(rb"\S++")
 _LEAF = re.compile(rb"[^\s()]\s*+\)")
 _ASIDE = re.compile(ASIDE.pattern.encode(), re.MULTILINE)
 _WRAPPER_START = re.compile(WRAPPER_START.pattern.encode())
@@ -103,41 +104,24 @@ def _depth(data: bytes, start: int, end: int) -> int:
 def after_runaway(data: bytes, format: str) -> int:
     """Give up on a sentence that cannot end well, and leave its reader to say why; or give 0."""
     end = _after_line(data)
-    is_too_long = format == "brackets" and _more_than(limits.SENTENCE_WORDS, _LEAF, data, 0, end)
-    if is_too_long or (format == "brackets" and _depth(data, 0, end) > limits.NESTING):
+    if format == "brackets" and (
+        any(islice(_LEAF.finditer(data, 0, end), limits.SENTENCE_WORDS, None))
+        or _depth(data, 0, end) > limits.NESTING
+    ):
         return data.rfind(b"\n(") + 1 or end
     return end if len(data) > 4 * limits.LINE_BYTES else 0
 
 
 def overlong(data: bytes, format: str) -> tuple[int, str] | None:
     """The position of a line or a sentence that is past its limit, and what to say of it."""
-    for start, _ in _long_stretches(data, b"\n", limits.LINE_BYTES):
-        return start, f"this line is longer than the limit of {limits.LINE_BYTES:,} bytes"
-    most = limits.SENTENCE_WORDS
-    if format in ("tagged", "tokens"):
-        for start, end in _long_stretches(data, b"\n", 2 * most):
-            if _more_than(most, _TOKEN, data, start, end):
-                return start, too_many_words()
-    elif format in WORD_A_LINE:
-        for start, end in _long_stretches(data, b"\n\n", 10 * most):
-            breaks = [match.end() for match in _BLANK_LINE.finditer(data, start, end)]
-            for first, last in zip([start - 1, *breaks], [*breaks, end], strict=True):
-                if _more_than(most, _WORD_LINE, data, max(first, 0), last):
-                    return first + 1, too_many_words()
-    return None
-
-
-def _long_stretches(data: bytes, separator: bytes, size: int) -> Iterator[tuple[int, int]]:
-    """The stretches of over `size` bytes with no separator, found in strides of that size."""
-    start = 0
-    while len(data) - start > size:
-        end = data.rfind(separator, start, start + size + len(separator))
-        if end < 0:
-            end = data.find(separator, start)
-            end = len(data) if end < 0 else end
-            yield start, end
-        start = end + len(separator)
-
-
-def _more_than(most: int, pattern: re.Pattern[bytes], data: bytes, start: int, end: int) -> bool:
-    return any(seen > most for seen, _ in enumerate(pattern.finditer(data, start, end), 1))
+    size, most = limits.LINE_BYTES, limits.SENTENCE_WORDS
+    if len(data) > size and (line := re.search(rb"(?m)^.{%d}." % size, data)):
+        return line.start(), f"this line is longer than the limit of {size:,} bytes"
+    if format in WORD_A_LINE and len(data) > most and count_lines(data) >= most:
+        start, word = rb"\A|^[ \t]*+\n", _OTHER_LINES + _WORD_LINE + rb".*+\n?"
+    elif format in ("tagged", "tokens") and len(data) > 2 * most:
+        start, word = rb"^", rb"[^\S\n]*+\S++"
+    else:
+        return None
+    sentence = re.search(rb"(?m)(?:%s)()(?:%s){%d}+" % (start, word, most + 1), data)
+    return sentence and (sentence.start(1), too_many_words())

@@ -2,13 +2,14 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from treeshift import limits
 from treeshift.errors import InputError
 from treeshift.formats import brackets, conll
-from treeshift.formats.faults import OnError, report, too_many_words
+from treeshift.formats.excerpts import checked_text
+from treeshift.formats.faults import too_many_words
 from treeshift.trees import BLANK, Sentence, Word
 
 _COLUMNS = [name.lower() for name in conll.COLUMNS]
@@ -85,19 +86,17 @@ def _other_lines(entries: Mapping[str, Any], length: int) -> list[tuple[int, str
     return list(map(tuple, pairs))
 
 
-def read(text: str, source: str, line: int, on_error: OnError) -> Iterator[Sentence]:
-    for number, typed in enumerate(text.split("\n"), line):
-        if not typed.strip():
-            continue
-        try:
-            sentence = from_dict(json.loads(typed))
-            conll.render_conllu(sentence).encode()  # What CoNLL-U cannot hold is refused here.
-        except (InputError, ValueError, RecursionError) as error:
-            invalid = f"not valid JSON Lines: {getattr(error, 'msg', error)}"
-            report(InputError(getattr(error, "problem", invalid), source, number), on_error)
-        else:
-            sentence.source, sentence.line = source, number
-            yield sentence
+def value_of(line: str) -> Any:
+    try:
+        return json.loads(line)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON Lines: {getattr(error, 'msg', error)}") from None
+
+
+def read_line(line: str) -> Sentence:
+    sentence = from_dict(value_of(line))
+    checked_text(conll.render_conllu(sentence), "")  # What CoNLL-U cannot hold is refused here.
+    return sentence
 
 
 def render(sentence: Sentence) -> str:

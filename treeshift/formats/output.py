@@ -1,7 +1,9 @@
 """Safe output: a file is either whole or as it was, and a user's text stays text."""
 
+import csv
 import errno
 import gzip
+import io
 import os
 import re
 import stat
@@ -19,8 +21,8 @@ _STDOUT = "<stdout>"
 
 # What would move a terminal's cursor, reorder the rest of a line, or is forbidden in XML.
 _CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_HARMLESS = re.compile(r"[=+\-@]|-[0-9]+(\.[0-9]+)?")
+_FORMULA = re.compile(r"(?![=+\-@]\Z|-[0-9]+(\.[0-9]+)?\Z)(\s*[=+\-@]|[\t\r])")
+"""A lone sign and a negative number are no formulas."""
 
 
 def visible(text: str) -> str:
@@ -28,14 +30,11 @@ def visible(text: str) -> str:
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
-def spreadsheet_cell(text: str) -> str:
-    """The text, after an apostrophe if a spreadsheet would take it for a formula.
-
-    A lone sign and a negative number are no formulas, and stay as they are.
-    """
-    if _FORMULA.match(text) and not _HARMLESS.fullmatch(text):
-        return f"'{text}"
-    return text
+def csv_row(cells: Iterable[object]) -> str:
+    """Write a row, with an apostrophe before each cell that a spreadsheet would run."""
+    safe = [f"'{c}" if isinstance(c, str) and _FORMULA.match(c) else c for c in cells]
+    csv.writer(row := io.StringIO(), lineterminator="\n").writerow(safe)
+    return row.getvalue()
 
 
 @contextmanager

@@ -1,34 +1,33 @@
-"""The formats with a sentence a line: `tagged`, `tokens`, and `text` as it is written."""
+"""The formats with a sentence a line: `tagged`, `tokens`, `jsonl`, and `text` as it is written."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from treeshift import limits
 from treeshift.errors import InputError
-from treeshift.formats.faults import OnError, quoted, report, too_many_words
+from treeshift.formats import jsonl
+from treeshift.formats.faults import OnError, quoted, report
 from treeshift.trees import Sentence
 
 _TOKEN = re.compile(r"[^ \t\f\v]+")
 _SEPARATOR = re.compile(r"[ \t\n\r\f\v\0]")
+_READERS: dict[str, Callable[[str], Sentence]] = {
+    "jsonl": jsonl.read_line,
+    "tagged": lambda line: Sentence.from_tagged(map(_word_and_tag, _TOKEN.findall(line))),
+    "tokens": lambda line: Sentence.from_words(_TOKEN.findall(line)),
+}
 
 
-def read(text: str, source: str, line: int, tagged: bool, on_error: OnError) -> Iterator[Sentence]:
+def read(text: str, source: str, line: int, format: str, on_error: OnError) -> Iterator[Sentence]:
     for number, typed in enumerate(text.split("\n"), line):
-        tokens = _TOKEN.findall(typed)
-        if not tokens:
+        if not typed.strip(None if format == "jsonl" else " \t\f\v"):
             continue
         try:
-            if len(tokens) > limits.SENTENCE_WORDS:
-                raise InputError(too_many_words())
-            if tagged:
-                sentence = Sentence.from_tagged(map(_word_and_tag, tokens))
-            else:
-                sentence = Sentence.from_words(tokens)
+            sentence = _READERS[format](typed)
         except InputError as error:
             report(InputError(error.problem, source, number), on_error)
-            continue
-        sentence.source, sentence.line, sentence.one_line = source, number, True
-        yield sentence
+        else:
+            sentence.source, sentence.line, sentence.one_line = source, number, True
+            yield sentence
 
 
 def _word_and_tag(token: str) -> tuple[str, str]:

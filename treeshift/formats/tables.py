@@ -1,8 +1,6 @@
 """Tables: a document in each row of CSV, TSV, JSON Lines or Parquet, and a word in each row out."""
 
 import csv
-import io
-import json
 from collections.abc import Iterable, Iterator
 from itertools import count, zip_longest
 from typing import Any
@@ -12,7 +10,8 @@ from treeshift.errors import InputError, UsageError, warn
 from treeshift.formats.cutting import TABLE_ROWS
 from treeshift.formats.excerpts import Excerpt, Origin, checked_text, excerpts_of
 from treeshift.formats.faults import quoted
-from treeshift.formats.output import spreadsheet_cell
+from treeshift.formats.jsonl import value_of
+from treeshift.formats.output import csv_row
 from treeshift.formats.source import Source
 from treeshift.trees import Sentence
 
@@ -72,9 +71,9 @@ def _text_and_id(row: Any, columns: list[str]) -> tuple[str, str]:
 def json_rows(text: str, line: int) -> Iterator[Row]:
     for number, typed in enumerate(text.split("\n"), line):
         try:
-            yield from [(number, json.loads(typed))] if typed.strip() else []
-        except (ValueError, RecursionError) as error:
-            yield number, f"not valid JSON Lines: {getattr(error, 'msg', error)}"
+            yield from [(number, value_of(typed))] if typed.strip() else []
+        except InputError as error:
+            yield number, error.problem
 
 
 class Delimited:
@@ -129,9 +128,8 @@ def parquet_rows(source: Source) -> Iterator[list[Row]]:
 def render(sentence: Sentence, number: str) -> str:
     """Write a CSV row for each word. `number` stands in for a missing `sent_id`."""
     ids = sentence.doc_id or "", sentence.metadata.get("sent_id") or number
-    writer = csv.writer(rows := io.StringIO(), lineterminator="\n")
-    for place, w in enumerate(sentence.words, 1):
-        cells = *ids, place, w.form, w.lemma, w.upos, w.xpos, w.feats, w.head, w.deprel
-        safe = [spreadsheet_cell(cell) if isinstance(cell, str) else cell for cell in cells]
-        writer.writerow([*safe, *(w.offsets or ("", ""))])
-    return rows.getvalue()
+    rows = (
+        (n, w.form, w.lemma, w.upos, w.xpos, w.feats, w.head, w.deprel, *(w.offsets or ("", "")))
+        for n, w in enumerate(sentence.words, 1)
+    )
+    return "".join(csv_row(ids + row) for row in rows)

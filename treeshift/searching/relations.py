@@ -1,5 +1,6 @@
 """Relations between nodes. Each maps a whole set to a set, in time linear in the sentence."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -33,22 +34,9 @@ class Relation(NamedTuple):
             lambda graph, nodes: self.backward(graph, nodes) | other.backward(graph, nodes),
         )
 
-    def repeated(self, through: Selection | None = None) -> "Relation":
-        """One step or more. The nodes on the way must be among `through`, if it is given."""
-        return Relation(*(partial(_closure, step, through) for step in self))
-
-    def counted(self, least: int, most: int) -> "Relation":
+    def repeated(self, least: int = 1, most: int = sys.maxsize - 1) -> "Relation":
         """From `least` steps to `most`."""
         return Relation(*(partial(_walks, step, least, most) for step in self))
-
-
-def _closure(step: Image, through: Selection | None, graph: Graph, nodes: Nodes) -> Nodes:
-    reached: Nodes = set()
-    while nodes := step(graph, nodes) - reached:
-        reached |= nodes
-        if through:
-            nodes &= graph.cached(through)
-    return reached
 
 
 def _walks(step: Image, least: int, most: int, graph: Graph, nodes: Nodes) -> Nodes:

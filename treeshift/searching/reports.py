@@ -1,7 +1,5 @@
 """Matches as a concordance, a count, a table, or the sentences that hold them."""
 
-import csv
-import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -9,7 +7,7 @@ from typing import Any
 
 from treeshift import formats
 from treeshift.errors import located
-from treeshift.formats.output import spreadsheet_cell, visible
+from treeshift.formats.output import csv_row, visible
 from treeshift.searching.query import Match, Query
 from treeshift.trees import Constituent, Sentence, Word
 from treeshift.trees.conversion import with_dependencies
@@ -84,6 +82,4 @@ def _one_line(text: str) -> str:
 
 
 def _row(items: list[Any]) -> str:
-    cells = [spreadsheet_cell(_one_line(_text_of(item))) for item in items]
-    csv.writer(row := io.StringIO(), lineterminator="\n").writerow(cells)
-    return row.getvalue()
+    return csv_row(_one_line(_text_of(item)) for item in items)

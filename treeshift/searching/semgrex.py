@@ -51,8 +51,8 @@ _BY_EDGE = {
     ">": [(_EDGE_OUT, _TO_DEPENDENT)],
     "<": [(_EDGE_IN, _TO_HEAD)],
     "<>": [(_EDGE_OUT, _TO_DEPENDENT), (_EDGE_IN, _TO_HEAD)],
-    ">>": [((SAME | _DOWN.repeated()).then(_EDGE_OUT), _TO_DEPENDENT)],
-    "<<": [((SAME | _UP.repeated()).then(_EDGE_IN), _TO_HEAD)],
+    ">>": [(_DOWN.repeated(0).then(_EDGE_OUT), _TO_DEPENDENT)],
+    "<<": [(_UP.repeated(0).then(_EDGE_IN), _TO_HEAD)],
     ">++": [(_EDGE_OUT.then(among(_rightward_edges)), _TO_DEPENDENT)],
     ">--": [(_EDGE_OUT.then(among(_leftward_edges)), _TO_DEPENDENT)],
     "<++": [(_EDGE_IN.then(among(_leftward_edges)), _TO_HEAD)],
@@ -83,7 +83,7 @@ class Semgrex(Reader):
     def relation(self) -> Pattern:
         if found := self.take(r"([0-9]{1,3}),([0-9]{1,3})(>>|<<)"):
             step, last = (_DOWN, ">") if found[3] == ">>" else (_UP, "<")
-            before = step.counted(int(found[1]) - 1, int(found[2]) - 1)
+            before = step.repeated(int(found[1]) - 1, int(found[2]) - 1)
             paths = [(before.then(to_edge), onward) for to_edge, onward in _BY_EDGE[last]]
         else:
             typed = self.expect(_OPERATOR, "a relation, such as >obj or <nsubj")[0]

@@ -17,14 +17,9 @@ def _words(graph: PhraseGraph) -> Nodes:
     return set(range(len(graph.constituents), len(graph.labels)))
 
 
-def _next_sisters(graph: PhraseGraph, nodes: Nodes) -> Nodes:
-    parents, last = graph.parents, len(graph.constituents) - 1
-    return {node + 1 for node in nodes if node < last and parents[node + 1] == parents[node]}
-
-
-def _previous_sisters(graph: PhraseGraph, nodes: Nodes) -> Nodes:
-    parents, last = graph.parents, len(graph.constituents) - 1
-    return {node - 1 for node in nodes if 0 < node <= last and parents[node - 1] == parents[node]}
+def _sisters(step: int, graph: PhraseGraph, nodes: Nodes) -> Nodes:
+    parents, end = graph.parents, len(graph.constituents) - max(step, 0)
+    return {n + step for n in nodes if 0 < n < end and parents[n + step] == parents[n]}
 
 
 def _some_child(pick: Callable[[PhraseGraph, int], Sequence[int]]) -> Relation:
@@ -64,10 +59,11 @@ _CHILD = _some_child(PhraseGraph.children)._replace(
     backward=lambda graph, nodes: {graph.parents[node] for node in nodes if node}
 )
 _FIRST, _LAST, _ONLY = _child(1), _child(-1), _some_child(_only_child)
-_HEAD, _SISTER = _some_child(PhraseGraph.head_child), Relation(_next_sisters, _previous_sisters)
+_HEAD = _some_child(PhraseGraph.head_child)
+_SISTER = Relation(partial(_sisters, 1), partial(_sisters, -1))
 _BELOW, _LATER_SISTER = _CHILD.repeated(), _SISTER.repeated()
-_NEXT = (SAME | _LAST.repeated()).converse.then(_SISTER).then(SAME | _FIRST.repeated())
-_BACK = (SAME | _FIRST.repeated()).converse.then(_SISTER.converse).then(SAME | _FIRST.repeated())
+_NEXT = _LAST.repeated(0).converse.then(_SISTER).then(_FIRST.repeated(0))
+_BACK = _FIRST.repeated(0).converse.then(_SISTER.converse).then(_FIRST.repeated(0))
 """A step of `,+(C)`. To give Stanford's counts, it enters the phrase before at its left edge."""
 _WITH_CONVERSES = {
     ("<", ">"): _CHILD,
@@ -87,7 +83,7 @@ _WITH_CONVERSES = {
     ("$++", "$--"): _LATER_SISTER,
     ("$..", "$,,"): _LATER_SISTER,
     (".", ","): _NEXT,
-    ("..", ",,"): (SAME | _BELOW).converse.then(_LATER_SISTER).then(SAME | _BELOW),
+    ("..", ",,"): _CHILD.repeated(0).converse.then(_LATER_SISTER).then(_CHILD.repeated(0)),
 }
 _RELATIONS = {
     **{operator: relation for (operator, _), relation in _WITH_CONVERSES.items()},
@@ -110,7 +106,7 @@ class Tregex(Reader):
             return self._all_children()
         if found := self.take(r"([<>.,])\+\s*\("):
             step = _BACK if found[1] == "," else _RELATIONS[found[1]]
-            relation = step.repeated(self._passable())
+            relation = step.then(among(self._passable()).then(step).repeated(0))
         elif found := self.take(r"(<<<|<|>)(-?[0-9]{1,9})"):
             number = int(found[2]) or self.fail("children and words are counted from 1, or from -1")
             relation = _word(number) if found[1] == "<<<" else _child(number)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from treeshift.errors import UsageError
-from treeshift.trees.spans import offsets_of, text_of
+from treeshift.trees.spans import Span
 from treeshift.trees.word import Word
 
 TOP = "TOP"
@@ -61,12 +61,12 @@ class Constituent:
     @property
     def offsets(self) -> tuple[int, int] | None:
         """Its place in the running text, in characters, if that is known."""
-        return offsets_of(self.words)
+        return Span(self.words, self.head).offsets
 
     @property
     def text(self) -> str:
         """Its words as they were typed."""
-        return text_of(self.words)
+        return Span(self.words, self.head).text
 
     def find_all(self, label: str) -> list[Constituent]:
         """The nodes with this label, parents first. `NP` also finds `NP-SBJ` and `NP=2`."""

@@ -1,5 +1,6 @@
 """Head rules: which child gives a phrase its head word. `docs/trees.md` has the file format."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -34,15 +35,8 @@ class _Labels:
         return label in whole or base_label(label) in whole or label.startswith(self.prefixes)
 
 
-@dataclass(frozen=True)
-class _Search:
-    """One line of a rule."""
-
-    direction: str
-    priorities: list[_Labels]
-
-    def order(self, count: int) -> range:
-        return range(count) if self.direction == "left" else range(count - 1, -1, -1)
+_Rule = list[tuple[str, list[_Labels]]]
+"""The lines for one parent: each has a direction, and labels in order of priority."""
 
 
 @dataclass
@@ -50,14 +44,14 @@ class HeadRules:
     """A table of head rules. `text` is what it was read from, and what a model stores."""
 
     text: str = field(repr=False)
-    _rules: dict[str, list[_Search]] = field(repr=False, compare=False)
+    _rules: dict[str, _Rule] = field(repr=False, compare=False)
     _punctuation: _Labels = field(repr=False, compare=False)
     _conjunctions: _Labels = field(repr=False, compare=False)
     _answers: dict[tuple[str, ...], int] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def parse(cls, text: str, source: str | None = None) -> Self:
-        rules: dict[str, list[_Search]] = {}
+        rules: dict[str, _Rule] = {}
         lists: dict[str, list[str]] = {"punctuation:": [], "conjunctions:": []}
         for number, line in enumerate(text.split("\n"), 1):
             first, *rest = line.split() or ["#"]
@@ -66,12 +60,12 @@ class HeadRules:
             elif not first.startswith("#"):
                 if problem := _fault(first, rest, lists):
                     raise InputError(problem, source, number)
-                search = _Search(rest[0], [_Labels(item.split("|")) for item in rest[1:]])
+                search = rest[0], [_Labels(item.split("|")) for item in rest[1:]]
                 for parent in first.split("|"):
                     rules.setdefault(parent, []).append(search)
         if not rules:
             raise InputError("there are no head rules here", source)
-        rules.setdefault(_WILDCARD, [_Search("left", [])])
+        rules.setdefault(_WILDCARD, [("left", [])])
         punctuation, conjunctions = map(_Labels, lists.values())
         return cls(text, rules, punctuation, conjunctions)
 
@@ -101,13 +95,11 @@ class HeadRules:
         return overt[self.head_child(phrase.label, [children[index].label for index in overt])]
 
     def _search(self, parent: str, children: Sequence[str]) -> int:
-        searches = self._rules.get(base_label(parent), self._rules[_WILDCARD])
-        for search in searches:
-            for wanted in search.priorities:
-                for index in search.order(len(children)):
-                    if children[index] in wanted:
-                        return index
-        order = searches[-1].order(len(children))
+        for direction, priorities in self._rules.get(base_label(parent), self._rules[_WILDCARD]):
+            order = range(len(children))[:: 1 if direction == "left" else -1]
+            for wanted, index in itertools.product(priorities, order):
+                if children[index] in wanted:
+                    return index
         return next((i for i in order if children[i] not in self._punctuation), order[0])
 
     def _first_conjunct(self, children: Sequence[str], head: int) -> int:
@@ -119,8 +111,8 @@ class HeadRules:
 
     def _count_known(self, labels: Counter[str]) -> int:
         known = {*self._rules, *self._punctuation.whole, *self._conjunctions.whole}
-        for searches in self._rules.values():
-            known.update(*(wanted.whole for search in searches for wanted in search.priorities))
+        for _, priorities in itertools.chain(*self._rules.values()):
+            known.update(*(wanted.whole for wanted in priorities))
         return sum(count for label, count in labels.items() if label in known)
 
 

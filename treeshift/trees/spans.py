@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -26,12 +26,27 @@ class Span:
 
     @property
     def text(self) -> str:
-        return text_of(self.words)
+        """Its words as they were typed, with one space for any that are left out."""
+        fellows = getattr(self.words[0], "_fellows", None) if self.words else None
+        if (sentence := getattr(fellows, "sentence", None)) is None:
+            return " ".join(word.form for word in self.words)
+        text, places = typed_text(sentence)
+        runs, previous = list[list[int]](), -1
+        for word in self.words:
+            start, end = places[word.id - 1]
+            if word.id == previous + 1 or (runs and start < runs[-1][1]):
+                runs[-1][1] = end
+            else:
+                runs.append([start, end])
+            previous = word.id
+        return " ".join(text[start:end] for start, end in runs)
 
     @property
     def offsets(self) -> tuple[int, int] | None:
         """Its place in the running text, in characters, if that is known."""
-        return offsets_of(self.words)
+        if self.words and self.words[0].offsets and self.words[-1].offsets:
+            return self.words[0].offsets[0], self.words[-1].offsets[1]
+        return None
 
     def __iter__(self) -> Iterator[Word]:
         return iter(self.words)
@@ -44,30 +59,6 @@ class Span:
 
     def __repr__(self) -> str:
         return f"<Span {self.text!r}>"
-
-
-def offsets_of(words: Sequence[Word]) -> tuple[int, int] | None:
-    if words and words[0].offsets and words[-1].offsets:
-        return words[0].offsets[0], words[-1].offsets[1]
-    return None
-
-
-def text_of(words: Sequence[Word]) -> str:
-    """Words in order, with the spaces that MISC gives, and one space for any that are left out."""
-    sentence = getattr(getattr(words[0], "_fellows", None), "sentence", None) if words else None
-    if sentence is None:
-        return " ".join(word.form for word in words)
-    text, places = typed_text(sentence)
-    runs: list[list[int]] = []
-    previous = -1
-    for word in words:
-        start, end = places[word.id - 1]
-        if word.id == previous + 1 or (runs and start < runs[-1][1]):
-            runs[-1][1] = end
-        else:
-            runs.append([start, end])
-        previous = word.id
-    return " ".join(text[start:end] for start, end in runs)
 
 
 def typed_text(sentence: "Sentence") -> tuple[str, list[tuple[int, int]]]:

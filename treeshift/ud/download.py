@@ -73,10 +73,6 @@ def _explained(error: requests.RequestException) -> tuple[str, bool]:
         ("CERTIFICATE_VERIFY_FAILED", "the server's certificate was not accepted", False),
         ("dependencies for SOCKS", "a SOCKS proxy needs `pip install PySocks`", False),
         ("SOCKSHTTP", "the connection through the SOCKS proxy failed", True),
-    ):
-        if sign in str(error):
-            return problem, may_pass
-    for kind, problem, may_pass in (
         (requests.exceptions.ChunkedEncodingError, "the download was cut off", True),
         (requests.Timeout, "the server did not answer in time", True),
         (requests.exceptions.SSLError, "the secure connection was broken off", True),
@@ -84,6 +80,6 @@ def _explained(error: requests.RequestException) -> tuple[str, bool]:
         (requests.ConnectionError, "the connection failed", True),
         (requests.TooManyRedirects, "the server redirects without end", False),
     ):
-        if isinstance(error, kind):
+        if sign in str(error) if isinstance(sign, str) else isinstance(error, sign):
             return problem, may_pass
     return "the address, or that of the proxy, is not valid", False
