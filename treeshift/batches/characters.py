@@ -1,5 +1,6 @@
 """What kernels know of Unicode: each character's class and lower case, looked up as needed."""
 
+import functools
 import re
 import unicodedata
 
@@ -48,6 +49,12 @@ def study(data: bytes) -> bool:
     characters = array[wanted].tobytes().decode()
     _describe(characters)
     return unicodedata.is_normalized("NFC", characters)
+
+
+@functools.cache
+def script_of(character: str) -> str:
+    """Name a letter's script by the first word of its name in Unicode, such as `HIRAGANA`."""
+    return unicodedata.name(character, "?").replace("-", " ").split()[0]
 
 
 def composed(text: str) -> str:

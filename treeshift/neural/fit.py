@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import itertools
 import math
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -28,7 +29,7 @@ DevScorer = Callable[[Reader, list[Predictor]], tuple[float, str]]
 """Scores an encoder and its predictors: a number to maximise, and words to log."""
 
 SECONDS_BETWEEN_CHECKPOINTS = 120
-_WARM_UP_STEPS = 200
+_WARM_UP_STEPS, _TIMED_STEPS = 200, 20
 _FEWEST_BATCHES, _SMALLEST_BATCH = 200, 128
 """A small treebank gets smaller batches, and so more updates for the same work."""
 
@@ -81,20 +82,24 @@ class JointTrainer:
             batch_of = np.cumsum(lengths[order]) // size
             batches = np.split(order, np.flatnonzero(np.diff(batch_of)) + 1)
             schedule.append([batches[index] for index in random.permutation(len(batches))])
-        return schedule
+        share = (self._settings.most_updates or sys.maxsize) / sum(map(len, schedule))
+        return [batches[: math.ceil(min(share, 1) * len(batches))] for batches in schedule]
 
     def _run(self, schedule: list[list[Longs]], score_dev: DevScorer | None) -> None:
         """Leave the network as it was after its best epoch."""
         checkpoint = self._folder and Checkpoint(self._folder, self._identity(len(schedule)))
         progress, best = self._resume(checkpoint) if checkpoint else (_Progress(), {})
         ends = list(itertools.accumulate(map(len, schedule)))
-        began, first_step, losses = time.monotonic(), progress.step, []
-        reported = began
+        times, losses = [reported := time.monotonic()], []
         for epoch, (batches, end) in enumerate(zip(schedule, ends, strict=True), 1):
             name = f"epoch {epoch}/{len(schedule)}"
             for sentences in track(batches[len(batches) - max(end - progress.step, 0) :], name):
                 losses.append(self._step(sentences, progress.step, ends[-1]))
                 progress.step += 1
+                times.append(time.monotonic())
+                if len(times) == _TIMED_STEPS:  # The median passes over time spent compiling.
+                    left = np.median(np.diff(times)) * (ends[-1] - progress.step)
+                    log.info("expect about %d minutes of training", math.ceil(left / 60))
                 is_due = time.monotonic() - reported >= SECONDS_BETWEEN_CHECKPOINTS
                 if progress.step < end and not is_due:
                     continue
@@ -108,8 +113,7 @@ class JointTrainer:
                 if checkpoint:
                     checkpoint.save(dataclasses.asdict(progress), self._state(best))
                 reported, losses = time.monotonic(), []
-                pace = (reported - began) / (progress.step - first_step)
-                left = pace * (ends[-1] - progress.step)
+                left = (reported - times[0]) / (len(times) - 1) * (ends[-1] - progress.step)
                 log.info("%s: %s; %.0f minutes to go", name, report, left / 60)
         if best:
             self._learner.load(best, {})

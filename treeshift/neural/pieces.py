@@ -19,6 +19,9 @@ LONGEST_WINDOW = 128
 _FIRST_PIECES, _LAST_PIECES, _END_CHARACTERS = 4, 2, 40
 """A longer word, such as an address, is known by its two ends."""
 
+_SPACE = "▁"
+"""SentencePiece's mark for a space. As a piece by itself, it says nothing of its word."""
+
 
 class Windows(NamedTuple):
     """Window `w` has `bounds[w]:bounds[w + 1]` of `pieces`. Each word has a first and last one."""
@@ -35,7 +38,7 @@ class Vocabulary:
     """`definition` is the JSON of a `tokenizers.Tokenizer`.
 
     A window has up to `window` pieces of words, between the special ones `opening` and `closing`.
-    `unknown` stands for a word that yields no piece.
+    `unknown` stands for a word that yields no piece. `drops_spaces` is off only in older models.
     """
 
     definition: str
@@ -43,6 +46,7 @@ class Vocabulary:
     closing: list[int]
     unknown: int
     window: int
+    drops_spaces: bool = True
 
     @functools.cached_property
     def _tokenizer(self) -> Any:
@@ -61,7 +65,10 @@ class Vocabulary:
         """The pieces of a word, at least one, and their casings."""
         if len(word) > 2 * _END_CHARACTERS:
             word = word[:_END_CHARACTERS] + word[-_END_CHARACTERS:]
-        pieces = self._tokenizer.encode(" " + word, add_special_tokens=False).ids or [self.unknown]
+        pieces = self._tokenizer.encode(" " + word, add_special_tokens=False).ids
+        if self.drops_spaces and pieces[:1] == [self._tokenizer.token_to_id(_SPACE)]:
+            del pieces[0]
+        pieces = pieces or [self.unknown]
         del pieces[_FIRST_PIECES:-_LAST_PIECES]
         return pieces, [_casing(word)] + [CONTINUING] * (len(pieces) - 1)
 

@@ -20,6 +20,7 @@ class EncoderSettings:
     scorer_learning_rate: float = option(2e-3, least=0, most=1)
     batch_pieces: int = option(450, least=1, most=1_000_000)
     least_updates: int = option(1500, least=0, most=10_000_000)
+    most_updates: int = option(0, least=0, most=10_000_000)
     kind: str = option("pretrained", choices=("pretrained", "compact"))
     units: int = option(128, least=1, most=MOST_UNITS)
     embeddings: int = option(80_000, least=1, most=10_000_000)

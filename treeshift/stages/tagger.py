@@ -55,15 +55,13 @@ class Tagger(ReadsVectors):
         if not _has_tags(gold).any():
             return None
         if cls in training.taught:
-            return cls([Labeller(training.taught[cls])])
-        folds, is_factored = training.spec.recipe.tables["tagger"].folds, needs_factoring(gold)
-        log.info("training the tagger, and tagging the treebank in %d folds", folds)
-        if is_factored and training.silver:  # The later stages then do without XPOS.
-            training.silver.batch = training.silver.batch.without(XPOS)
-        joint = gold.without(XPOS) if is_factored else gold
-        tagger, tagged = cls._learn_passes(training, joint, folds)
-        training.hand_on(tagged)
-        if not is_factored:
+            tagger = cls([Labeller(training.taught[cls])])
+        else:
+            folds = training.spec.recipe.tables["tagger"].folds
+            log.info("training the tagger, and tagging the treebank in %d folds", folds)
+            tagger, tagged = cls._learn_passes(training, folds)
+            training.hand_on(tagged)
+        if not needs_factoring(gold):
             return tagger
         labels = ["" if tag == BLANK else tag for tag in gold.strings(XPOS)]
         group_of = dict(zip(labels, gold.strings(UPOS), strict=True))
@@ -72,15 +70,13 @@ class Tagger(ReadsVectors):
         return replace(tagger, xpos=Labeller.learn(spec, gold, labels, groups))
 
     def resume(self, training: "Training") -> Self:
-        gold = training.gold()
-        if not self.fits(gold):
+        if not self.fits(training.gold()):
             log.warning("the tagger stays as it is, since the treebank fills other columns of tags")
             return self
         if Tagger in training.taught:
-            return type(self)([Labeller(training.taught[Tagger])])
+            return replace(self, passes=[Labeller(training.taught[Tagger])])
         log.info("training the tagger")
-        tagger, _ = self._learn_passes(training, gold.without(XPOS) if self.xpos else gold, 1)
-        return replace(tagger, xpos=self.xpos)
+        return replace(self, passes=self._learn_passes(training, 1)[0].passes)
 
     @property
     def is_neural(self) -> bool:
@@ -96,15 +92,16 @@ class Tagger(ReadsVectors):
         is_tagged = np.logical_or.reduceat(_has_tags(gold), gold.starts[:-1])
         if not is_tagged.any() or (saved and not saved.fits(gold)):
             return None
-        tagged = gold.select(is_tagged)
+        tagged = _joint_tags(training).select(is_tagged)
         examples = Labeller.training_set(tagged, *_labels_and_groups(tagged), spec)
         examples = replace(examples.within(gold, is_tagged), silver=_silver(training, spec))
         trainer = Trainer(spec, examples.within(batch, is_of[training.first_task]))
         return Lesson(trainer, training.first_task, lambda predictor: cls([Labeller(predictor)]))
 
     @classmethod
-    def _learn_passes(cls, training: "Training", batch: Batch, folds: int) -> tuple[Self, Batch]:
-        """Also return the batch as tagged by cross-validation, for the parser to learn from."""
+    def _learn_passes(cls, training: "Training", folds: int) -> tuple[Self, Batch]:
+        """Also return the treebank as tagged by cross-validation, for the parser to learn from."""
+        batch = _joint_tags(training)
         specs, (labels, groups) = cls.specs(training.spec), _labels_and_groups(batch)
         labels = ["" if g == BLANK else label for label, g in zip(labels, groups, strict=True)]
         passes, silver, jobs = [], _silver(training, specs[0]), training.jobs
@@ -191,6 +188,16 @@ def needs_factoring(batch: Batch) -> bool:
     joint = set(batch.rows(*COLUMNS))
     universal = len({(upos, feats) for upos, _, feats in joint})
     return universal >= _RICH_IN_FEATURES and len(joint) > _MOST_GROWTH * universal
+
+
+def _joint_tags(training: "Training") -> Batch:
+    """The treebank with the tags that the passes choose. Later stages too may do without XPOS."""
+    gold, saved = training.gold(), training.spec.saved(Tagger)
+    if not (saved.xpos if saved else needs_factoring(gold)):
+        return gold
+    if training.silver:
+        training.silver.batch = training.silver.batch.without(XPOS)
+    return gold.without(XPOS)
 
 
 def lacking(batch: Batch, column: int, predicted: Collection[int]) -> Mask:

@@ -23,7 +23,7 @@ from treeshift.pipeline.model import Model
 from treeshift.pipeline.parser import Parser
 from treeshift.progress import log
 from treeshift.stages.tokenizer.gold_text import running_text
-from treeshift.training.recipes import load_recipe
+from treeshift.training.recipes import Recipe, load_recipe
 from treeshift.training.train import train
 from treeshift.trees import BLANK, Sentence
 from treeshift.ud import catalogue
@@ -39,6 +39,11 @@ _MULTILINGUAL = {
     ),
     "FacebookAI/roberta-base": "FacebookAI/xlm-roberta-base",
 }
+_MOST_UPDATES = 6000
+_NEXT_STEP = (
+    "`treeshift get %s --recipe neural-large` has gained 5 to 15 points of LAS in other languages. "
+    "It needs the extra `neural`, takes 5 to 60 minutes, and makes a far slower parser"
+)
 _RUN = 50
 """Sentences are set aside in runs, so that the tokenizer still sees running text."""
 
@@ -98,10 +103,11 @@ def get(
     if code is None:
         languages = {entry: entry.language.replace("_", " ") for entry in catalogue.entries()}
         return Listing({e.code: (name, bool(catalogue.models(e))) for e, name in languages.items()})
-    entry, tables, recipe_name = catalogue.find(code), load_recipe(recipe).tables, Path(recipe).name
-    is_neural = "neural" in (tables["dependencies"].classifier, tables["tagger"].classifier)
-    needs_multilingual = is_neural and entry.language_code != "en"
-    encoder = _MULTILINGUAL.get(tables["encoder"].name) if needs_multilingual else None
+    entry, recipe_name = catalogue.find(code), Path(recipe).name
+    chosen = recipe_for(recipe, entry.language_code)
+    is_neural = any(
+        chosen.tables[each].classifier == "neural" for each in ("dependencies", "tagger")
+    )
     if not (home := catalogue.home()):
         raise TreeshiftError(catalogue.NO_HOME)
     path = home / f"{entry.code}.{recipe_name}.model"
@@ -114,9 +120,7 @@ def get(
             release = unpack(*fetch(entry, mirror, folder), folder)
         card = _card(entry, release)
         gold, rest, dev = _divided(release, folder, entry.repository)
-        training = functools.partial(
-            train, gold, dev=dev, silver=rest, recipe=recipe, encoder=encoder, jobs=jobs
-        )
+        training = functools.partial(train, gold, dev=dev, silver=rest, recipe=chosen, jobs=jobs)
         parser = _resumed(training, path.with_suffix(".progress")) if is_neural else training()
     found = evaluate(dev, parser.parse(running_text(dev), jobs=jobs))
     scores = {name: getattr(found, name) for name in _SCORES}
@@ -129,7 +133,18 @@ def get(
     if (scores["las"] or 0) < _LEAST_USEFUL_LAS:
         warn(f"LAS is under {_LEAST_USEFUL_LAS}, too low to be useful: most arcs will be wrong")
     log.info("saved as %s:%s; parse with `treeshift parse -m %s`", entry.code, recipe_name, typed)
+    if not is_neural:
+        log.info(_NEXT_STEP, typed)
     return parser
+
+
+def recipe_for(name: NameOrPath, language: str) -> Recipe:
+    """Load a recipe, with an encoder that knows the language and a bound on its time."""
+    recipe = load_recipe(name)
+    encoder = recipe.tables["encoder"]
+    suited = encoder.name if language == "en" else _MULTILINGUAL.get(encoder.name, encoder.name)
+    most = encoder.most_updates or _MOST_UPDATES
+    return recipe.changed("encoder", {"name": suited, "most_updates": most})
 
 
 def _resumed(training: Callable[..., Parser], folder: Path) -> Parser:

@@ -12,7 +12,7 @@ from typing import Any
 from treeshift.classifiers.contract import CLASSIFIERS, OnlineClassifier, VectorClassifier
 from treeshift.errors import InputError, UsageError, unknown
 from treeshift.features.files import SIZES
-from treeshift.formats.source import read_text
+from treeshift.formats.source import NameOrPath, read_text
 from treeshift.learning.settings import Settings
 from treeshift.neural.settings import EncoderSettings
 from treeshift.options import configure, option
@@ -74,8 +74,10 @@ def packaged_recipes() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_PACKAGED.glob("*.toml"), key=lambda p: p.stem)}
 
 
-def load_recipe(name: str | os.PathLike[str], folder: Path = Path(), depth: int = 0) -> Recipe:
+def load_recipe(name: NameOrPath | Recipe, folder: Path = Path(), depth: int = 0) -> Recipe:
     """A recipe lists its changes to a `base`, which is `default` unless it names another."""
+    if isinstance(name, Recipe):
+        return name
     packaged = packaged_recipes()
     path = packaged.get(name) if isinstance(name, str) else None
     if path is None:

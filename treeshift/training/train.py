@@ -17,7 +17,7 @@ from treeshift.pipeline.parser import Parser, load
 from treeshift.stages.contract import STAGES, Stage
 from treeshift.stages.encoder import Encoder
 from treeshift.training.course import Training
-from treeshift.training.recipes import load_recipe
+from treeshift.training.recipes import Recipe, load_recipe
 from treeshift.training.resuming import resumed_spec
 from treeshift.training.silver import SilverTreebank
 from treeshift.training.specs import ModelSpec, fitted_to_crossing, model_spec
@@ -31,7 +31,7 @@ def train(
     dev: Treebank | None = None,
     silver: Treebank | None = None,
     init: Parser | NameOrPath | None = None,
-    recipe: NameOrPath | None = None,
+    recipe: NameOrPath | Recipe | None = None,
     gold_tags: bool = False,
     system: Any = None,
     classifier: Any = None,

@@ -11,11 +11,12 @@ import numpy as np
 import torch
 import transformers
 
-from treeshift.batches.batch import Batch
+from treeshift.batches.batch import FORM, Batch
 from treeshift.errors import InputError, UsageError
 from treeshift.learning.training_set import SENTENCES_AT_ONCE
 from treeshift.native.types import FloatRows, Longs
 from treeshift.neural.pieces import CASINGS, LONGEST_WINDOW, Vocabulary
+from treeshift.neural.pruning import pruned
 from treeshift.neural.pytorch.export import export
 from treeshift.neural.pytorch.twin import Twin
 from treeshift.neural.settings import EncoderSettings
@@ -55,6 +56,13 @@ class PretrainedEncoder(Twin):
         self.casings.requires_grad_(ignores_case or not settings.frozen_layers)
 
     def prepare(self, batch: Batch) -> Longs:
+        """Drop the pieces that the words' language cannot need."""
+        words = {form for part in batch.parts(SENTENCES_AT_ONCE) for form in part.strings(FORM)}
+        if smaller := pruned(self.vocabulary, words):
+            self.vocabulary, kept = smaller
+            table = self.transformer.get_input_embeddings()
+            table.weight = torch.nn.Parameter(table.weight[kept], requires_grad=False)
+            table.padding_idx = None
         parts = (part.sentence_forms() for part in batch.parts(SENTENCES_AT_ONCE))
         return self.vocabulary.lengths(itertools.chain.from_iterable(parts))
 

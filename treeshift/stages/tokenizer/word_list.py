@@ -3,13 +3,13 @@
 At each joint it tells the longest listed word that ends there, that begins there, and that crosses.
 """
 
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
 
 from treeshift.batches.batch import FORM, Batch, Mask
+from treeshift.batches.characters import script_of
 from treeshift.batches.joining import Strings, as_array, numerals
 from treeshift.batches.scanning import COLUMNS, END, START
 from treeshift.features.attributes import Attribute, View, measure
@@ -74,10 +74,9 @@ def _scripts(atoms: Atoms) -> tuple[Strings, Ints]:
     codes = np.frombuffer(atoms.data.decode().encode("utf-32-le"), "<u4")
     places = np.cumsum(as_array(atoms.data) & 0xC0 != 0x80) - 1
     seen, kinds = np.unique(codes[places[atoms.rows[:, START]]], return_inverse=True)
-    names = (unicodedata.name(chr(code), "?").replace("-", " ") for code in seen.tolist())
-    scripts, script_of = np.unique([name.split()[0] for name in names], return_inverse=True)
+    scripts, numbers = np.unique(list(map(script_of, map(chr, seen))), return_inverse=True)
     right = np.flatnonzero(atoms.is_joint)
-    pairs = script_of[kinds[right - 1]] * len(scripts) + script_of[kinds[right]]
+    pairs = numbers[kinds[right - 1]] * len(scripts) + numbers[kinds[right]]
     used, chosen = np.unique(pairs, return_inverse=True)
     values = [" ".join(scripts[list(divmod(pair, len(scripts)))]) for pair in used]
     return Strings(values), chosen.astype(np.int32)
