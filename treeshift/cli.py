@@ -117,6 +117,7 @@ def parse(files: list[str], output: str, **options: Any) -> None:
 @option("--recipe", metavar="NAME|FILE", help="See `treeshift info`.")
 @option("--stage", "stages", multiple=True, metavar="NAME", help="Add an installed stage.")
 @option("--gold-tags", is_flag=True, help="Train the parser alone, on the file's own tags.")
+@option("--partial", is_flag=True, help="Learn from sentences that lack some heads or labels.")
 @_system
 @option("--classifier", metavar="NAME", help="The learner.")
 @option("--features", metavar="NAME|FILE", help="The feature templates.")

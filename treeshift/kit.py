@@ -22,11 +22,18 @@ from treeshift.transitions.arena import (
     push,
     put_back,
     read_option,
+    sentence_length,
     take,
 )
 from treeshift.transitions.constituency import ConstituencySystem, record_phrase, shift_leaf
 from treeshift.transitions.contract import Kind, only
-from treeshift.transitions.dependency import DependencySystem, attach, may_be_root, pop_root
+from treeshift.transitions.dependency import (
+    DependencySystem,
+    attach,
+    may_attach,
+    may_be_root,
+    pop_root,
+)
 
 __all__ = [
     "BUFFER",
@@ -48,6 +55,7 @@ __all__ = [
     "check_system",
     "copy_row",
     "drew_gold_arc",
+    "may_attach",
     "may_be_root",
     "only",
     "pop",
@@ -56,6 +64,7 @@ __all__ = [
     "put_back",
     "read_option",
     "record_phrase",
+    "sentence_length",
     "shift_leaf",
     "take",
 ]

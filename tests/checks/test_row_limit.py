@@ -1,7 +1,7 @@
-"""A move whose copies grow with the tree is caught by the checks, before the decoder meets it."""
+"""A move may copy each word once. The checks catch one that copies more, before the decoder."""
 
 import pytest
-from reading import EXAMPLES
+from reading import EXAMPLES, read_skipping
 
 import treeshift
 from treeshift import ExtensionError, kit
@@ -74,7 +74,7 @@ def whole_phrases():
 
 
 def copying(field):
-    """Arc-standard, with a copy for each dependent that the top item has on one side."""
+    """Arc-standard, with three copies for each dependent that the top item has on one side."""
     column = ArcStandard.item_fields[field].column
 
     class Copying(ArcStandard):
@@ -82,18 +82,26 @@ def copying(field):
 
         @staticmethod
         def apply(arena, state, kind, label):
-            for _ in range(arena[arena[state, kit.STACK], column]):
+            for _ in range(3 * arena[arena[state, kit.STACK], column]):
                 kit.copy_row(arena, kit.NOTHING)
             ArcStandard.apply(arena, state, kind, label)
 
     return Copying, ArcStandardOracle()
 
 
-@pytest.mark.parametrize("field", [None, "left_valency", "right_valency"])
-def test_a_move_that_copies_a_whole_family(field):
-    system, oracle = copying(field) if field else whole_phrases()
-    treebank = EXAMPLES / ("owls-dev.conllu" if field else "owls-dev.mrg")
-    message = r"(?s)too many rows; it may copy at most 15.*sentence:  w1 w2"
+def test_a_move_may_pop_a_phrase_of_any_width():
+    system, oracle = whole_phrases()
+    kit.check_system(system, oracle)
+    flat = read_skipping(f"(S {'(NN owl) ' * 200})", "brackets")[0]
+    parser = treeshift.train(flat, system=system, oracle=oracle, gold_tags=True)
+    assert treeshift.evaluate(flat, parser.parse(flat, beam=4)).f1 == 100
+
+
+@pytest.mark.parametrize("field", ["left_valency", "right_valency"])
+def test_a_move_that_copies_a_family_thrice(field):
+    system, oracle = copying(field)
+    treebank = EXAMPLES / "owls-dev.conllu"
+    message = r"(?s)too many rows; it may copy 15, and one more.*sentence:  w1 w2"
     for seed in range(3):
         with pytest.raises(ExtensionError, match=message):
             kit.check_system(system, oracle, seed=seed)

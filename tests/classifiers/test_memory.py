@@ -140,3 +140,17 @@ def test_the_heaviest_template_outweighs_all_the_others():
         assert memory.scores(np.array([[1, 1, 2]])).argmax() == answer
     with pytest.raises(UsageError, match="unknown heaviest template 'd'"):
         Memory(heaviest="d").fit(question, keys, answers, 0)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_with_legal_only_it_answers_as_if_it_had_no_other_instances(seed):
+    chance = np.random.default_rng(seed)
+    rows = np.column_stack([chance.integers(5, size=(60, 3)), chance.integers(4, size=60)])
+    is_legal = np.array([True, False, True, False])
+    options = {"k": 2, "votes": "majority"}
+    memory = remember(rows, legal_only=True, **options)
+    reference = remember(rows[is_legal[rows[:, -1]]], **options)
+    keys = chance.integers(6, size=(40, 3))
+    scores = memory.scores_among(keys, np.tile(is_legal, (40, 1)))
+    assert np.isinf(scores[:, ~is_legal]).all()
+    assert scores.argmax(axis=1).tolist() == reference.scores(keys).argmax(axis=1).tolist()

@@ -55,6 +55,8 @@ def run_block(text, **names):
         ("attardi", r"LEFT-nsubj[\s\S]*LAS (9\d|100)\."),
         ("new_features", r"with agreement: LAS (9\d|100)\.[\s\S]*= Plur/_ \+"),
         ("scikit_classifier", r"LAS ([89]\d|100)\."),
+        ("covington", r"LAS (9\d|100)\."),
+        ("top_down", r"F1 (9\d|100)\."),
         ("graph_query", r"The cat \| see \| a small bird"),
     ],
 )
@@ -90,6 +92,15 @@ def test_templates_can_be_given_inline():
     assert treeshift.State(sentence, features="b0.form\n").features() == {"b0.form": "Foxes"}
     with pytest.raises(treeshift.InputError, match=r"<templates>:2: .*did you mean 'tag'"):
         train(features="s0.tag\ns0.tga")
+
+
+def test_features_that_read_fields_which_the_system_lacks_fail_the_check(attardi):
+    class Borrowing(attardi.Attardi):
+        name = "borrowing"
+        features = "arc-eager"
+
+    with pytest.raises(treeshift.ExtensionError, match="its `features` suit its fields"):
+        kit.check_system(Borrowing, attardi.AttardiOracle())
 
 
 def test_an_oracle_for_a_built_in_system_is_used_only_when_passed():

@@ -41,8 +41,8 @@ def treebank(task, split="train"):
 
 
 def papers_options(settings):
-    """Without the one that names a template of our own."""
-    return {key: value for key, value in settings.classifier_options.items() if key != "heaviest"}
+    """Without the one that makes up for a move of our own."""
+    return {key: value for key, value in settings.classifier_options.items() if key != "legal_only"}
 
 
 @pytest.mark.parametrize("recipe", OFFLINE_RECIPES)

@@ -415,13 +415,13 @@ def test_an_interrupted_run_keeps_the_earlier_model(from_folder, home, monkeypat
 
 @pytest.mark.parametrize(
     ("code", "recipe", "encoder"),
-    [("de", "neural", "multilingual"), ("de", "neural-large", "xlm"), ("en", "neural", "None")],
+    [("de", "neural", "multilingual"), ("de", "neural-large", "xlm"), ("en", "neural", "L6-v2")],
 )
 def test_a_neural_recipe_gets_a_multilingual_encoder(
     from_folder, monkeypatch, code, recipe, encoder
 ):
-    def report(*arguments, encoder, **options):
-        raise treeshift.InputError(f"the encoder is {encoder}")
+    def report(*arguments, recipe, **options):
+        raise treeshift.InputError(f"the encoder is {recipe.tables['encoder'].name}")
 
     monkeypatch.setattr(get, "train", report)
     assert encoder in from_folder(archive(), code, recipe).err.partition("the encoder is")[2]

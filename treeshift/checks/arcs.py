@@ -18,7 +18,7 @@ _ROOT_LABEL = "root"
 
 class ArcCheck:
     def __init__(self, system: DependencySystem) -> None:
-        self.task = Dependencies()
+        self.task = Dependencies().fitted_to(system, _ROOT_LABEL)
         self._projective, self._several_roots = system.projective, system.several_roots
 
     def all_trees(self, length: int, random: Random) -> Iterator[Sentence]:

@@ -36,7 +36,7 @@ class CheckedRun:
 
     def __init__(self, plain: PlainSystem, length: int) -> None:
         self._plain, self._length = plain, length
-        self._rows = np.full((length + 4 * arena.ROWS_PER_MOVE, arena.WIDTH), _UNUSED, np.int32)
+        self._rows = np.full((2 * length + 4 * arena.ROWS_PER_MOVE, arena.WIDTH), _UNUSED, np.int32)
         self._state = arena.first_state(self._rows, length, plain.system.option_row())
         self.made: list[str] = []
         self.steps: list[list[int]] = []
@@ -88,7 +88,7 @@ class CheckedRun:
 
     def _open_rows(self) -> IntRows:
         """The rows in use, and as many more as one move may make."""
-        end = self._rows[HEADER, FREE] + arena.ROWS_PER_MOVE
+        end = self._rows[HEADER, FREE] + arena.ROWS_PER_MOVE + self._length
         if end > len(self._rows):
             self._rows = np.concatenate([self._rows, np.full_like(self._rows, _UNUSED)])
         return self._rows[:end]

@@ -13,7 +13,9 @@ from treeshift.checks.arguments import as_system
 from treeshift.checks.phrases import PhraseCheck
 from treeshift.checks.rules import LABELS, BrokenRule, require, supervised
 from treeshift.checks.run import CheckedRun, PlainSystem
-from treeshift.errors import BROKEN, ExtensionError
+from treeshift.errors import BROKEN, ExtensionError, InputError, UsageError
+from treeshift.features.files import SIZES, find_set, read_set
+from treeshift.features.language import TemplateParser
 from treeshift.native.calling import direct
 from treeshift.native.kernels import INTERPRETED, source_of
 from treeshift.native.methods import is_foreign
@@ -58,6 +60,12 @@ def check_system(
     """
     system = as_system(system)
     check_rules(system, oracle_for(system, oracle), THOROUGH, seed)
+    try:
+        for size in SIZES:
+            TemplateParser(system).parse(read_set(find_set(size, system.features), system.features))
+    except (InputError, UsageError) as error:
+        problem = f"the system {system.name!r} breaks the rule that its `features` suit its fields"
+        raise ExtensionError(f"{problem}: {error}") from None
 
 
 def validate(system: TransitionSystem, oracle: Oracle | None) -> None:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from treeshift.errors import ModelError, UsageError
 from treeshift.native import entry
@@ -15,7 +16,10 @@ from treeshift.registry import Registry
 from treeshift.stored import Arrays
 
 Score = Callable[[Bytes, Longs, Floats], None]
-"""`score(table, keys, scores)` overwrites `scores`, one to a choice. It leaves `table` alone."""
+"""`score(table, keys, scores)` overwrites `scores`, one to a choice. It leaves `table` alone.
+
+For a classifier that is `legal_only`, they come in as 0, or as minus infinity for an illegal move.
+"""
 
 Update = Callable[[Bytes, Longs, int, int, int], None]
 """`update(table, keys, choice, amount, time)` raises the score of a choice, or lowers it."""
@@ -63,6 +67,8 @@ class Classifier(ABC):
     """Whether it finds combinations by itself, and so wants a few simple templates."""
     template_options: ClassVar[tuple[str, ...]] = ()
     """Options that name a template. A recipe that changes the features does not inherit them."""
+    legal_only: bool = False
+    """Whether its scores depend on which moves are legal."""
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -75,6 +81,10 @@ class Classifier(ABC):
     @abstractmethod
     def scores(self, keys: LongRows) -> FloatRows:
         """A row for each row of keys, with a finite score for each choice. Higher is better."""
+
+    def scores_among(self, keys: LongRows, is_legal: NDArray[np.bool_]) -> FloatRows:
+        """Give the `scores` of the legal choices, and minus infinity for the others."""
+        return np.where(is_legal, self.scores(keys), -np.inf)
 
     def arrays(self) -> Arrays:
         """All that was learnt, as arrays of numbers, for the model file."""
@@ -112,12 +122,15 @@ class CompiledClassifier(Classifier):
         return self.table()
 
     def scores(self, keys: LongRows) -> FloatRows:
+        return self.scores_among(keys, np.ones((len(keys), self.question.choices), bool))
+
+    def scores_among(self, keys: LongRows, is_legal: NDArray[np.bool_]) -> FloatRows:
         keys, templates = np.ascontiguousarray(keys, np.int64), len(self.question.templates)
         if keys.shape[1:] != (templates,):
             raise UsageError(f"a decision has {templates} keys, but the shape is {keys.shape}")
-        scores = np.zeros((len(keys), self.question.choices), np.float32)
+        scores = np.where(is_legal, np.float32(0), np.float32(-np.inf))
         _score_rows(self.score, self._table, keys, scores)
-        return scores
+        return np.where(is_legal, scores, -np.inf)
 
 
 class OnlineClassifier(CompiledClassifier):

@@ -14,7 +14,7 @@ from treeshift.native.dictionary import dictionary
 from treeshift.native.types import Doubles, IntRows, Ints, Longs
 
 SLOTS, ORDER, WEIGHTS, NODES, COLUMNS, LEAVES, STARTS, CHOICES, SHARES = range(9)
-HOLDER_STARTS, HOLDERS, PRIOR, DEPTH, EASES, SECTIONS = range(9, 15)
+HOLDER_STARTS, HOLDERS, PRIOR, DEPTH, EASES, ANSWERS, SECTIONS = range(9, 16)
 
 # The columns of a node. Its span is of nodes or, on the trie's last level, of leaves.
 VALUE, FIRST, END, NODE_WIDTH = range(4)

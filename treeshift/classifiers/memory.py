@@ -21,8 +21,8 @@ from treeshift.native.types import Bytes, Doubles, Floats, Ints, LongRows, Longs
 from treeshift.options import option
 from treeshift.stored import Arrays, require, require_indices, stored_array
 
-SETTINGS, ANSWERS, PRECEDENCE = range(instances.SECTIONS, instances.SECTIONS + 3)
-K, BY_DISTANCE = range(2)
+SETTINGS, PRECEDENCE = range(instances.SECTIONS, instances.SECTIONS + 2)
+K, BY_DISTANCE, LEGAL_ONLY = range(3)
 
 EPSILON = float(np.finfo(np.float64).eps)
 """Added to a distance before it is inverted."""
@@ -44,23 +44,23 @@ class Neighbour(NamedTuple):
 
 
 @inline_kernel
-def _vote(table: Bytes, keys: Longs, k: int, votes: Doubles) -> Any:
+def _vote(table: Bytes, keys: Longs, k: int, allowed: Floats, votes: Doubles) -> Any:
     """Count the votes from the k nearest distances. Gives the winner, and whether it only tied."""
     by_distance = section(table, SETTINGS).view(np.int64)[BY_DISTANCE]
-    answers = section(table, ANSWERS).view(np.int32)
+    answers = section(table, instances.ANSWERS).view(np.int32)
     rows = section(table, instances.LEAVES).view(np.int64)
     space = borrow(2 * len(rows) + k + len(votes))
     found, counts = space[: len(rows)], space[len(rows) :][: len(votes)]
     reals = space[len(rows) + len(votes) :].view(np.float64)
     nearest, distances = reals[:k], reals[k:]
-    count = search(table, keys, len(votes), Found(nearest, found, distances))
+    count = search(table, keys, len(votes), Found(nearest, found, distances, allowed))
     for choice in range(len(votes)):
         votes[choice], counts[choice] = 0.0, 0
     for distance in nearest:
         for index in range(count):
             if abs(distances[index] - distance) <= SAME:
                 for row in range(rows[found[index]], rows[found[index] + 1]):
-                    counts[answers[row]] += 1
+                    counts[answers[row]] += len(allowed) == 0 or allowed[answers[row]] == 0
         for choice in range(len(votes)):
             votes[choice] += counts[choice] * (1 / (distance + EPSILON) if by_distance else 1.0)
             counts[choice] = 0
@@ -89,17 +89,20 @@ class Memory(CompiledClassifier):
     votes: str = option("inverse-distance", choices=("inverse-distance", "majority"))
     heaviest: str = option("")
     """A template that weighs more than all the others together."""
+    legal_only: bool = False
+    """Whether instances of moves that are not legal now are passed over."""
 
     @staticmethod
     @kernel
     def score(table: Bytes, keys: Longs, scores: Floats) -> None:
         k = section(table, SETTINGS).view(np.int64)[K]
+        allowed = scores if section(table, SETTINGS).view(np.int64)[LEGAL_ONLY] else scores[:0]
         prior = section(table, instances.PRIOR).view(np.float64)
         space = borrow(2 * len(scores))
         votes, wider = space[: len(scores)].view(np.float64), space[len(scores) :].view(np.float64)
-        winner, tied = _vote(table, keys, k, votes)
+        winner, tied = _vote(table, keys, k, allowed, votes)
         if tied:
-            runoff, tied = _vote(table, keys, k + 1, wider)
+            runoff, tied = _vote(table, keys, k + 1, allowed, wider)
             if not tied:
                 winner, votes = runoff, wider
         total, least = 0.0, np.inf
@@ -109,7 +112,7 @@ class Memory(CompiledClassifier):
         for choice in range(len(scores)):
             # Choices with no vote come after all the others, the commonest first.
             vote = votes[choice] if votes[choice] > 0 else least * prior[choice]
-            seen = prior[choice] > 0
+            seen = prior[choice] > 0 and total > 0
             scores[choice] = math.log(vote / total) + EDGE * (choice == winner) if seen else UNSEEN
         give_back(space)
 
@@ -130,14 +133,17 @@ class Memory(CompiledClassifier):
         self._decisions = np.lexsort(numbers.T[self._order[::-1]]).astype(np.int32)
         self._numbers, self._answers = numbers[self._decisions], answers[self._decisions]
 
-    def neighbours(self, keys: Sequence[int] | Longs) -> list[Neighbour]:
+    def neighbours(
+        self, keys: Sequence[int] | Longs, is_legal: Sequence[bool] = ()
+    ) -> list[Neighbour]:
         """The stored instances at the k nearest distances from one row of keys, nearest first."""
         if len(keys) != len(self._order):
             raise UsageError(f"a decision has {len(self._order)} keys, not {len(keys)}")
         rows = unpack(self._table, instances.LEAVES).view(np.int64)
         nearest, distances = np.empty(self.k), np.empty(len(rows))
         found, row = np.empty(len(rows), np.int64), np.array(keys, np.int64)
-        listed = Found(nearest, found, distances)
+        allowed = np.where(is_legal if self.legal_only else [], 0, -np.inf).astype(np.float32)
+        listed = Found(nearest, found, distances, allowed)
         count = _search_from_python(self._table, row, self.question.choices, listed)
         neighbours = []
         for index in np.argsort(distances[:count], kind="stable"):
@@ -160,10 +166,10 @@ class Memory(CompiledClassifier):
         sections = instances.sections(
             self._features, self._numbers, self._order, self._weights, profiles, threshold, prior
         )
-        settings = np.array([self.k, self.votes == "inverse-distance"], np.int64)
+        settings = np.array([self.k, self.votes == "inverse-distance", self.legal_only], np.int64)
         # A tie that lasts goes to the commonest choice, then to the earliest.
         precedence = np.lexsort(np.stack([debuts, -counts]))
-        return pack([*sections, settings, self._answers, precedence])
+        return pack([*sections, self._answers, settings, precedence])
 
     def arrays(self) -> Arrays:
         return {

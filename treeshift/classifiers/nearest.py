@@ -16,7 +16,7 @@ from treeshift.native import inline_kernel, kernel
 from treeshift.native.dictionary import look_up
 from treeshift.native.packing import section
 from treeshift.native.scratch import borrow, give_back
-from treeshift.native.types import Bytes, Doubles, Longs, signed
+from treeshift.native.types import Bytes, Doubles, Floats, Longs, signed
 
 SAME = 1e-12
 """Distances this close differ only by rounding, and count as one."""
@@ -54,11 +54,15 @@ class _Sieve(NamedTuple):
 
 
 class Found(NamedTuple):
-    """The `nearest` distances, and `leaves` with their `distances`, some of them further off."""
+    """The `nearest` distances, and `leaves` with their `distances`, some of them further off.
+
+    Only instances count whose answer has a 0 in `allowed`, unless that is empty.
+    """
 
     nearest: Doubles
     leaves: Longs
     distances: Doubles
+    allowed: Floats
 
 
 @inline_kernel
@@ -123,6 +127,15 @@ def _rank(nearest: Doubles, distance: float) -> None:
 
 
 @inline_kernel
+def _has_allowed_answer(table: Bytes, leaf: int, allowed: Floats) -> bool:
+    rows = section(table, instances.LEAVES).view(np.int64)
+    for answer in section(table, instances.ANSWERS).view(np.int32)[rows[leaf] : rows[leaf + 1]]:
+        if len(allowed) == 0 or allowed[answer] == 0:
+            return True
+    return False
+
+
+@inline_kernel
 def _list(table: Bytes, query: _Query, leaf: int, rare_level: int, found: Found, count: int) -> int:
     """Measure a leaf, unless it has a rare feature before `rare_level` and so has been listed."""
     columns, distance = section(table, instances.COLUMNS).view(np.uint32), 0.0
@@ -131,7 +144,7 @@ def _list(table: Bytes, query: _Query, leaf: int, rare_level: int, found: Found,
         if level < rare_level and query.is_rare[level] and feature == query.own[level]:
             return count
         distance += _cost(table, query, level, feature)
-    if distance > found.nearest[-1] + SAME:
+    if distance > found.nearest[-1] + SAME or not _has_allowed_answer(table, leaf, found.allowed):
         return count
     found.leaves[count], found.distances[count] = leaf, distance
     _rank(found.nearest, distance)

@@ -26,7 +26,6 @@ STEP_WIDTH = arena.FIRST_STATE_FIELD - _FIRST_COLUMN
 _BROKEN_RULES = {
     core.DEAD_END: "a system never meets a dead end: while items remain, some move must be legal",
     core.ENDLESS: f"a system ends: it makes at most {MOVES_PER_WORD} moves a word",
-    core.NO_FREE_MOVE: "a dynamic oracle always finds a legal move that costs nothing",
 }
 _PATIENCE = 0.1
 """Seconds that a call of a kernel may take, since Ctrl-C has to wait for it."""

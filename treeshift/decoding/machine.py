@@ -20,7 +20,7 @@ LATTICE_WIDTH = 10
 ILLEGAL = -1
 
 # How a kernel's work on a sentence ended.
-DONE, FULL, DEAD_END, ENDLESS, NO_FREE_MOVE = range(5)
+DONE, FULL, DEAD_END, ENDLESS = range(4)
 
 
 class Machine(NamedTuple):
@@ -34,6 +34,7 @@ class Machine(NamedTuple):
     questions: LongRows
     program: Program
     table: Bytes
+    legal_only: bool = False
 
 
 class Workspace(NamedTuple):
@@ -120,6 +121,10 @@ def ask(machine: Machine, work: Workspace, words: IntRows, state: int, question:
     bounds = machine.questions[question]
     table = machine.table[bounds[TABLE_START] : bounds[TABLE_END]]
     scores = work.scores[: bounds[END_CHOICE] - bounds[FIRST_CHOICE]]
+    if machine.legal_only:
+        for choice in range(len(scores)):
+            is_legal = question != 0 or label_of(machine, work, choice) != ILLEGAL
+            scores[choice] = 0 if is_legal else -np.inf
     machine.score(table, work.keys[:count], scores)
     return count
 

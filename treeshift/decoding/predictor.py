@@ -114,7 +114,8 @@ class Predictor:
 
     @cached_property
     def _machine(self) -> Machine:
-        return self.architecture.machine(*as_kernel(self.classifiers))
+        machine = self.architecture.machine(*as_kernel(self.classifiers))
+        return machine._replace(legal_only=self.classifiers[0].legal_only)
 
     def __getstate__(self) -> dict[str, Any]:
         """The machine points into this process, so another makes its own."""

@@ -22,7 +22,7 @@ from treeshift.decoding.machine import (
 from treeshift.native import inline_kernel, kernel
 from treeshift.native.types import IntRows, signed
 from treeshift.transitions import moves
-from treeshift.transitions.arena import FREE, HEADER, ROWS_PER_MOVE, first_state, is_final
+from treeshift.transitions.arena import ROWS_PER_MOVE, first_state, has_room, is_final
 from treeshift.transitions.contract import MOVES_PER_WORD
 
 # The columns of the lattice. The first four describe a candidate; the rest are filled in for
@@ -253,8 +253,7 @@ def search(
     work.totals[0] = 0.0
     start, end, least = 0, 1, 0
     while least != FINISHED:
-        rows_needed = arena[HEADER, FREE] + (width + 1) * ROWS_PER_MOVE
-        if end + width >= len(lattice) or rows_needed > len(arena):
+        if end + width >= len(lattice) or not has_room(arena, width + 1):
             return core.FULL, 0, 0
         for row in range(end, end + width + 1):
             work.totals[row] = -math.inf

@@ -122,12 +122,16 @@ class Explanation:
                 [name for name, a, b in zip(templates, keys, near.keys, strict=True) if a != b],
                 near.decisions,
             )
-            for near in classifier.neighbours(keys)
+            for near in classifier.neighbours(keys, self._is_legal(state, 0))
         ]
 
     def _scores_of(self, state: int, question: int) -> Floats:
-        keys = self.reader.keys(state, question)
-        return self._classifiers[question].scores(keys[None])[0]
+        keys, is_legal = self.reader.keys(state, question), self._is_legal(state, question)
+        return self._classifiers[question].scores_among(keys[None], np.array([is_legal]))[0]
+
+    def _is_legal(self, state: int, question: int) -> list[bool]:
+        permits, choices = self.walk.permits(state), self.walk.moves.choices.tolist()
+        return [kind in permits or question > 0 for q, kind, *_ in choices if q == question]
 
     def _answers_for(self, move: Move) -> Answers:
         """The answers that lead to a move, or only to its kind if the model lacks its label."""

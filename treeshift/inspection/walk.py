@@ -92,7 +92,7 @@ class Walk:
         return self.permits(state).get(move[0]) in (0, move[1])
 
     def apply(self, before: int, move: Move) -> int:
-        if self.arena[HEADER, FREE] + ROWS_PER_MOVE > len(self.arena):
+        if not arena.has_room(self.arena, 1):
             self.arena = np.concatenate([self.arena, self.arena])
         state = int(arena.successor(self.arena, before, *move))
         self._before[state] = before

@@ -11,7 +11,7 @@ from treeshift.decoding.machine import END_CHOICE, FIRST_CHOICE, EncodedBatch, M
 from treeshift.features.program import END, TEMPLATES
 from treeshift.native import entry
 from treeshift.native.types import IntRows, Ints, LongRows, Longs
-from treeshift.transitions.arena import ROWS_PER_MOVE, first_state, is_final
+from treeshift.transitions.arena import ROWS_PER_MOVE, first_state, has_room, is_final
 from treeshift.transitions.moves import KIND, Moves, Step
 
 ILLEGAL_PATH = -1
@@ -107,10 +107,14 @@ def _replay(
             continue
         words = sentences.words[sentences.starts[sentence] : sentences.starts[sentence + 1]]
         path = paths.steps[paths.starts[sentence] : paths.starts[sentence + 1]]
-        if len(words) + (len(path) + 1) * ROWS_PER_MOVE > len(arena):
+        if len(words) + ROWS_PER_MOVE > len(arena):
             return core.FULL, sentence
         state, step, question = first_state(arena, len(words) - 1, machine.options), 0, 0
         while step < len(path) and not is_final(arena, state):
+            if not has_room(arena, 1):
+                for question in range(counts.shape[1]):  # The sentence will be followed again.
+                    counts[sentence, question] = 0
+                return core.FULL, sentence
             core.find_legal(machine, work, state)
             bounds, answer, label = machine.questions[question], -1, 0
             for choice in range(bounds[FIRST_CHOICE], bounds[END_CHOICE]):

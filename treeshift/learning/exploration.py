@@ -15,7 +15,7 @@ from treeshift.learning.examples import Examples
 from treeshift.native import entry, inline_kernel
 from treeshift.native.methods import within_bounds
 from treeshift.native.types import IntRows, Ints, LongRows, Longs
-from treeshift.transitions.arena import FREE, HEADER, ROWS_PER_MOVE, first_state, is_final
+from treeshift.transitions.arena import ROWS_PER_MOVE, first_state, has_room, is_final
 from treeshift.transitions.moves import KIND
 
 ILLEGAL_CHOICE, WRONG, RIGHT = range(3)
@@ -104,7 +104,7 @@ def _walk(
         path = paths.steps[paths.starts[sentence] : paths.starts[sentence + 1]]
         state, question, made = first_state(arena, len(words) - 1, machine.options), 0, 0
         for _ in range(_DECISIONS_PER_STEP * len(path)):
-            if is_final(arena, state) or arena[HEADER, FREE] + ROWS_PER_MOVE > len(arena):
+            if is_final(arena, state) or not has_room(arena, 1):
                 break
             core.find_legal(machine, work, state)
             first = machine.questions[question, FIRST_CHOICE]

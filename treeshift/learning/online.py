@@ -16,7 +16,7 @@ from treeshift.features.program import DROPPED_SLOT, END, TEMPLATES, ZERO_SLOT
 from treeshift.learning.examples import Examples
 from treeshift.native import entry, inline_kernel
 from treeshift.native.types import IndexRows, IntRows, Longs
-from treeshift.transitions.arena import FREE, HEADER, ROWS_PER_MOVE, first_state, is_final
+from treeshift.transitions.arena import ROWS_PER_MOVE, first_state, has_room, is_final
 from treeshift.transitions.contract import MOVES_PER_WORD
 from treeshift.transitions.moves import QUESTION
 
@@ -141,7 +141,7 @@ def learn_by_exploring(
             decisions += 1
             if decisions > 2 * MOVES_PER_WORD * len(words):
                 return core.ENDLESS, index
-            if arena[HEADER, FREE] + ROWS_PER_MOVE > len(arena):
+            if not has_room(arena, 1):
                 return core.FULL, index
             core.find_legal(machine, work, state)
             count = core.ask(machine, work, words, state, question)
@@ -157,8 +157,8 @@ def learn_by_exploring(
                     right, floor = choice, score - epoch.how.margin
                 elif cost > spent and wrong < 0:
                     wrong, wrong_cost, is_mistake = choice, cost, right < 0
-            if right < 0:
-                return core.NO_FREE_MOVE, index
+            if right < 0:  # The gold arcs are at odds, as partial ones that cross may be.
+                break
             if wrong >= 0:
                 _update(machine, epoch, work.keys[:count], right, 1, time)
                 _update(machine, epoch, work.keys[:count], wrong, -1, time)

@@ -58,10 +58,8 @@ class Transformer(Network):
         stored, names = within("constants", arrays), stored_strings(record, "constants")
         constants = {name: stored[str(number)] for number, name in enumerate(names)}
         graph = Graph(stored_value(record, "nodes", list), constants)
-        drops_spaces = bool(record.get("drops_spaces"))
-        network = cls(
-            Vocabulary(definition, opening, closing, unknown, window, drops_spaces), graph
-        )
+        drops = bool(record.get("drops_spaces"))
+        network = cls(Vocabulary(definition, opening, closing, unknown, window, drops), graph)
         try:
             network.encode(Batch.of_forms(["a"]))  # Damage shows now, not midway.
         except BaseException as error:

@@ -1,5 +1,6 @@
 """Trees that take more than the best derivation: the n best, given arcs, and confidences."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,15 @@ from treeshift.tasks.constraints import restore_given
 from treeshift.tasks.contract import Steps, TreeTask
 from treeshift.transitions.contract import TransitionSystem
 from treeshift.trees import Sentence
+
+SAMPLES = 24
+Votes = Counter[Hashable]
+Line = tuple[float, float]
+"""The slope and intercept that turn the log-odds of a part's votes into those of being right."""
+
+
+def log_odds(votes: int) -> float:
+    return math.log((votes + 0.5) / (SAMPLES - votes + 0.5))
 
 
 @dataclass(frozen=True)
@@ -32,27 +42,24 @@ class TreeBuilder:
                 trees.setdefault(tuple(self.task.parts(tree)), tree)
         return list(trees.values())
 
-    def add_confidence(
-        self, sentences: list[Sentence], trees: list[list[Sentence]], samples: Sequence[Derivations]
-    ) -> None:
-        """Give each part its share of the noisy parses (Mejer and Crammer 2012).
-
-        An arc that was given gets none, since every parse has it.
-        """
+    def votes(self, sentences: list[Sentence], samples: Sequence[Derivations]) -> list[Votes]:
+        """Count the noisy parses that have each arc or phrase (Mejer and Crammer 2012)."""
         scratch = [sentence.unparsed() for sentence in sentences]
-        votes: list[Counter[Hashable]] = [Counter() for _ in sentences]
+        votes: list[Votes] = [Counter() for _ in sentences]
         for found in samples:
             for index, steps in enumerate(found.split()):
                 sample = self._build(scratch[index], steps, sentences[index])
                 votes[index].update(set(self.task.parts(sample)))
-        for sentence, its_trees, counts in zip(sentences, trees, votes, strict=True):
-            for tree in its_trees:
-                parts, total = self.task.parts(tree), len(samples) + 1
-                shares: list[float | None] = [(counts[part] + 0.5) / total for part in parts]
-                if self.keeps_arcs:
-                    pairs = zip(sentence.words, shares, strict=True)
-                    shares = [share if word.head is None else None for word, share in pairs]
-                self.task.note_confidence(tree, shares)
+        return votes
+
+    def add_confidence(self, tree: Sentence, given: Sentence, votes: Votes, line: Line) -> None:
+        """An arc that was given gets none, since every parse has it."""
+        logits = (line[0] * log_odds(votes[part]) + line[1] for part in self.task.parts(tree))
+        chances: list[float | None] = [(1 + math.tanh(logit / 2)) / 2 for logit in logits]
+        if self.keeps_arcs:
+            pairs = zip(given.words, chances, strict=True)
+            chances = [chance if word.head is None else None for word, chance in pairs]
+        self.task.note_confidence(tree, chances)
 
     def _build(self, tree: Sentence, steps: Steps, given: Sentence) -> Sentence:
         self.task.build(tree, steps, self.labels)

@@ -2,7 +2,7 @@
 
 import itertools
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -20,7 +20,7 @@ from treeshift.options import configure, options_of
 from treeshift.oracles.contract import default_oracle
 from treeshift.oracles.gold_arcs import evident_cost
 from treeshift.progress import log
-from treeshift.stages.alternatives import TreeBuilder, name_apart
+from treeshift.stages.alternatives import SAMPLES, Line, TreeBuilder, log_odds, name_apart
 from treeshift.stages.contract import WORD_LAYERS
 from treeshift.stages.document import Document, ParseOptions
 from treeshift.stages.encoder import Lesson, ReadsVectors
@@ -39,7 +39,6 @@ if TYPE_CHECKING:
     from treeshift.training.course import Training
     from treeshift.training.specs import ModelSpec
 
-_SAMPLES = 24
 _BEAM_FOR_GIVEN_ARCS = 4
 
 
@@ -54,6 +53,7 @@ class TreeParser(ReadsVectors):
     task: TreeTask
     predictor: Predictor
     tag_map: TagMap
+    calibration: Line = (1.0, 0.0)
 
     @classmethod
     def specs(cls, model: "ModelSpec") -> list[PredictorSpec]:
@@ -138,7 +138,10 @@ class TreeParser(ReadsVectors):
         pairs = zip(sentences, derivations, strict=True)
         trees = [builder.best_trees(*pair, best) for pair in pairs]
         if options.confidence:
-            builder.add_confidence(sentences, trees, self.predictor.sample(batch, _SAMPLES, given))
+            votes = builder.votes(sentences, self.predictor.sample(batch, SAMPLES, given))
+            for sentence, its_trees, its_votes in zip(sentences, trees, votes, strict=True):
+                for tree in its_trees:
+                    builder.add_confidence(tree, sentence, its_votes, self.calibration)
         if scores := document.scores:
             document.update(each[0] for each in trees)
             document.scores = scores
@@ -147,6 +150,15 @@ class TreeParser(ReadsVectors):
             for each in trees:
                 name_apart(each)
         document.update_ranked(trees)
+
+    def odds_and_outcomes(self, batch: Batch, gold: list[Sentence]) -> Iterator[tuple[float, bool]]:
+        """For each part of each parse, the log-odds of its votes, and whether it is right."""
+        builder = TreeBuilder(self.task, self.system, self.labels, keeps_arcs=False)
+        votes = builder.votes(gold, self.predictor.sample(batch, SAMPLES))
+        for truth, steps, counts in zip(gold, self.decode(batch).split(), votes, strict=True):
+            self.task.build(tree := truth.unparsed(), steps, self.labels)
+            right = self.task.parts(self.task.prepare(truth, self.system) if tree.tree else truth)
+            yield from ((log_odds(counts[part]), part in right) for part in self.task.parts(tree))
 
     def beam_for(self, options: ParseOptions) -> int:
         """Several derivations may give one tree, so more are kept than trees are wanted."""
@@ -208,6 +220,7 @@ class TreeParser(ReadsVectors):
             "system": self.system.name,
             "system_options": options_of(self.system),
             "tag_map": self.tag_map.record(),
+            "calibration": self.calibration,
             **self.task.record(),
             **self.predictor.record(),
         }
@@ -223,7 +236,10 @@ class TreeParser(ReadsVectors):
         require(stored_value(record, "task", str) == system.task, "its task is not its system's")
         task = TASKS[system.task].restore(record)
         tag_map = TagMap.restore(stored_value(record, "tag_map", dict))
-        parser = PARSERS[task.name](task, Predictor.restore(record, arrays, system), tag_map)
+        slope, intercept = map(float, record.get("calibration", cls.calibration))
+        require(abs(slope) + abs(intercept) < 1e6, "its calibration is out of range")
+        predictor = Predictor.restore(record, arrays, system)
+        parser = PARSERS[task.name](task, predictor, tag_map, (slope, intercept))
         require_cells((label.partition(SEPARATOR)[0] for label in parser.labels[1:]), "a label")
         validate(system, None)
         return parser
@@ -242,7 +258,13 @@ class DependencyParser(TreeParser):
             warn_of_stale_deps(parsed, document.given, document.source)
 
     def _add_trees(self, document: Document, found: Derivations) -> None:
-        document.batch = self.task.with_arcs(document.batch, found, self.labels)
+        if self.task.root_label:  # Its roots are still to be found.
+            sentences = document.sentences()
+            for sentence, steps in zip(sentences, found.split(), strict=True):
+                self.task.build(sentence, steps, self.labels)
+            document.update(sentences)
+        else:
+            document.batch = self.task.with_arcs(document.batch, found, self.labels)
 
 
 class ConstituencyParser(TreeParser):

@@ -4,11 +4,9 @@ from collections import Counter
 
 from treeshift.errors import warn
 from treeshift.transitions.contract import TransitionSystem
-from treeshift.transitions.dependency import DependencySystem
+from treeshift.transitions.dependency import SPARE_LABEL, DependencySystem
 from treeshift.trees import BLANK, Sentence
 from treeshift.trees.dependencies import check_given_heads
-
-_SPARE_LABEL = "dep"
 
 
 def check_given(sentence: Sentence, system: TransitionSystem) -> None:
@@ -47,7 +45,7 @@ def restore_given(parsed: Sentence, given: Sentence, system: TransitionSystem) -
         heads = _merged_heads([word.head for word in given.words], predicted, system.several_roots)
         for word, head in zip(parsed.words, heads, strict=True):
             if (head == 0) != (word.head == 0):
-                word.deprel = _SPARE_LABEL if head else root_label
+                word.deprel = SPARE_LABEL if head else root_label
             word.head = head
     for new, old in pairs:
         if old.head is not None and old.deprel != BLANK:

@@ -23,6 +23,8 @@ class Preparation:
     system: TransitionSystem
     sentences: list[Sentence]
     notes: list[str] = field(default_factory=list)
+    partial: list[Sentence] | None = None
+    """Where the sentences' trees were made up: the same sentences with only their true arcs."""
 
 
 class TreeTask(ABC):

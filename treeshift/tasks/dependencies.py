@@ -2,7 +2,8 @@
 
 import functools
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from statistics import mode
 from typing import Any, Self
 
 import numpy as np
@@ -14,14 +15,14 @@ from treeshift.errors import BROKEN, ExtensionError, warn
 from treeshift.native import entry
 from treeshift.native.types import IntRows, Ints
 from treeshift.oracles.gold_arcs import gold_arcs
-from treeshift.stored import require, stored_value
+from treeshift.stored import require, require_cells, stored_value
 from treeshift.tasks.contract import Preparation, Steps, TreeTask
 from treeshift.tasks.exclusions import exclusive_pairs
 from treeshift.transitions.contract import TransitionSystem
-from treeshift.transitions.dependency import DependencySystem
+from treeshift.transitions.dependency import SPARE_LABEL, DependencySystem
 from treeshift.transitions.moves import Moves
 from treeshift.trees import BLANK, projectivity
-from treeshift.trees.dependencies import check_tree, heads_of
+from treeshift.trees.dependencies import check_tree, dependents_of, heads_of, top_down
 from treeshift.trees.sentence import UNIVERSAL_TAGS, Sentence
 
 _CONFIDENCE = "Confidence="
@@ -38,6 +39,14 @@ class Dependencies(TreeTask):
     pseudo_projective: bool = False
     exclusive: Sequence[Sequence[str]] = ()
     """Pairs of labels that one head never has."""
+    root_label: str = ""
+    """Only for a system that `leaves_roots`: their label, and whether there may be several."""
+    several_roots: bool = False
+
+    def fitted_to(self, system: TransitionSystem, root_label: str) -> Self:
+        if isinstance(system, DependencySystem) and system.leaves_roots:
+            return replace(self, root_label=root_label, several_roots=system.several_roots)
+        return self
 
     def prepare(self, sentence: Sentence, system: TransitionSystem) -> Sentence:
         check_tree(sentence)
@@ -59,7 +68,8 @@ class Dependencies(TreeTask):
         elif forests and isinstance(system, DependencySystem):
             system = replace(system, several_roots=True)
             notes.append(f"{len(forests):,} sentences have several roots, so parses may too")
-        task = replace(self, exclusive=exclusive_pairs(sentences))
+        root_label = mode(w.deprel for each in sentences for w in each.words if w.head == 0)
+        task = replace(self, exclusive=exclusive_pairs(sentences)).fitted_to(system, root_label)
         return Preparation(task, system, prepared, notes)
 
     def gold(self, sentences: Sequence[Sentence], moves: Moves) -> IntRows:
@@ -74,10 +84,23 @@ class Dependencies(TreeTask):
                     raise ExtensionError(_ONE_HEAD_EACH)
                 heads[dependent - 1], relations[dependent - 1] = head, labels[label]
         if -1 in heads:
-            raise ExtensionError(_ONE_HEAD_EACH)
+            self._attach_fragments(heads, relations)
         projectivity.decode(heads, relations)
         for word, head, relation in zip(sentence.words, heads, relations, strict=True):
             word.head, word.deprel = head, relation
+
+    def _attach_fragments(self, heads: list[int], relations: list[str]) -> None:
+        """Make the largest tree's top the root, and hang any others from it."""
+        if not self.root_label:
+            raise ExtensionError(_ONE_HEAD_EACH)
+        dependents, tops = dependents_of([max(head, 0) for head in heads]), [0] * (len(heads) + 1)
+        for word in top_down(dependents):
+            tops[word] = tops[max(heads[word - 1], 0)] or word
+        root = mode(tops[1:])
+        for word in dependents[0]:
+            is_root = word == root or self.several_roots
+            heads[word - 1] = 0 if is_root else root
+            relations[word - 1] = self.root_label if is_root else SPARE_LABEL
 
     def with_arcs(self, batch: Batch, found: Derivations, labels: Sequence[str]) -> Batch:
         """Fill in HEAD and DEPREL from each sentence's derivation."""
@@ -103,14 +126,17 @@ class Dependencies(TreeTask):
             word.misc = "|".join(kept) or BLANK
 
     def record(self) -> dict[str, Any]:
-        return {"pseudo_projective": self.pseudo_projective, "exclusive": self.exclusive}
+        return asdict(self)
 
     @classmethod
     def restore(cls, record: dict[str, Any]) -> Self:
         pairs = stored_value(record, "exclusive", list)
         is_pair = (isinstance(p, list) and list(map(type, p)) == [str, str] for p in pairs)
         require(all(is_pair), "its exclusive labels are not pairs")
-        return cls(stored_value(record, "pseudo_projective", bool), pairs)
+        root_label, several_roots = record.get("root_label", ""), bool(record.get("several_roots"))
+        require_cells([root_label or BLANK], "its root's label")
+        lowers_arcs = stored_value(record, "pseudo_projective", bool)
+        return cls(lowers_arcs, pairs, root_label, several_roots)
 
 
 def warn_of_stale_deps(parsed: Batch, given: Batch, source: str | None) -> None:

@@ -21,8 +21,10 @@ from treeshift.stages.document import Document, ParseOptions
 from treeshift.stages.normaliser import Normaliser
 from treeshift.stages.spelling import Spelling
 from treeshift.stages.tagger import Tagger
+from treeshift.stages.tree_parser import TreeParser
 from treeshift.tasks import prepare_treebank
 from treeshift.tasks.contract import Preparation
+from treeshift.training.calibration import calibrated
 from treeshift.training.dev_scores import DevSet
 from treeshift.training.gaps import gaps_in
 from treeshift.training.language import Language
@@ -83,6 +85,8 @@ class Training:
             stage = self.spec.saved(kind)
             if not self.spec.is_given(kind):
                 stage = stage.resume(self) if stage else kind.learn(self)
+            if isinstance(stage, TreeParser) and stage.task_name in self.prepared:
+                stage = calibrated(stage, self)
             if stage is not None:
                 self.stages.append(stage)
         return Model(self._about(), self.stages)
@@ -146,7 +150,7 @@ class Training:
             self._is_silver_retagged = True
 
     def parser_trainer(
-        self, prepared: Preparation, batch: Batch, is_own: Mask | None = None
+        self, prepared: Preparation, batch: Batch, is_own: Mask | None = None, warns: bool = True
     ) -> Trainer:
         """Make a parser's trainer. If the batch has other sentences too, `is_own` marks its own."""
         system, sentences = prepared.system, prepared.sentences
@@ -154,13 +158,13 @@ class Training:
         if self.silver and parser.predictor.settings.silver_passes:
             silver = self.silver.for_parser(prepared, parser.oracle)
         derivations = [derivation(parser.oracle, sentence, system) for sentence in sentences]
-        gold = partial(prepared.task.gold, sentences)
+        gold = partial(prepared.task.gold, prepared.partial or sentences)
         examples = TrainingSet(system, batch, derivations, parser.oracle.cost, gold, silver)
         examples = examples if is_own is None else examples.within(batch, is_own)
         trainer = Trainer(parser.predictor, examples)
         is_derivable = trainer.is_derivable[: trainer.gold_sentences]
         is_derivable = is_derivable if is_own is None else is_derivable[is_own]
-        if left_out := list(itertools.compress(sentences, ~is_derivable)):
+        if warns and (left_out := list(itertools.compress(sentences, ~is_derivable))):
             share = f"{len(left_out):,} of {len(sentences):,} trees are left out"
             problem = f"{system.name} cannot build this tree within its limits; {share}"
             log.warning("%s", located(problem, left_out[0].source, left_out[0].line))

@@ -20,16 +20,16 @@ from treeshift.trees import Sentence
 
 class DevSet:
     def __init__(self, gold: list[Sentence], prepared: Preparation, oracle: Oracle) -> None:
-        self._gold, self._task = gold, prepared.task
+        self.gold, self._task = gold, prepared.task
         trees = (self._task.prepare(sentence, prepared.system) for sentence in gold)
         self._derivations = [derivation(oracle, tree, prepared.system) for tree in trees]
-        self._words = self._batch = Batch.of(gold)
+        self._words = self.batch = Batch.of(gold)
         self._parsed = [sentence.unparsed() for sentence in gold]
         self._scored: dict[int, dict[str, Any]] = {}
 
     def annotate(self, stages: Sequence[Stage]) -> None:
         """From now on, score a parser on what these predict."""
-        self._batch, self._scored = retagged(self._words, stages), {}
+        self.batch, self._scored = retagged(self._words, stages), {}
 
     def score(self, predictor: Predictor) -> tuple[float, str]:
         # An id is reused only once its predictor is gone, and so cannot be the one kept.
@@ -45,10 +45,10 @@ class DevSet:
 
     def _scores(self, predictor: Predictor) -> dict[str, Any]:
         """The first is the one that chooses the best epoch."""
-        found = predictor.decode(self._batch)
+        found = predictor.decode(self.batch)
         for sentence, steps in zip(self._parsed, found.split(), strict=True):
             self._task.build(sentence, steps, predictor.architecture.moves.labels)
-        scores = evaluate(self._gold, self._parsed)
+        scores = evaluate(self.gold, self._parsed)
         if isinstance(scores, DependencyScores):
             return {"las": scores.las, "uas": scores.uas}
         brackets = {"f1": scores.f1, "precision": scores.precision, "recall": scores.recall}
@@ -56,8 +56,8 @@ class DevSet:
 
     def _decision_accuracy(self, predictor: Predictor) -> float | None:
         """How many of the oracle's moves the classifiers would make, label and all."""
-        architecture, classifiers = predictor.architecture, predictor.classifiers_for(self._batch)
-        machine, sentences = architecture.unscored_machine(), architecture.encode(self._batch)
+        architecture, classifiers = predictor.architecture, predictor.classifiers_for(self.batch)
+        machine, sentences = architecture.unscored_machine(), architecture.encode(self.batch)
         paths = examples.Paths.of(self._derivations, architecture.moves)
         held_out = examples.Examples(machine, sentences, paths)
         counts = examples.count_decisions(held_out)
@@ -65,8 +65,8 @@ class DevSet:
         if not len(first.keys):
             return None
         kinds = architecture.moves.choices[: architecture.moves.bounds[1], KIND]
-        is_legal = first.legal_kinds[:, None] >> kinds & 1
-        scores = np.where(is_legal, classifiers[0].scores(first.keys), -np.inf)
+        is_legal = first.legal_kinds[:, None] >> kinds & 1 > 0
+        scores = classifiers[0].scores_among(first.keys, is_legal)
         is_right = scores.argmax(axis=1) == first.answers
         for question, classifier in enumerate(classifiers[1:], 1):
             keys, answers, moves, _ = examples.decisions(held_out, counts, question)

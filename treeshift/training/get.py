@@ -105,9 +105,7 @@ def get(
         return Listing({e.code: (name, bool(catalogue.models(e))) for e, name in languages.items()})
     entry, recipe_name = catalogue.find(code), Path(recipe).name
     chosen = recipe_for(recipe, entry.language_code)
-    is_neural = any(
-        chosen.tables[each].classifier == "neural" for each in ("dependencies", "tagger")
-    )
+    is_neural = any(chosen.tables[t].classifier == "neural" for t in ("dependencies", "tagger"))
     if not (home := catalogue.home()):
         raise TreeshiftError(catalogue.NO_HOME)
     path = home / f"{entry.code}.{recipe_name}.model"

@@ -17,6 +17,7 @@ from treeshift.pipeline.parser import Parser, load
 from treeshift.stages.contract import STAGES, Stage
 from treeshift.stages.encoder import Encoder
 from treeshift.training.course import Training
+from treeshift.training.partial import completed
 from treeshift.training.recipes import Recipe, load_recipe
 from treeshift.training.resuming import resumed_spec
 from treeshift.training.silver import SilverTreebank
@@ -33,6 +34,7 @@ def train(
     init: Parser | NameOrPath | None = None,
     recipe: NameOrPath | Recipe | None = None,
     gold_tags: bool = False,
+    partial: bool = False,
     system: Any = None,
     classifier: Any = None,
     oracle: Oracle | None = None,
@@ -55,7 +57,7 @@ def train(
     the arguments after them override the recipe. With `dev`, the best epoch is kept.
     `encoder`, `device` and `checkpoint` are for neural recipes. `silver` is more to learn from,
     parsed by a model, and `init` a model to go on from. `stages` are classes or names of
-    stages of your own, which the model gets as well.
+    stages of your own, which the model gets as well. `partial` allows missing heads and labels.
     """
     for name, value, least in (("seed", seed, 0), ("jobs", jobs, 1)):
         if not isinstance(value, int) or not least <= value < 2**32:
@@ -77,6 +79,8 @@ def train(
     overrides |= {"head_rules": head_rules, "beam": beam, "epochs": epochs, "two_stage": two_stage}
     with _no_garbage_collection():
         treebanks = read_by_task(treebank, encoding)
+        if partial and "dependencies" in treebanks:
+            treebanks["dependencies"] = completed(treebanks["dependencies"], start, seed)
         if start:
             how, overrides["encoder"] = None if recipe is None else chosen, encoder
             spec = resumed_spec(start, how, list(treebanks), overrides, oracle, seed)

@@ -23,7 +23,7 @@ HEADER = 1
 FREE, LENGTH, FIRST_OPTION = range(3)
 
 ROWS_PER_MOVE = 16
-"""The most rows that one move may make, its state included."""
+"""The rows that one move may make, its state included, beside one for each word."""
 
 # The columns of every item.
 WORD, NEXT, FIRST_ITEM_FIELD = range(3)
@@ -31,6 +31,8 @@ WORD, NEXT, FIRST_ITEM_FIELD = range(3)
 # The columns of every state. KIND and LABEL are the last move's; FACT begins what it recorded.
 STACK, BUFFER, DEPTH, KIND, LABEL, FACT = range(6)
 FIRST_STATE_FIELD = FACT + 4
+BEFORE = FACT + 3
+"""The state before this one, unless the move has recorded a fourth number there."""
 
 
 @inline_kernel
@@ -38,7 +40,7 @@ def copy_row(arena: Arena, source: int) -> int:
     """A new row like `source`. Copy `NOTHING` for a blank one."""
     row = arena[HEADER, FREE]
     if row >= len(arena):
-        raise IndexError("a move made too many rows; it may copy at most 15")
+        raise IndexError("a move made too many rows; it may copy 15, and one more for each word")
     arena[HEADER, FREE] = row + 1
     for column in range(WIDTH):
         arena[row, column] = arena[source, column]
@@ -91,6 +93,16 @@ def read_option(arena: Arena, index: int) -> int:
 
 
 @inline_kernel
+def sentence_length(arena: Arena) -> int:
+    return arena[HEADER, LENGTH]
+
+
+@inline_kernel
+def has_room(arena: Arena, moves: int) -> bool:
+    return arena[HEADER, FREE] + moves * (ROWS_PER_MOVE + sentence_length(arena)) <= len(arena)
+
+
+@inline_kernel
 def is_final(arena: Arena, state: int) -> bool:
     return arena[state, STACK] == NOTHING and arena[state, BUFFER] == NOTHING
 
@@ -118,5 +130,5 @@ def successor(arena: Arena, before: int, kind: int, label: int) -> int:
     state = copy_row(arena, before)
     arena[state, KIND] = kind
     arena[state, LABEL] = label
-    record(arena, state, 0, 0, 0, 0)
+    record(arena, state, 0, 0, 0, before)
     return state

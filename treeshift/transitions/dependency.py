@@ -23,32 +23,37 @@ RIGHT_LABELS = ITEM.number("right_labels")
 LEFT_EDGE = ITEM.word("left_edge")
 
 SEVERAL_ROOTS = column.FIRST_OPTION
+SPARE_LABEL = "dep"
 SET_BITS = 31
 """Labels are numbered by frequency, so only rare ones share a bit of a set of labels."""
 
 
 @dataclass
 class DependencySystem(TransitionSystem):
-    """One of its kinds of move should be ROOT, which alone carries the labels of roots."""
+    """Unless it `leaves_roots`, it has a kind ROOT, which alone carries the labels of roots."""
 
     task = "dependencies"
     features = "dependencies"
     item_fields = ITEM
     projective: ClassVar[bool] = True
     """Whether training trees must first be rid of their crossing arcs."""
+    leaves_roots: ClassVar[bool] = False
+    """Whether a parse ends with its roots unattached, as in the textbooks' systems."""
 
     several_roots: bool = False
     """Set by training, where the treebank has a sentence with more than one root."""
 
     def spare_labels(self, seen: list[set[str]]) -> set[str]:
         kinds = zip(self.kinds, seen, strict=True)
-        return set().union(*(labels for kind, labels in kinds if kind.name != "ROOT")) or {"dep"}
+        of_arcs = (labels for kind, labels in kinds if kind.name != "ROOT")
+        return set().union(*of_arcs) or {SPARE_LABEL}
 
 
 @inline_kernel
 def attach(arena: Arena, state: int, head: int, dependent: int, label: int) -> None:
     """Draw an arc between two items, both private copies."""
-    record(arena, state, label, arena[head, WORD], arena[dependent, WORD], 0)
+    before = arena[state, column.BEFORE]
+    record(arena, state, label, arena[head, WORD], arena[dependent, WORD], before)
     arena[dependent, HEAD] = head
     arena[dependent, DEPREL] = label
     bit = 1 << label % SET_BITS
@@ -63,6 +68,24 @@ def attach(arena: Arena, state: int, head: int, dependent: int, label: int) -> N
         arena[head, RIGHT] = dependent
         arena[head, RIGHT_VALENCY] += 1
         arena[head, RIGHT_LABELS] |= bit
+
+
+@inline_kernel
+def _head_of(arena: Arena, state: int, word: int) -> int:
+    while state != NOTHING and arena[state, column.FACT + 2] != word:
+        state = arena[state, column.BEFORE]
+    return arena[state, column.FACT + 1]
+
+
+@inline_kernel
+def may_attach(arena: Arena, state: int, head: int, dependent: int) -> bool:
+    """Whether an arc between two items would give no word two heads, and close no cycle."""
+    if head == NOTHING or dependent == NOTHING or arena[dependent, HEAD] != NOTHING:
+        return False
+    ancestor = arena[head, WORD]
+    while ancestor and ancestor != arena[dependent, WORD]:
+        ancestor = _head_of(arena, state, ancestor)
+    return ancestor == 0
 
 
 @inline_kernel
@@ -81,4 +104,4 @@ def may_be_root(arena: Arena, state: int) -> bool:
 
 @inline_kernel
 def pop_root(arena: Arena, state: int, label: int) -> None:
-    record(arena, state, label, 0, arena[pop(arena, state), WORD], 0)
+    record(arena, state, label, 0, arena[pop(arena, state), WORD], arena[state, column.BEFORE])

@@ -3,7 +3,7 @@
 from treeshift.native.types import Ints
 from treeshift.transitions import arena as column
 from treeshift.transitions.arc_standard import ArcStandard, standard_apply, standard_legal
-from treeshift.transitions.arena import HEADER, NEXT, STACK, WORD, Arena, pop, push, put_back
+from treeshift.transitions.arena import NEXT, STACK, WORD, Arena, pop, push, put_back
 from treeshift.transitions.contract import Kind
 from treeshift.transitions.dependency import DependencySystem
 from treeshift.transitions.fields import STATE_FIELDS
@@ -28,7 +28,7 @@ class Swap(DependencySystem):
     @staticmethod
     def legal(arena: Arena, state: int, allowed: Ints) -> None:
         standard_legal(arena, state, allowed)
-        top, length = arena[state, STACK], arena[HEADER, column.LENGTH]
+        top, length = arena[state, STACK], column.sentence_length(arena)
         in_order = 0 < arena[arena[top, NEXT], WORD] < arena[top, WORD]
         allowed[SWAP] = in_order and arena[state, SWAPS] < SWAPS_PER_WORD * length
 

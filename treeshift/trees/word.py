@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from treeshift.trees.spans import Span
 
 BLANK = "_"
+_CONFIDENCE = re.compile(r"(?<![^|])Confidence=([01](?:\.[0-9]+)?)(?![^|])")
 _EDGE = re.compile(r"(?P<head>[0-9]{1,9})(?P<empty>\.[0-9]+)?:(?P<label>.+)")
 
 
@@ -50,6 +51,12 @@ class Word(_Member):
     def tag(self) -> str:
         """The treebank's own tag if there is one, or else the universal tag."""
         return self.upos if self.xpos == BLANK else self.xpos
+
+    @property
+    def confidence(self) -> float | None:
+        """The probability that its head and label are right, if the parser was asked for it."""
+        found = _CONFIDENCE.search(self.misc)
+        return float(found[1]) if found else None
 
     @property
     def features(self) -> dict[str, str]:
