@@ -53,7 +53,8 @@ class Covington(kit.DependencySystem):
         if kind == SHIFT and arena[state, kit.BUFFER] == kit.NOTHING:  # The parse ends.
             arena[state, kit.STACK] = arena[state, kit.DEPTH] = 0
         elif kind == SHIFT:
-            while (passed := arena[state, PASSED]) != kit.NOTHING:
+            while arena[state, PASSED] != kit.NOTHING:
+                passed = arena[state, PASSED]
                 arena[state, PASSED] = arena[passed, kit.NEXT]
                 kit.push(arena, state, kit.copy_row(arena, passed))
             kit.push(arena, state, right)

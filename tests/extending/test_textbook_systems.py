@@ -29,7 +29,8 @@ def random_trees(count, chance):
 def test_covington_draws_crossing_arcs_and_always_ends_in_one_tree(tmp_path):
     chance = random.Random(0)
     gold = random_trees(10, chance)
-    trained = treeshift.train(gold, system=example("covington")["Covington"], gold_tags=True)
+    system = example("covington")["Covington"]
+    trained = treeshift.train(gold, system=system, gold_tags=True, epochs=40)
     trained.save(tmp_path / "model")
     parser = treeshift.load(tmp_path / "model")
     assert treeshift.evaluate(gold, parser.parse(gold)).uas > 90
