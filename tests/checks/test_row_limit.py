@@ -93,7 +93,7 @@ def test_a_move_may_pop_a_phrase_of_any_width():
     system, oracle = whole_phrases()
     kit.check_system(system, oracle)
     flat = read_skipping(f"(S {'(NN owl) ' * 200})", "brackets")[0]
-    parser = treeshift.train(flat, system=system, oracle=oracle, gold_tags=True)
+    parser = treeshift.train(flat * 5, system=system, oracle=oracle, gold_tags=True)
     assert treeshift.evaluate(flat, parser.parse(flat, beam=4)).f1 == 100
 
 

@@ -90,7 +90,8 @@ class JointTrainer:
         checkpoint = self._folder and Checkpoint(self._folder, self._identity(len(schedule)))
         progress, best = self._resume(checkpoint) if checkpoint else (_Progress(), {})
         ends = list(itertools.accumulate(map(len, schedule)))
-        times, losses = [reported := time.monotonic()], []
+        reported = time.monotonic()
+        times, losses = [reported], []
         for epoch, (batches, end) in enumerate(zip(schedule, ends, strict=True), 1):
             name = f"epoch {epoch}/{len(schedule)}"
             for sentences in track(batches[len(batches) - max(end - progress.step, 0) :], name):
@@ -98,7 +99,7 @@ class JointTrainer:
                 progress.step += 1
                 times.append(time.monotonic())
                 if len(times) == _TIMED_STEPS:  # The median passes over time spent compiling.
-                    left = np.median(np.diff(times)) * (ends[-1] - progress.step)
+                    left = float(np.median(np.diff(times))) * (ends[-1] - progress.step)
                     log.info("expect about %d minutes of training", math.ceil(left / 60))
                 is_due = time.monotonic() - reported >= SECONDS_BETWEEN_CHECKPOINTS
                 if progress.step < end and not is_due:
