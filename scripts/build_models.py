@@ -10,10 +10,10 @@ from pathlib import Path
 
 import click
 import english_words
-import finishing
 import silver_text
 import tag_conventions
 import variations
+from finishing import TREEBANKS, finished
 
 import treeshift
 from treeshift import Sentence, console
@@ -22,7 +22,6 @@ from treeshift.stages.lemmatiser import Lemmatiser
 from treeshift.stages.tokenizer.tokenizer import Tokenizer
 
 RECIPES = Path(__file__).parent / "bundled"
-TREEBANKS = {"dependencies": "en_ewt-{}.conllu", "constituents": "masc-{}.mrg"}
 CHOSEN_WORDS, SENTENCES_A_PART, RARE_VERBS = 8_000_000, 5000, 12_000
 PARTS = {"compact": 54, "dependencies": 54, "constituents": 54, "neural": 54}
 """How much of the chosen text each model reads. A part has about 100,000 words."""
@@ -92,7 +91,7 @@ class Build:
         return parsed
 
     def bundle(self, name: str) -> None:
-        model, scores = finishing.finished(self.model(name), self.treebanks), {}
+        model, scores = finished(self.model(name), self.treebanks), {}
         for task in model.parsers:
             gold = list(treeshift.read(self._splits("dev", task)))
             forms = [[word.form for word in sentence.words] for sentence in gold]

@@ -12,14 +12,15 @@ from treeshift.training.course import Training
 from treeshift.training.recipes import load_recipe
 from treeshift.training.specs import ModelSpec
 
-FILES = {"dependencies": "en_ewt-train.conllu", "constituents": "masc-train.mrg"}
+TREEBANKS = {"dependencies": "en_ewt-{}.conllu", "constituents": "masc-{}.mrg"}
 STAGES = (Mender, Enhancer, FunctionTagger)
 
 
 def finished(model: Model, treebanks: Path) -> Model:
     """Learn the stages from the training splits of EWT and MASC, in place of any that it has."""
-    tasks = [task for task in FILES if task in model.parsers]
-    sentences = {task: list(treeshift.read(treebanks / FILES[task])) for task in tasks}
+    tasks = [task for task in TREEBANKS if task in model.parsers]
+    paths = {task: treebanks / TREEBANKS[task].format("train") for task in tasks}
+    sentences = {task: list(treeshift.read(path)) for task, path in paths.items()}
     recipe = load_recipe("default")
     if not model.parser.is_neural:  # Its file is left uncompressed, so it keeps fewer weights.
         recipe = recipe.changed("function_tags", {"classifier_options": {"least_weight": 9.0}})
