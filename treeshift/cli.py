@@ -138,6 +138,31 @@ def train(files: list[str], output: str, dev: list[str], silver: list[str], **op
     treeshift.train(files, dev=dev or None, silver=silver or None, **options).save(output)
 
 
+def _sizes(context: click.Context, option: click.Parameter, given: list[str]) -> list[int]:
+    return [_COUNT(size, option, context) for each in given for size in each.split(",")]
+
+
+@verbs.command()
+@_files
+@option("--recipe", multiple=True, metavar="NAME|FILE", help="Give several, to compare them.")
+@option("--system", multiple=True, metavar="NAME|FILE.py:CLASS", help="Likewise.")
+@option("--classifier", multiple=True, metavar="NAME|FILE.py:CLASS", help="Likewise.")
+@option("--dev", multiple=True, metavar="FILE", help="Score on this, and not over folds.")
+@option("--folds", type=int, metavar="N", help="Default: 5.")
+@option("--seeds", type=_COUNT, default=1, metavar="N", help="Train with so many seeds.")
+@option("--sizes", multiple=True, callback=_sizes, metavar="N,N", help="Of samples, in sentences.")
+@option("--gold-tags", is_flag=True, help="Train the parser alone, on the file's own tags.")
+@option("--from-text", is_flag=True, help="Score from running text, not from gold words.")
+@option("--best-epoch", is_flag=True, help="Let the scored sentences choose the epoch.")
+@option("-o", "--output", metavar="DIR", help="Keep the runs, to resume, with JSON and a curve.")
+@_json
+@_jobs
+@_encoding
+def experiment(files: list[str], dev: list[str], as_json: bool, **options: Any) -> None:
+    """Compare recipes or systems over folds, seeds and training sizes."""
+    _print(treeshift.experiment(files, dev=dev or None, **options), as_json)
+
+
 @verbs.command()
 @click.argument("code", required=False)
 @option("--mirror", metavar="URL|FOLDER", help="Fetch from here, not from GitHub.")

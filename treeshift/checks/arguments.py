@@ -8,7 +8,7 @@ from treeshift.transitions.contract import SYSTEMS, TransitionSystem
 
 
 def as_system(system: str | TransitionSystem | type[TransitionSystem]) -> TransitionSystem:
-    named = SYSTEMS.find(system) if isinstance(system, str) else system
+    named = SYSTEMS.find(SYSTEMS.name_of(system)) if isinstance(system, str) else system
     return as_object(named, "system", TransitionSystem)
 
 

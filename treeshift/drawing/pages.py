@@ -42,15 +42,18 @@ _KEY = (
 
 
 def svg_document(figures: Iterable[Figure]) -> Iterator[str]:
+    return svg_image((figure.text, paint(figure)) for figure in figures)
+
+
+def svg_image(titled: Iterable[tuple[str, Canvas]]) -> Iterator[str]:
     rows: list[list[tuple[str, float, Canvas]]] = []
     right = width = 0.0
-    for figure in figures:
-        canvas = paint(figure)
+    for title, canvas in titled:
         left = right + _SPACING
         if not rows or left + canvas.width > _ROW_WIDTH:
             rows.append([])
             left = _MARGIN
-        rows[-1].append((figure.text, left, canvas))
+        rows[-1].append((title, left, canvas))
         right = left + canvas.width
         width = max(width, right)
     groups, top = [], float(_MARGIN)

@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -56,13 +57,15 @@ class Comparison:
     def __str__(self) -> str:
         shuffled: list[list[Cell]] = [["Shuffle test", "A", "B", "B - A", "p"]]
         for name, score in self.scores.items():
-            shuffled.append([title(name), score.a, score.b, score.difference, _p(score.p_value)])
+            shuffled.append(
+                [title(name), score.a, score.b, score.difference, p_text(score.p_value)]
+            )
         sizes = f"Sentences: {self.sentence_count:,}. Shuffles: {self.shuffles:,}."
         parts = [f"A against B ({self.convention})\n{sizes}", table(shuffled)]
         if self.mcnemar:
             words: list[list[Cell]] = [["McNemar's test", "Only A right", "Only B right", "p"]]
             for name, test in self.mcnemar.items():
-                words.append([title(name), test.only_a, test.only_b, _p(test.p_value)])
+                words.append([title(name), test.only_a, test.only_b, p_text(test.p_value)])
             parts.append(table(words))
         return "\n\n".join([*parts, self._verdict()])
 
@@ -77,7 +80,7 @@ class Comparison:
         return f"{ahead}. The difference {finding} at the {_LEVEL} level."
 
 
-def _p(value: float) -> str:
+def p_text(value: float) -> str:
     return f"{value:.4f}" if value >= 0.00005 else "< 0.0001"
 
 
@@ -145,3 +148,20 @@ def compare(
         seed=seed,
         convention=first.parameters.convention if first.parameters else rules,
     )
+
+
+def p_value_of_runs(folds: Iterable[Sequence[Any]]) -> float:
+    """The shuffle test, where each fold is its gold sentences, A's parses of them, and B's.
+
+    A system may have a parse for each seed. A sentence's are swapped together, as one piece of
+    evidence.
+    """
+    shuffling = Shuffling({})
+    for gold, a, b in folds:
+        made = scorers(gold, [*a, *b], Convention(), None, None, None)
+        metric = BRACKET_METRICS["f1"] if made[0].has_brackets else DEPENDENCY_METRICS["las"]
+        shuffling.metrics = {"main": metric}
+        for tallies in zip(*(each.tallies for each in made), strict=True):
+            counts = [tally.counts for each in tallies for tally in each if tally]
+            shuffling.add(sum(counts[: len(a)], Counter()), sum(counts[len(a) :], Counter()))
+    return shuffling.p_values(10_000, 0)["main"]

@@ -62,6 +62,7 @@ def train(
     for name, value, least in (("seed", seed, 0), ("jobs", jobs, 1)):
         if not isinstance(value, int) or not least <= value < 2**32:
             raise UsageError(f"{name} must be a whole number from {least} to 2^32, not {value!r}")
+    system, classifier = SYSTEMS.name_of(system), CLASSIFIERS.name_of(classifier)
     chosen = load_recipe("default" if recipe is None else recipe)
     if isinstance(classifier, str):  # A misspelt name shows before the treebank is read.
         CLASSIFIERS.find(classifier)
