@@ -32,8 +32,20 @@ _id_column = option("--id-column", metavar="NAME", help="Default: the number of 
 _output = option("-o", "--output", default="-", metavar="FILE", help="Write here.")
 _json = option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 _head_rules = option("--head-rules", metavar="NAME|FILE", help="Rules for finding heads.")
-_system = option("--system", metavar="NAME", help="The transition system.")
+_system = option("--system", metavar="NAME|FILE.py:CLASS", help="The transition system.")
 _jobs = option("--jobs", type=_COUNT, default=1, metavar="N", help="Cores to use.")
+
+
+def _define(context: click.Context, flag: click.Parameter, given: str | None) -> None:
+    if given is not None:
+        from treeshift.pipeline.parser import define_own
+
+        define_own(**{str(flag.name): given})
+
+
+_OWN: dict[str, Any] = {"metavar": "FILE.py:CLASS", "callback": _define, "expose_value": False}
+_own_system = option("--system", help="Where the model's system is defined.", **_OWN)
+_own_classifier = option("--classifier", help="Where its classifier is defined.", **_OWN)
 
 
 def _counting(command: Callable[..., None]) -> Callable[..., None]:
@@ -78,6 +90,8 @@ def verbs() -> None:
 @verbs.command()
 @_files
 @option("-m", "--model", metavar="MODEL", help="A file, neural, or a language from `get`.")
+@_own_system
+@_own_classifier
 @option("-o", "--output", default="-", metavar="FILE|DIR", help="In a DIR, one file per input.")
 @_from
 @option("--exceptions", metavar="FILE", help="Your own abbreviations, words and lemmas.")
@@ -119,7 +133,7 @@ def parse(files: list[str], output: str, **options: Any) -> None:
 @option("--gold-tags", is_flag=True, help="Train the parser alone, on the file's own tags.")
 @option("--partial", is_flag=True, help="Learn from sentences that lack some heads or labels.")
 @_system
-@option("--classifier", metavar="NAME", help="The learner.")
+@option("--classifier", metavar="NAME|FILE.py:CLASS", help="The learner.")
 @option("--features", metavar="NAME|FILE", help="The feature templates.")
 @_head_rules
 @option("--beam", type=_BEAM, metavar="N", help="The width of the beam.")
@@ -138,8 +152,8 @@ def train(files: list[str], output: str, dev: list[str], silver: list[str], **op
     treeshift.train(files, dev=dev or None, silver=silver or None, **options).save(output)
 
 
-def _sizes(context: click.Context, option: click.Parameter, given: list[str]) -> list[int]:
-    return [_COUNT(size, option, context) for each in given for size in each.split(",")]
+def _sizes(context: click.Context, flag: click.Parameter, given: list[str]) -> list[int]:
+    return [_COUNT(size, flag, context) for each in given for size in each.split(",")]
 
 
 @verbs.command()
@@ -222,6 +236,7 @@ def convert(files: list[str], output: str, **options: Any) -> None:
 @_files
 @_system
 @option("-m", "--model", metavar="MODEL", help="Follow this model, not the oracle.")
+@_own_classifier
 @_from
 @_head_rules
 @_encoding
@@ -258,6 +273,8 @@ def draw(files: list[str], output: str, gold: str | None, **reading: Any) -> Non
 @click.argument("pattern")
 @_files
 @option("-m", "--model", metavar="MODEL", help="Parse the input with this model first.")
+@_own_system
+@_own_classifier
 @_output
 @_from
 @option("--to", type=click.Choice(["csv", "conllu", "brackets"]), help="Not a concordance.")
@@ -289,6 +306,8 @@ def search(
 
 @verbs.command()
 @click.argument("model", required=False)
+@_own_system
+@_own_classifier
 @_json
 def info(model: str | None, as_json: bool) -> None:
     """Describe a model, or list all that is installed."""

@@ -63,11 +63,9 @@ def trace_files(
         for sentence in sentences:
             yield _oracle_table(sentence, chosen, None, rules) + "\n"
         return
-    if system is not None:
-        raise UsageError("give a system or a model, not both")
     if head_rules is not None:
         raise UsageError("a model has head rules of its own")
-    parser = load(model)
+    parser = load(model, system=system)
     for source in sources(files, encoding):
         for block in blocks(source, format):
             tagged, seen = parser_input(parser, block)

@@ -27,6 +27,8 @@ def parse(
     *,
     model: Parser | str | os.PathLike[str] | None = None,
     exceptions: Exceptions | None = None,
+    system: str | None = None,
+    classifier: str | None = None,
     format: str | None = None,
     to: str | None = None,
     text_column: str | None = None,
@@ -62,7 +64,7 @@ def parse(
         check_writable(name)
     to = "brackets" if function_tags and not (to or both) else to
     if not isinstance(model, Parser):
-        model = load(model)
+        model = load(model, system=system, classifier=classifier)
     if exceptions is not None:
         model = Parser(with_exceptions(model._model, exceptions))
     options = ParseOptions(retag, beam, best, confidence, keep_arcs, skip_bad, both, until, offsets)

@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any, Literal, TypedDict, TypeVar, Unpack, overload
 
+from treeshift.classifiers.contract import CLASSIFIERS
 from treeshift.errors import UsageError
 from treeshift.formats.output import open_output
 from treeshift.parallel.executor import Executor
@@ -15,6 +16,7 @@ from treeshift.pipeline.documents import Documents
 from treeshift.pipeline.exceptions import Exceptions, with_exceptions
 from treeshift.pipeline.model import BUNDLED, Model
 from treeshift.stages.document import ParseOptions, Until
+from treeshift.transitions.contract import SYSTEMS
 from treeshift.trees import Sentence
 from treeshift.ud.catalogue import installed_model
 
@@ -187,13 +189,19 @@ class Parser:
 
 
 def load(
-    path: str | os.PathLike[str] | None = None, *, exceptions: Exceptions | None = None
+    path: str | os.PathLike[str] | None = None,
+    *,
+    exceptions: Exceptions | None = None,
+    system: str | None = None,
+    classifier: str | None = None,
 ) -> Parser:
     """Read a model file, a bundled English model, or one that `get` has made, such as `de`.
 
     The bundled ones are `compact` (the default), `dependencies`, `constituents` and `neural`.
     `exceptions` has your own `abbreviations`, unsplit `words` and `lemmas`, as TOML or a dict.
+    `system` and `classifier` say where the model's are defined, as `FILE.py:CLASS`.
     """
+    define_own(system, classifier)
     if path is None:
         path = BUNDLED["compact"]
     elif not isinstance(path, str | os.PathLike):
@@ -204,3 +212,12 @@ def load(
         path = BUNDLED.get(path) or installed_model(path) or path
     model = Model.load(path)
     return Parser(model if exceptions is None else with_exceptions(model, exceptions))
+
+
+def define_own(system: str | None = None, classifier: str | None = None) -> None:
+    """Run the files that a model needs. Only the user can name them, and never the model."""
+    for registry, given in ((SYSTEMS, system), (CLASSIFIERS, classifier)):
+        if given is not None and registry.name_of(given) == given:
+            raise UsageError(
+                f"give a {registry.what} or a model, not both, unless as FILE.py:CLASS"
+            )

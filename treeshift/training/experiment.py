@@ -50,7 +50,8 @@ class Experiment:
         return asdict(self)
 
     def __str__(self) -> str:
-        lines = [["", "Sentences", "Runs", title(self.metric), "Spread", "Gain", "p", "Words/s"]]
+        heading = ["", "Sentences", "Runs", title(self.metric), "Spread", "Gain", "p", "Words/s"]
+        lines: list[list[Any]] = [heading]
         for row in self.rows:
             scores = [row["name"], row["size"], len(row["runs"]), row["mean"], row["spread"]]
             test = [row["gain"], p_text(row["p_value"])] if "gain" in row else ["", ""]
@@ -61,9 +62,9 @@ class Experiment:
 def experiment(
     treebank: Treebank,
     *,
-    recipe: Any = (),
-    system: Any = (),
-    classifier: Any = (),
+    recipe: Any = None,
+    system: Any = None,
+    classifier: Any = None,
     dev: Treebank | None = None,
     folds: int | None = None,
     seeds: int = 1,
@@ -109,7 +110,7 @@ def experiment(
         training, gold = splits[fold]
         # A seed's smaller samples lie within its larger ones.
         sample = sorted(Random(seed).sample(range(len(training)), len(training))[:size])
-        options = ways[way] | {"dev": gold if best_epoch else None, "gold_tags": gold_tags}
+        options: Record = ways[way] | {"dev": gold if best_epoch else None, "gold_tags": gold_tags}
         start = time.thread_time()
         parser = train([training[at] for at in sample], seed=seed, **options)
         record: Record = {"fold": fold, "seed": seed, "seconds": time.thread_time() - start}
@@ -152,23 +153,22 @@ def _splits(
 
 def _ways(**choices: Any) -> list[Record]:
     """The arguments of `train` for each combination."""
-    lists = {
-        key: each if isinstance(each, list | tuple) else [each] for key, each in choices.items()
+    given = {
+        key: choice if isinstance(choice, list | tuple) else [choice]
+        for key, choice in choices.items()
+        if choice not in (None, (), [])
     }
-    given = {key: values for key, values in lists.items() if values}
     return [dict(zip(given, values, strict=True)) for values in product(*given.values())]
 
 
 def _name(way: Record) -> str:
-    names = (
-        each if isinstance(each, Path) else getattr(each, "name", each) for each in way.values()
-    )
-    return ", ".join(map(str, names)) or "default"
+    names = (getattr(each, "__name__", str(each)) for each in way.values())
+    return ", ".join(names) or "default"
 
 
 def _fingerprint(task: str, recipe: Any = "default", **overrides: Any) -> list[object]:
     """All that decides how the parser learns. Looking it up shows any mistake before training."""
-    registries = {"system": SYSTEMS, "classifier": CLASSIFIERS}
+    registries: Record = {"system": SYSTEMS, "classifier": CLASSIFIERS}
     overrides = {key: registries[key].name_of(value) for key, value in overrides.items()}
     spec = model_spec(load_recipe(recipe), [task], overrides, None, 0)
     system, _, _, predictor = spec.parsers[task]
