@@ -172,7 +172,7 @@ def _fingerprint(task: str, recipe: Any = "default", **overrides: Any) -> list[o
     overrides = {key: registries[key].name_of(value) for key, value in overrides.items()}
     spec = model_spec(load_recipe(recipe), [task], overrides, None, 0)
     system, _, _, predictor = spec.parsers[task]
-    parts: list[object] = [spec.recipe.tables, spec.recipe.stages, list(overrides)]
+    parts: list[object] = [spec.recipe.tables, spec.recipe.stages, overrides]
     for kind in (type(system), type(predictor.classifier)):
         with contextlib.suppress(OSError, TypeError):  # A class from a notebook has no file.
             parts.append(Path(inspect.getfile(kind)).read_bytes())
