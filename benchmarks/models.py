@@ -2,8 +2,8 @@
 
     python -m benchmarks.models ewt-fast masc-default-pipeline [-- --jobs 2]
 
-A name is a treebank, then a recipe or a system (with the `default` recipe). The model is trained
-with --gold-tags, unless the name ends in -pipeline. What follows -- goes to `treeshift train`.
+A name is a treebank, then a recipe. The model is trained with --gold-tags, unless the name ends in
+-pipeline. What follows -- goes to `treeshift train`.
 """
 
 import argparse
@@ -14,15 +14,10 @@ from benchmarks.measure import ROOT, TREESHIFT, Unavailable, treebank, work
 
 RECIPES = ("fast", "default", "accurate")
 TREEBANKS = {"ewt": "en_ewt-train.conllu", "masc": "masc-train.mrg"}
-SYSTEMS = {
-    "ewt": ("arc-eager", "arc-standard", "arc-hybrid", "swap"),
-    "masc": ("shift-reduce", "in-order"),
-}
 NAMES = {
-    f"{corpus}-{choice}{suffix}": [flag, choice, *tags]
+    f"{corpus}-{recipe}{suffix}": ["--recipe", recipe, *tags]
     for corpus in TREEBANKS
-    for flag, choices in (("--recipe", RECIPES), ("--system", SYSTEMS[corpus]))
-    for choice in choices
+    for recipe in RECIPES
     for suffix, tags in (("", ["--gold-tags"]), ("-pipeline", []))
 }
 

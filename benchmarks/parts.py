@@ -2,7 +2,6 @@
 
 import sys
 import tempfile
-import tomllib
 from functools import partial
 from importlib.util import find_spec
 
@@ -11,6 +10,12 @@ from benchmarks import inputs, models, peers, rows, runs, searching, store
 from benchmarks.measure import ROOT, TREESHIFT, Unavailable, measure, treebank, work
 
 UD_METRICS = ("Words", "Sentences", "UPOS", "XPOS", "UFeats", "Lemmas", "UAS", "LAS")
+COVINGTON = f"{ROOT}/examples/covington.py:Covington"
+TOP_DOWN = f"{ROOT}/examples/top_down.py:TopDown"
+SYSTEMS = {
+    "en_ewt-{}.conllu": ["arc-eager", "arc-standard", "arc-hybrid", "swap", COVINGTON],
+    "masc-{}.mrg": ["shift-reduce", "in-order", TOP_DOWN],
+}
 
 
 def dependencies(table):
@@ -163,17 +168,15 @@ def startup(table):
 
 def systems(table):
     """The transition systems with the `default` recipe and gold tags: EWT and MASC dev"""
-    recipe = tomllib.loads((ROOT / "treeshift" / "recipes" / "default.toml").read_text("utf-8"))
-    for corpus, task, source, score in (
-        ("ewt", "dependencies", inputs.ewt_dev, runs.attachment_scores),
-        ("masc", "constituents", lambda: inputs.masc_dev("tagged"), runs.bracket_scores),
-    ):
-        for system in models.SYSTEMS[corpus]:
-            with table.row(system, "system") as row:
-                choice = "default" if system == recipe[task]["system"] else system
-                model = models.model(f"{corpus}-{choice}")
-                row |= dict.fromkeys(["UAS", "LAS", "F1"])
-                row |= runs.timed_on_repeats(model, source(), score)
+    for pattern, names in SYSTEMS.items():
+        train, dev = (treebank(pattern.format(split)) for split in ("train", "dev"))
+        if not store.may_train:
+            raise Unavailable("an experiment trains the models that it lacks")
+        options = {"seeds": 3, "gold_tags": True, "output": work("systems")}
+        for found in treeshift.experiment(train, dev=dev, system=names, **options).rows:
+            with table.row(found["name"].rpartition(":")[2], "system") as row:
+                row |= {key: found.get(key) for key in ("mean", "spread", "gain")}
+                row |= {"p": found.get("p_value"), "words a second": found["words_a_second"]}
 
 
 def training(table):

@@ -23,6 +23,7 @@ if TYPE_CHECKING:  # This has mypy take these imports last, which breaks the cyc
     from treeshift.pipeline.parser import load as load
     from treeshift.searching.query import Match as Match
     from treeshift.searching.search import search as search
+    from treeshift.training.experiment import experiment as experiment
     from treeshift.training.get import get as get
     from treeshift.training.train import train as train
     from treeshift.trees.constituent import Constituent as Constituent

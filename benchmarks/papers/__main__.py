@@ -4,6 +4,7 @@ Finished models and parses are kept in the work folder, so a run can resume.
 """
 
 import argparse
+import logging
 import sys
 from pathlib import Path
 
@@ -44,4 +45,6 @@ def main(words=None):
 
 
 if __name__ == "__main__":
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("treeshift").setLevel(logging.INFO)
     main()

@@ -1,7 +1,9 @@
 """Nivre and Scholz (2004): two models and two sets of labels, on converted phrase structure."""
 
+from pathlib import Path
+
 import treeshift
-from benchmarks.papers.runs import p_value, parsed, size_of, table, tagged, trained
+from benchmarks.papers.runs import p_value, runs, size_of, table, tagged
 from benchmarks.store import made
 
 RECIPES = {"Model 1": "nivre-scholz-2004-model-1", "Model 2": "nivre-scholz-2004"}
@@ -23,7 +25,7 @@ def converted(treebank, labels):
             treebank, target, to="conllu", head_rules="yamada-matsumoto", labels=labels
         )
 
-    return made(f"papers/{treebank.stem}-{labels}.conllu", convert)
+    return made(f"papers/{Path(treebank).stem}-{labels}.conllu", convert)
 
 
 def counting(column):
@@ -32,11 +34,12 @@ def counting(column):
 
 def report(corpus):
     test = corpus.test
-    given = tagged("nivre-scholz-2004", corpus.train, test, folds=1)
+    given = converted(tagged("nivre-scholz-2004", corpus.train, test, folds=1), "B")
     gold = converted(test, "B")
+    trained = {labels: runs(RECIPES, converted(corpus.train, labels), given) for labels in "GB"}
     parses = {
-        (model, column): parsed(trained(recipe, converted(corpus.train, learnt)), given).path
-        for model, recipe in RECIPES.items()
+        (model, column): trained[learnt][model]["parses"]
+        for model in RECIPES
         for column, (learnt, _) in COLUMNS.items()
     }
     scores = {

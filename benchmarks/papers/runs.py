@@ -1,82 +1,48 @@
-"""Training and parsing, each done once. A file is named after all that went into it."""
+"""The papers' models, trained through `treeshift.experiment`, and their tables."""
 
 import os
 import re
-import time
-import warnings
-from dataclasses import asdict, dataclass
-from pathlib import Path
 
 import treeshift
-from benchmarks.measure import TREESHIFT, measure
-from benchmarks.store import made, note, save, saved
+from benchmarks.measure import work
+from benchmarks.store import made
 
-CORES = os.cpu_count() or 1
 _FAILURES = re.compile(r"([\d,]+) of [\d,]+ parses failed")
 
 
-@dataclass(frozen=True)
-class Parses:
-    path: Path
-    cpu_seconds: float
-    failed: int
-
-
-def trained(recipe, treebank, dev=None):
-    """The recipe's parser, trained on gold tags. `dev` only adds figures to the model's record."""
-    name = "+".join([recipe, treebank.stem, *([dev.stem] if dev else [])])
-    return _model(
-        name, [treebank, "--recipe", recipe, "--gold-tags", *(["--dev", dev] * bool(dev))]
+def runs(recipes, train, test, gold_tags=True, **options):
+    """A run for each of the named recipes. It parses `test` with the tags that are there."""
+    result = treeshift.experiment(
+        train,
+        dev=test,
+        recipe=list(recipes.values()),
+        gold_tags=gold_tags,
+        output=work("papers"),
+        jobs=os.cpu_count() or 1,
+        **options,
     )
+    return {name: row["runs"][0] for name, row in zip(recipes, result.rows, strict=True)}
 
 
-def training_cost(model):
-    return saved(f"papers/{model.name}")
-
-
-def _model(name, arguments):
-    def train(target):
-        note(f"training {name}")
-        cost = measure([*TREESHIFT, "train", *arguments, "-o", target], one_core=False)
-        save(f"papers/{name}.model", asdict(cost))
-
-    return made(f"papers/{name}.model", train)
-
-
-def tagged(recipe, treebank, test, folds):
-    """The test file with its tags predicted by the recipe's tagger."""
-    name = f"{recipe}-tagger+{treebank.stem}"
-    # A model always has a parser. This one is the cheapest, and its trees are never scored.
+def tagged(recipe, train, test, folds):
+    """The words of `test` with the tags of the recipe's tagger. Its trees are of no use."""
+    # A model always has a parser, and this one is the cheapest.
     text = (
         f'base = "{recipe}"\nclassifier = "perceptron"\nfeatures = "basic"\ntwo_stage = true\n'
         f"beam = 1\nepochs = 1\n[tagger]\nfolds = {folds}\n"
         "[tokens]\nepochs = 1\n[sentences]\nepochs = 1\n"
     )
-    settings = made(f"papers/{name}.toml", lambda target: target.write_text(text))
-    return parsed(_model(name, [treebank, "--recipe", settings]), test, retag=True).path
+    settings = made(f"papers/{recipe}-tagger.toml", lambda target: target.write_text(text))
+    return runs({recipe: settings}, train, test, gold_tags=False)[recipe]["parses"]
 
 
-def parsed(model, test, retag=False):
-    """The time leaves out reading, writing and loading the model."""
-    name = f"papers/{model.stem}@{test.stem}.parsed"
+def failed(run):
+    counts = filter(None, map(_FAILURES.search, run["warnings"]))
+    return sum(int(count[1].replace(",", "")) for count in counts)
 
-    def parse(target):
-        note(f"parsing {test.stem} with {model.stem}")
-        parser = treeshift.load(model)
-        given = [sentence.unparsed() for sentence in treeshift.read(test)]
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            list(parser.parse(given[:1], retag=retag))  # Loads the kernels.
-            caught.clear()
-            start = time.process_time()
-            trees = list(parser.parse(given, retag=retag, jobs=CORES))
-            seconds = time.process_time() - start
-        counts = (_FAILURES.search(str(warning.message)) for warning in caught)
-        failed = sum(int(count[1].replace(",", "")) for count in counts if count)
-        treeshift.write(trees, target)
-        save(name, {"cpu_seconds": seconds, "failed": failed})
 
-    return Parses(made(name, parse), **saved(name))
+def speed(run):
+    return f"{run['words_a_second']:,.0f}"
 
 
 def size_of(treebank):

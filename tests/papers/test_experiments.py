@@ -1,7 +1,9 @@
-"""The script that reruns the papers' tables, on mock copies of their treebanks."""
+"""The scripts for the papers' and the languages' tables, on mock copies of their treebanks."""
 
+import gzip
 import importlib
 import itertools
+import re
 from pathlib import Path
 
 import pytest
@@ -14,18 +16,8 @@ TREES = (EXAMPLES / "owls-train.mrg").read_text().splitlines(keepends=True)
 
 @pytest.fixture
 def script(monkeypatch, tmp_path):
-    """Its `main`. Training runs in this process, which has the kernels loaded."""
-    from treeshift.cli import verbs
-
     monkeypatch.syspath_prepend(Path(__file__).parents[2])
     monkeypatch.setenv("TREESHIFT_WORK", str(tmp_path / "work"))
-    runs, measuring = map(importlib.import_module, ["benchmarks.papers.runs", "benchmarks.measure"])
-
-    def run_here(command, one_core):
-        verbs(list(map(str, command[len(measuring.TREESHIFT) :])), standalone_mode=False)
-        return measuring.Cost(0.0, 0.0, 0.0)
-
-    monkeypatch.setattr(runs, "measure", run_here)
     return importlib.import_module("benchmarks.papers.__main__").main
 
 
@@ -77,3 +69,15 @@ def test_the_chinese_treebank_is_split_by_article(script, tmp_path, capsys):
 def test_a_wrong_folder_is_refused(script, tmp_path, names, problem):
     with pytest.raises(SystemExit, match=problem):
         script(["--wsj", fill(tmp_path / "wsj", dict.fromkeys(names, 1))])
+
+
+def test_each_language_in_the_folder_is_scored_from_text(script, tmp_path, monkeypatch, capsys):
+    (folder := tmp_path / "data" / "ud").mkdir(parents=True)
+    for split in ("train", "dev"):
+        packed = gzip.compress((EXAMPLES / f"owls-{split}.conllu").read_bytes())
+        (folder / f"xx_owls-{split}.conllu.gz").write_bytes(packed)
+    monkeypatch.setenv("TREESHIFT_DATA", str(tmp_path))
+    languages = importlib.import_module("benchmarks.languages")
+    monkeypatch.setattr(languages, "WITH_GOLD_TAGS", {})
+    languages.main(["--recipe", "fast", "--seeds", "2"])
+    assert re.match(r"xx_owls, fast: words 100.0, .* las \d.*spread", capsys.readouterr().out)

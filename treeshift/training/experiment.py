@@ -27,7 +27,7 @@ from treeshift.parallel.executor import Executor
 from treeshift.pipeline.parse_files import parse
 from treeshift.progress import bars, log
 from treeshift.stages.tokenizer.gold_text import running_text
-from treeshift.training.recipes import load_recipe
+from treeshift.training.recipes import Recipe, load_recipe
 from treeshift.training.specs import model_spec
 from treeshift.training.train import train
 from treeshift.training.treebanks import Treebank, read_by_task
@@ -162,8 +162,8 @@ def _ways(**choices: Any) -> list[Record]:
 
 
 def _name(way: Record) -> str:
-    names = (getattr(each, "__name__", str(each)) for each in way.values())
-    return ", ".join(names) or "default"
+    names = (each.name if isinstance(each, Recipe) else each for each in way.values())
+    return ", ".join(getattr(each, "__name__", str(each)) for each in names) or "default"
 
 
 def _fingerprint(task: str, recipe: Any = "default", **overrides: Any) -> list[object]:
