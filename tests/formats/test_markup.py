@@ -7,6 +7,7 @@ import re
 import pytest
 from markdown_it import MarkdownIt
 
+from treeshift import TreeshiftWarning
 from treeshift.formats.excerpts import excerpts_of
 
 PAGE = """<!DOCTYPE html>
@@ -55,6 +56,7 @@ def test_a_break_is_a_line_end_and_two_end_a_paragraph():
     assert prose("a  \nb\\\nc\nd", "markdown") == "a\nb\nc d"
 
 
+@pytest.mark.filterwarnings("ignore:.*never closed")
 def test_markdown_gives_the_words_that_its_html_shows():
     chance, reference = random.Random(0), MarkdownIt("js-default", {"html": True})
     for _ in range(400):
@@ -86,3 +88,29 @@ def test_the_suffix_or_a_doctype_chooses_the_format(cli, saved, tmp_path, name, 
 def test_a_page_with_no_prose_is_reported(cli, saved):
     run = cli("parse", "-m", saved(), "--from", "html", stdin="<script>owl()</script>")
     assert (run.status, run.out, "no prose" in run.err) == (0, "", True)
+
+
+@pytest.mark.parametrize(
+    ("format", "opening"),
+    [
+        ("html", "<script>"),
+        ("html", "<pre>"),
+        ("html", '<a b="c="'),
+        ("markdown", "<pre>"),
+        ("markdown", "```"),
+    ],
+)
+def test_what_hides_the_rest_of_a_page_is_reported_with_its_line(format, opening):
+    with pytest.warns(TreeshiftWarning, match="page:3: .* never closed"):
+        assert prose(f"Owls\n\n{opening}\nhunt <b>mice</b>", format) == "Owls"
+
+
+@pytest.mark.parametrize("opener", ["<a ", "<!-- ", "</a ", "<? ", '<a b="'])
+def test_an_opener_that_nothing_closes_is_text(opener):
+    """The parser would otherwise search the rest of the page anew from each of them."""
+    rest = f"{opener * 10_000}hunt"
+    assert prose(f"<p>Owls</p>{rest}", "html") == f"Owls\n\n{rest}"
+
+
+def test_a_quotation_mark_that_is_left_open_loses_no_text():
+    assert prose('<a href="x>Owls</a> hunt', "html") == "Owls hunt"

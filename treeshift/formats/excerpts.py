@@ -53,13 +53,13 @@ class Joints(NamedTuple):
         return start, end + origins[after - 1].end - edges[after]
 
 
-def excerpts_of(text: str, format: str, name: str) -> list[Excerpt]:
+def excerpts_of(text: str, format: str, name: str, line: int = 1) -> list[Excerpt]:
     """Find the prose of a document. The first excerpt begins with a `BREAK`."""
     text = checked_text(text, name)
     if format in ("markdown", "html"):
         from treeshift.formats.markup import prose_of  # Slow to import.
 
-        return prose_of(text, format)
+        return prose_of(text, format, name, line)
     prose = BREAK + text.lstrip()
     return [] if prose == BREAK else [(prose, Origin(len(text) - len(prose), len(text)))]
 

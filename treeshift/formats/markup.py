@@ -7,6 +7,7 @@ from html.parser import HTMLParser
 
 from markdown_it import MarkdownIt
 
+from treeshift.errors import warn
 from treeshift.formats.excerpts import BREAK, Excerpt, Origin
 
 _HIDDEN = re.compile("script|style|pre|template|noscript|svg|math|textarea|select|iframe")
@@ -19,15 +20,30 @@ _ENTITY = "|".join([r"#\d{1,8};?|#[xX][\da-fA-F]{1,8};?", *sorted(entities.html5
 _PIECE = re.compile(rf"(&(?:{_ENTITY}))|[^\s&\0]++(?: [^\s&\0]++)*+|[^\0]")
 _FRONT_MATTER = re.compile(r"(?ms)\A ?(---|\+\+\+) *\n[\w-]+ ?[:=].*?\n\1 *$")
 _LINK = re.compile(r"\](\((?:[^()]|\([^()]*+\))*+\)|\[[^][]*+\])?|>")
+_CLOSERS = {"<!--": "-->", "<": ">", '="': '"', "='": "'"}
+_NEVER_CLOSED = "the {} that begins here is never closed, so the text after it is passed over"
 
 
-def prose_of(source: str, format: str) -> list[Excerpt]:
-    page = _Page(source, _as_html(source) if format == "markdown" else source)
-    # On one line and with no entities, each piece of data is reported at its offset, as typed.
-    # Browsers take `<![` for a comment, where this parser may fail.
-    page.feed(page.html.replace("\n", " ").replace("&", "?").replace("<![", "<!?"))
-    page.close()
+def prose_of(source: str, format: str, name: str, line: int) -> list[Excerpt]:
+    html = _as_html(source, name, line) if format == "markdown" else source
+    page = _Page(source, html)
+    # Not `close`, which takes quadratic time over what is left, or in some versions drops it.
+    page.feed(_for_parser(html))
+    if page.hidden or page.rawdata:
+        start = page.hidden_from if page.hidden else page.getpos()[1]
+        what = f"<{page.hidden}>" if page.hidden else "markup"
+        warn(_NEVER_CLOSED.format(what), name, line + source.count("\n", 0, start))
     return page.excerpts
+
+
+def _for_parser(html: str) -> str:
+    """On one line and with no entities, each piece of data is reported at its offset, as typed."""
+    # Browsers take `<![` for a comment, where this parser may fail.
+    html = html.replace("\n", " ").replace("&", "?").replace("<![", "<!?")
+    for opener, closer in _CLOSERS.items():  # An opener that nothing closes is plain text.
+        last = max(html.rfind(closer) - 1, 0)
+        html = html[:last] + html[last:].replace(opener, "?" * len(opener))
+    return html
 
 
 class _Page(HTMLParser):
@@ -36,18 +52,20 @@ class _Page(HTMLParser):
     def __init__(self, source: str, html: str) -> None:
         super().__init__()
         self.source, self.html, self.excerpts = source, html, list[Excerpt]()
-        self._gap, self._hidden, self._line, self._counted = BREAK, "", 1, 0
+        self.hidden, self.hidden_from = "", 0
+        self._gap, self._line, self._counted = BREAK, 1, 0
 
     def handle_starttag(self, tag: str, attrs: object) -> None:
-        self._hidden = self._hidden or (tag if _HIDDEN.fullmatch(tag) else "")
+        if not self.hidden and _HIDDEN.fullmatch(tag):
+            self.hidden, self.hidden_from = tag, self.getpos()[1]
         self._add_space(_NEW_LINE if tag == "br" else _NEW_BLOCK if _BLOCK.fullmatch(tag) else "")
 
     def handle_endtag(self, tag: str) -> None:
-        self._hidden = "" if tag == self._hidden else self._hidden
+        self.hidden = "" if tag == self.hidden else self.hidden
         self._add_space(_NEW_BLOCK if _BLOCK.fullmatch(tag) else "")
 
     def handle_data(self, data: str) -> None:
-        if self._hidden:
+        if self.hidden:
             return
         first = self.getpos()[1]
         for piece in _PIECE.finditer(self.html, first, first + len(data)):
@@ -67,12 +85,16 @@ class _Page(HTMLParser):
             self._gap = "\n" if space == _NEW_LINE else self._gap or " "
 
 
-def _as_html(source: str) -> str:
+def _as_html(source: str, name: str, line: int) -> str:
     """Keep Markdown's text and its own HTML where they stand, and blank out all the rest."""
     source = _FRONT_MATTER.sub(lambda found: re.sub(".", " ", found[0]), source)
     line_starts = [0, *itertools.accumulate(len(line) + 1 for line in source.split("\n"))]
     result, done = list(re.sub(r"\S", _OMITTED, source + " ")), 0
     for block in MarkdownIt("js-default", {"html": True}).disable("text_join").parse(source):
+        if block.type == "fence" and block.map:
+            first, after = block.map
+            if after - first == 1 + len(re.findall(r".*\n|.+", block.content)):
+                warn(_NEVER_CLOSED.format("block of code"), name, line + first)
         if not block.map or block.type not in ("inline", "html_block"):
             continue
         # Only a block knows its lines, so each of its tokens is looked for after the one before.

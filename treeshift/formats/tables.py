@@ -35,7 +35,7 @@ def documents(
                 _check_columns(list(row), source)
             try:
                 text, name = _text_and_id(row, source.columns)
-                found = excerpts_of(text, format, source.name)
+                found = excerpts_of(text, format, source.name, line)
             except InputError as error:
                 yield from (excerpts, InputError(error.problem, source.name, line))
                 excerpts = []
