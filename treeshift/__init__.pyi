@@ -15,6 +15,7 @@ if TYPE_CHECKING:  # This has mypy take these imports last, which breaks the cyc
     from treeshift.formats import convert as convert
     from treeshift.formats import read as read
     from treeshift.formats import write as write
+    from treeshift.inspection.checking import check as check
     from treeshift.inspection.information import info as info
     from treeshift.inspection.state import State as State
     from treeshift.inspection.tracing import trace as trace

@@ -132,6 +132,7 @@ def parse(files: list[str], output: str, **options: Any) -> None:
 @option("--stage", "stages", multiple=True, metavar="NAME", help="Add an installed stage.")
 @option("--gold-tags", is_flag=True, help="Train the parser alone, on the file's own tags.")
 @option("--partial", is_flag=True, help="Learn from sentences that lack some heads or labels.")
+@option("--skip-bad", is_flag=True, help="Report a broken sentence and carry on.")
 @_system
 @option("--classifier", metavar="NAME|FILE.py:CLASS", help="The learner.")
 @option("--features", metavar="NAME|FILE", help="The feature templates.")
@@ -302,6 +303,19 @@ def search(
     colour = is_terminal and not os.getenv("NO_COLOR")
     found = search_files(pattern, files, "count" if count else to, colour=colour, **options)
     console.show(found, output)
+
+
+@verbs.command()
+@_files
+@option("--suspects", type=click.IntRange(0), default=0, metavar="N", help="List N doubtful arcs.")
+@option("-m", "--model", metavar="MODEL", help="Judge by this model, not by ones trained on folds.")
+@_json
+@_encoding
+def check(files: list[str], as_json: bool, **options: Any) -> None:
+    """List the faults of a treebank, each with its line. The status is 1 if there are any."""
+    _print(findings := treeshift.check(files, **options), as_json)
+    if findings.faults:
+        sys.exit(console.BAD_INPUT)
 
 
 @verbs.command()

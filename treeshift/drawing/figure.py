@@ -9,7 +9,7 @@ from typing import NamedTuple
 from treeshift.formats.brackets import is_same
 from treeshift.formats.output import visible
 from treeshift.trees import BLANK, TOP, Constituent, Sentence, Word
-from treeshift.trees.dependencies import check_given_heads
+from treeshift.trees.dependencies import check_tree
 from treeshift.trees.preparation import is_empty, prepare
 
 _MOST_WORDS = 10_000
@@ -91,9 +91,9 @@ def _check_pair(number: int, sentence: Sentence, gold: Sentence) -> None:
 
 
 def _dependency_figure(sentence: Sentence, gold: Sentence | None) -> Figure:
-    check_given_heads(sentence)
+    check_tree(sentence, partial=True)
     if gold is not None:
-        check_given_heads(gold)
+        check_tree(gold, partial=True)
     figure = Figure([])
     truths = (sentence if gold is None else gold).words
     for index, (word, truth) in enumerate(zip(sentence.words, truths, strict=True)):

@@ -13,7 +13,7 @@ from treeshift.evaluation.pairing import Stream, mixed_kinds
 from treeshift.evaluation.segmentation import Segment
 from treeshift.evaluation.tallies import Counts, Tally, confusion
 from treeshift.trees import BLANK, Word
-from treeshift.trees.dependencies import check_given_heads, check_tree, heads_of
+from treeshift.trees.dependencies import check_tree, heads_of
 
 # The inventories of Universal Dependencies that the CoNLL 2018 metrics rest on.
 _FUNCTION_RELATIONS = frozenset("aux case cc clf cop det mark".split())
@@ -22,6 +22,7 @@ _CONTENT_RELATIONS = frozenset(
     "flat goeswith iobj list nmod nsubj nummod obj obl orphan parataxis reparandum root vocative "
     "xcomp".split()
 )
+UNIVERSAL_RELATIONS = _FUNCTION_RELATIONS | _CONTENT_RELATIONS | {"punct"}
 _FEATURES = frozenset(
     "Abbr Animacy Aspect Case Definite Degree Evident Foreign Gender Mood NumType Number Person "
     "Polarity Polite Poss PronType Reflex Tense VerbForm Voice".split()
@@ -56,7 +57,7 @@ def _checked(sentences: Stream, side: str) -> Stream:
             raise mixed_kinds(sentence, side)
         if side == "system" and any(word.deprel == BLANK for word in sentence.words):
             heads_of(sentence)  # An unlabelled parse still has a UAS, but needs every head.
-            check_given_heads(sentence)
+            check_tree(sentence, partial=True)
         else:
             check_tree(sentence)
         yield sentence

@@ -12,6 +12,7 @@ from treeshift.formats.blocks import FORMATS, WRITTEN, check_format, read_block
 from treeshift.formats.blocks import blocks as _blocks
 from treeshift.formats.cutting import WORD_A_LINE
 from treeshift.formats.detection import format_of_suffix
+from treeshift.formats.faults import OnError
 from treeshift.formats.output import open_output, writing_to
 from treeshift.formats.source import NameOrPath, Place, Source, read_text, sources
 from treeshift.progress import log
@@ -47,13 +48,13 @@ def read(
 
 
 def read_literally(
-    source: Place | Source | Iterable[Place | Source], format: str | None, encoding: str | None
+    source: Any, format: str | None, encoding: str | None, on_error: OnError = None
 ) -> Iterator[Sentence]:
     """Do as `read` does, but leave a tree that CoNLL-U holds in its comment, which is faster."""
     if format is not None:
         check_format(format)
     found = (block for each in sources(source, encoding, format) for block in _blocks(each, format))
-    return (sentence for block in found for sentence in read_block(block))
+    return (sentence for block in found for sentence in read_block(block, on_error=on_error))
 
 
 def literal_trees(source: Source) -> Iterator[tuple[Constituent, int]]:

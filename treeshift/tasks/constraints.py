@@ -6,13 +6,13 @@ from treeshift.errors import warn
 from treeshift.transitions.contract import TransitionSystem
 from treeshift.transitions.dependency import SPARE_LABEL, DependencySystem
 from treeshift.trees import BLANK, Sentence
-from treeshift.trees.dependencies import check_given_heads
+from treeshift.trees.dependencies import check_tree
 
 
 def check_given(sentence: Sentence, system: TransitionSystem) -> None:
     """Refuse arcs that no tree can hold, and report those that the system cannot draw."""
     assert isinstance(system, DependencySystem)
-    check_given_heads(sentence)
+    check_tree(sentence, partial=True)
     roots = [index for index, word in enumerate(sentence.words) if word.head == 0]
     if len(roots) > 1 and not system.several_roots:
         raise sentence.error("a second root is given, but this model's trees have one", roots[1])

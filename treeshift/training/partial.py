@@ -12,7 +12,7 @@ from treeshift.training.recipes import load_recipe
 from treeshift.training.specs import model_spec
 from treeshift.transitions.arc_eager import ArcEager
 from treeshift.trees import BLANK, Sentence
-from treeshift.trees.dependencies import check_given_heads, with_arcs
+from treeshift.trees.dependencies import check_tree, with_arcs
 
 _TASK = "dependencies"
 
@@ -40,7 +40,7 @@ def _learnt(treebank: list[Sentence], seed: int) -> Model:
 
 def _with_any_tree(sentence: Sentence) -> Sentence:
     """Its derivation only shows the trainer which moves there are."""
-    check_given_heads(sentence)
+    check_tree(sentence, partial=True)
     chain = with_arcs(sentence, range(len(sentence)), ["root"] + ["dep"] * (len(sentence) - 1))
     restore_given(chain, sentence, ArcEager())
     return chain

@@ -35,6 +35,7 @@ def train(
     recipe: NameOrPath | Recipe | None = None,
     gold_tags: bool = False,
     partial: bool = False,
+    skip_bad: bool = False,
     system: Any = None,
     classifier: Any = None,
     oracle: Oracle | None = None,
@@ -58,6 +59,7 @@ def train(
     `encoder`, `device` and `checkpoint` are for neural recipes. `silver` is more to learn from,
     parsed by a model, and `init` a model to go on from. `stages` are classes or names of
     stages of your own, which the model gets as well. `partial` allows missing heads and labels.
+    `skip_bad` warns of each broken sentence of the treebank or of `dev`, and leaves it out.
     """
     for name, value, least in (("seed", seed, 0), ("jobs", jobs, 1)):
         if not isinstance(value, int) or not least <= value < 2**32:
@@ -79,7 +81,7 @@ def train(
     overrides = {"system": system, "classifier": classifier, "features": features}
     overrides |= {"head_rules": head_rules, "beam": beam, "epochs": epochs, "two_stage": two_stage}
     with _no_garbage_collection():
-        treebanks = read_by_task(treebank, encoding)
+        treebanks = read_by_task(treebank, encoding, skip_bad, partial)
         if partial and "dependencies" in treebanks:
             treebanks["dependencies"] = completed(treebanks["dependencies"], start, seed)
         if start:
@@ -89,7 +91,7 @@ def train(
             if all(each is None for each in (system, classifier, oracle, features)):
                 chosen = fitted_to_crossing(chosen, treebanks.get("dependencies", ()))
             spec = model_spec(chosen, list(treebanks), overrides, oracle, seed)
-        held_out = {} if dev is None else read_by_task(dev, encoding)
+        held_out = {} if dev is None else read_by_task(dev, encoding, skip_bad)
         for task in held_out.keys() - treebanks:
             raise held_out[task][0].error(f"the dev set has {task}, but the treebank has none")
         spec = dataclasses.replace(spec, gold_tags=gold_tags, own_stages=own_stages)
