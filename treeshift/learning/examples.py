@@ -1,20 +1,20 @@
 """Following the oracle's derivations: to check that they are legal, and to see their decisions."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from treeshift.batches.batch import Batch
 from treeshift.decoding import machine as core
 from treeshift.decoding.decoder import run_in_parts
 from treeshift.decoding.machine import END_CHOICE, FIRST_CHOICE, EncodedBatch, Machine, Workspace
-from treeshift.features.program import END, TEMPLATES
+from treeshift.decoding.predictor import Architecture
 from treeshift.native import entry
-from treeshift.native.types import IntRows, Ints, LongRows, Longs
+from treeshift.native.types import IntRows, Ints, LongRows, Longs, Mask
 from treeshift.transitions.arena import ROWS_PER_MOVE, first_state, has_room, is_final
 from treeshift.transitions.moves import KIND, Moves, Step
-
-ILLEGAL_PATH = -1
 
 
 class Paths(NamedTuple):
@@ -56,55 +56,49 @@ class Decisions(NamedTuple):
     moves: Ints
     legal_kinds: Longs
 
-    @classmethod
-    def empty(cls, count: int, templates: int) -> "Decisions":
-        keys = np.empty((count, templates), np.int64)
-        answers, moves = np.empty((2, count), np.int32)
-        return cls(keys, answers, moves, np.empty(count, np.int64))
 
+class _Notes(NamedTuple):
+    """Each sentence's decisions of the `wanted` question go into `seen`, from its `first` row."""
 
-class _Replay(NamedTuple):
-    """It `counts` the questions of each sentence, and notes in `seen` the one that is `wanted`."""
-
+    is_legal: Mask
     counts: IntRows
     wanted: int
+    first: Longs
     seen: Decisions
 
 
-def count_decisions(examples: Examples) -> IntRows:
-    """How often each sentence asks each question, or `ILLEGAL_PATH` for all of them."""
-    counts = np.zeros((len(examples.paths.starts) - 1, len(examples.machine.questions)), np.int32)
-    _replay_all(examples, _Replay(counts, -1, Decisions.empty(0, 0)))
-    return counts
+class Replay:
+    """It finds whether each path `is_legal`, and `counts` how often those ask each question."""
 
+    def __init__(self, architecture: Architecture, batch: Batch, paths: Paths) -> None:
+        self.examples = Examples(architecture.unscored_machine(), architecture.encode(batch), paths)
+        self._questions, self.is_legal = architecture.questions, np.ones(len(batch.lengths), bool)
+        self.counts = np.zeros((len(batch.lengths), len(self._questions)), np.int32)
+        self.decisions(-1)  # No question has this number, so it only counts.
+        self.counts[~self.is_legal] = 0
 
-def decisions(examples: Examples, counts: IntRows, question: int) -> Decisions:
-    """Collect a question's decisions along the legal paths that `counts` has rows for."""
-    run = examples.machine.program.runs[question]
-    total = int(counts[:, question].clip(0).sum())
-    seen = Decisions.empty(total, run[END] - run[TEMPLATES])
-    _replay_all(examples, _Replay(counts.clip(max=0), question, seen))
-    return seen
-
-
-def _replay_all(examples: Examples, replay: _Replay) -> None:
-    def replay_part(work: Workspace, first: int, end: int) -> tuple[int, int]:
-        at = int(replay.counts[:first, replay.wanted].clip(0).sum())
-        return _replay(examples, replay, work, first, end, at)
-
-    run_in_parts(examples.machine, len(replay.counts), replay_part, stride=4096)
+    def decisions(self, question: int, sentences: int | None = None) -> Decisions:
+        """Collect a question's decisions along the legal paths, or those of the first sentences."""
+        first = np.append(0, np.cumsum(self.counts[:sentences, question]))
+        keys = np.empty((first[-1], len(self._questions[question].templates)), np.int64)
+        answers, moves = np.empty((2, len(keys)), np.int32)
+        seen = Decisions(keys, answers, moves, np.zeros(len(keys), np.int64))
+        notes = _Notes(self.is_legal, self.counts, question, first, seen)
+        follow = partial(_follow, self.examples, notes)
+        run_in_parts(self.examples.machine, len(first) - 1, follow, stride=4096)
+        return seen
 
 
 @entry
-def _replay(
-    examples: Examples, replay: _Replay, work: Workspace, first: int, end: int, at: int
+def _follow(
+    examples: Examples, notes: _Notes, work: Workspace, first: int, end: int
 ) -> tuple[int, int]:
     machine, sentences, paths = examples
-    counts, wanted, seen = replay
-    arena = work.arena
+    arena, seen = work.arena, notes.seen
     for sentence in range(first, end):
-        if counts[sentence, 0] == ILLEGAL_PATH:
+        if not notes.is_legal[sentence]:
             continue
+        notes.counts[sentence], at = 0, notes.first[sentence]
         words = sentences.words[sentences.starts[sentence] : sentences.starts[sentence + 1]]
         path = paths.steps[paths.starts[sentence] : paths.starts[sentence + 1]]
         if len(words) + ROWS_PER_MOVE > len(arena):
@@ -112,8 +106,6 @@ def _replay(
         state, step, question = first_state(arena, len(words) - 1, machine.options), 0, 0
         while step < len(path) and not is_final(arena, state):
             if not has_room(arena, 1):
-                for question in range(counts.shape[1]):  # The sentence will be followed again.
-                    counts[sentence, question] = 0
                 return core.FULL, sentence
             core.find_legal(machine, work, state)
             bounds, answer, label = machine.questions[question], -1, 0
@@ -124,13 +116,12 @@ def _replay(
                     answer, label = choice, offered
             if answer < 0:
                 break
-            counts[sentence, question] += 1
-            if question == wanted:
+            notes.counts[sentence, question] += 1
+            if question == notes.wanted:
                 for template in range(core.find_keys(machine, work, words, state, question)):
                     seen.keys[at, template] = work.keys[template]
                 seen.answers[at] = answer - bounds[FIRST_CHOICE]
                 seen.moves[at] = paths.starts[sentence] + step
-                seen.legal_kinds[at] = 0
                 for kind in range(min(machine.kinds, 63)):
                     seen.legal_kinds[at] |= (work.allowed[kind] != 0) << kind
                 at += 1
@@ -138,7 +129,5 @@ def _replay(
             if question == 0:
                 state = core.advance(machine, arena, state, answer, label)
                 step += 1
-        if step < len(path) or not is_final(arena, state):
-            for question in range(counts.shape[1]):
-                counts[sentence, question] = ILLEGAL_PATH
+        notes.is_legal[sentence] = step == len(path) and is_final(arena, state)
     return core.DONE, end

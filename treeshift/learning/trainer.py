@@ -21,8 +21,7 @@ from treeshift.features.attributes import Attribute, measure
 from treeshift.features.feature_set import FeatureSet
 from treeshift.features.files import Line
 from treeshift.features.lexicon import UNKNOWN, word_rows
-from treeshift.learning import examples
-from treeshift.learning.examples import ILLEGAL_PATH, Examples
+from treeshift.learning.examples import Examples, Replay
 from treeshift.learning.exploration import Verdicts, explore
 from treeshift.learning.online import Epoch, learn_by_exploring, learn_derivations
 from treeshift.learning.settings import Settings
@@ -65,17 +64,13 @@ class Trainer:
         self.gold_sentences, batch = len(training_set.derivations), training_set.all_words()
         self.architecture = _architecture(spec, training_set, batch)
         self._chance_unknown = _chance_unknown(batch, spec.settings.word_dropout)
-        sentences = self.architecture.encode(batch)
-        paths = training_set.all_paths(self.architecture.moves)
-        self._examples = Examples(self.architecture.unscored_machine(), sentences, paths)
-        self._counts = examples.count_decisions(self._examples)
-        self.is_derivable = self._counts[:, 0] != ILLEGAL_PATH
+        replay = Replay(self.architecture, batch, training_set.all_paths(self.architecture.moves))
+        self._examples, self._counts = replay.examples, replay.counts
+        self.decisions = replay.decisions
+        self.is_derivable = replay.is_legal
         """For each sentence, whether the system allows its derivation. Others are left out."""
         if not self.is_derivable[: self.gold_sentences].any():
             raise InputError("the transition system can derive none of the training sentences")
-
-    def decisions(self, question: int, sentences: int | None = None) -> examples.Decisions:
-        return examples.decisions(self._examples, self._counts[:sentences], question)
 
     def explore(self, sentences: Longs, seed: int) -> list[Verdicts]:
         """The decisions of one walk through some sentences, for a learner that takes batches."""
@@ -196,7 +191,7 @@ class Trainer:
 
     def _first_tables(self, classifier: OnlineClassifier) -> list[Bytes]:
         """Make the tables. Their size follows gold alone, so that silver does not slow a parser."""
-        decisions, tables = self._counts[: self.gold_sentences].clip(0).sum(axis=0).tolist(), []
+        decisions, tables = self._counts[: self.gold_sentences].sum(axis=0).tolist(), []
         questions, inheritance = self.architecture.questions, self.inheritance()
         for question, count, inherited in zip(questions, decisions, inheritance, strict=True):
             if inherited is None:

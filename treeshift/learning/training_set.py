@@ -55,9 +55,7 @@ class TrainingSet:
 
     def all_words(self) -> Batch:
         """Join the silver sentences to the gold ones, which here and below come first."""
-        if not self.silver:
-            return self.batch
-        return Batch.joined([self.batch.composed, self.silver.batch])
+        return Batch.joined([self.batch.composed, self.silver.batch]) if self.silver else self.batch
 
     def all_paths(self, moves: Moves) -> Paths:
         paths = Paths.of(self.derivations, moves)

@@ -12,6 +12,7 @@ from treeshift.learning.trainer import PredictorSpec
 from treeshift.registry import Registry
 from treeshift.stages.document import Document, ParseOptions
 from treeshift.stored import Arrays
+from treeshift.trees import Sentence
 
 if TYPE_CHECKING:
     from treeshift.training.course import Training
@@ -106,10 +107,12 @@ def columns_of(stages: Iterable[Stage]) -> set[int]:
     return {column for stage in stages for column in stage.columns}
 
 
-def retagged(batch: Batch, stages: Sequence[Stage]) -> Batch:
+def retagged(
+    batch: Batch, stages: Sequence[Stage], origins: Sequence[Sentence] | None = None
+) -> Document:
     """Have some stages annotate the words of a treebank, whatever tags those had."""
     document = Document(ParseOptions(retag=True), columns_of(stages))
-    document.set_words(batch)
+    document.set_words(batch, origins)
     for stage in stages:
         stage.annotate(document)
-    return document.batch
+    return document

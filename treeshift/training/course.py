@@ -17,7 +17,6 @@ from treeshift.oracles.contract import derivation
 from treeshift.pipeline.model import Model
 from treeshift.progress import log
 from treeshift.stages.contract import Stage, columns_of, retagged
-from treeshift.stages.document import Document, ParseOptions
 from treeshift.stages.normaliser import Normaliser
 from treeshift.stages.spelling import Spelling
 from treeshift.stages.tagger import Tagger
@@ -98,11 +97,7 @@ class Training:
     def annotated(self, sentences: Iterable[Sentence]) -> list[Sentence]:
         """Make copies of sentences as the stages that have learnt so far would annotate them."""
         stages, given = [stage for stage in self.stages if not stage.option], list(sentences)
-        document = Document(ParseOptions(retag=True), columns_of(stages))
-        document.set_words(Batch.of(given), given)
-        for stage in stages:
-            stage.annotate(document)
-        return document.sentences()
+        return retagged(Batch.of(given), stages, given).sentences()
 
     def gold(self, task: str | None = None) -> Batch:
         """A treebank as it was given, but respelt as the normaliser would."""
@@ -175,7 +170,7 @@ class Training:
         stages = [stage for stage in stages if stage.is_about_words()]
         if self.spec.gold_tags or columns_of(stages).isdisjoint(COLUMN_NAMES.values()):
             return batch
-        return Batch.joined([retagged(part, stages) for part in batch.parts(SENTENCES_AT_ONCE)])
+        return Batch.joined([retagged(p, stages).batch for p in batch.parts(SENTENCES_AT_ONCE)])
 
     def _normaliser(self, batches: Iterable[Batch]) -> Normaliser:
         if self.spec.start:

@@ -9,7 +9,7 @@ from treeshift.batches.batch import Batch
 from treeshift.decoding.predictor import Predictor
 from treeshift.evaluation import DependencyScores, evaluate
 from treeshift.evaluation.tables import figure
-from treeshift.learning import examples
+from treeshift.learning.examples import Paths, Replay
 from treeshift.oracles.contract import Oracle, derivation
 from treeshift.progress import log
 from treeshift.stages.contract import Stage, retagged
@@ -29,7 +29,7 @@ class DevSet:
 
     def annotate(self, stages: Sequence[Stage]) -> None:
         """From now on, score a parser on what these predict."""
-        self.batch, self._scored = retagged(self._words, stages), {}
+        self.batch, self._scored = retagged(self._words, stages).batch, {}
 
     def score(self, predictor: Predictor) -> tuple[float, str]:
         # An id is reused only once its predictor is gone, and so cannot be the one kept.
@@ -57,11 +57,8 @@ class DevSet:
     def _decision_accuracy(self, predictor: Predictor) -> float | None:
         """How many of the oracle's moves the classifiers would make, label and all."""
         architecture, classifiers = predictor.architecture, predictor.classifiers_for(self.batch)
-        machine, sentences = architecture.unscored_machine(), architecture.encode(self.batch)
-        paths = examples.Paths.of(self._derivations, architecture.moves)
-        held_out = examples.Examples(machine, sentences, paths)
-        counts = examples.count_decisions(held_out)
-        first = examples.decisions(held_out, counts, 0)
+        replay = Replay(architecture, self.batch, Paths.of(self._derivations, architecture.moves))
+        first = replay.decisions(0)
         if not len(first.keys):
             return None
         kinds = architecture.moves.choices[: architecture.moves.bounds[1], KIND]
@@ -69,7 +66,7 @@ class DevSet:
         scores = classifiers[0].scores_among(first.keys, is_legal)
         is_right = scores.argmax(axis=1) == first.answers
         for question, classifier in enumerate(classifiers[1:], 1):
-            keys, answers, moves, _ = examples.decisions(held_out, counts, question)
+            keys, answers, moves, _ = replay.decisions(question)
             if len(keys):
                 is_wrong = classifier.scores(keys).argmax(axis=1) != answers
                 is_right[np.searchsorted(first.moves, moves[is_wrong])] = False

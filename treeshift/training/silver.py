@@ -55,7 +55,8 @@ class SilverTreebank:
     def retag(self, stages: Sequence[Stage], gold: Batch) -> None:
         """A parser should learn from the tags that it will be given, not from its teacher's."""
         parts, unread = self.batch.parts(SENTENCES_AT_ONCE), _blank_columns(gold)
-        self.batch = Batch.joined([retagged(p, stages).without(*unread).compact() for p in parts])
+        tagged = (retagged(part, stages).batch for part in parts)
+        self.batch = Batch.joined([part.without(*unread).compact() for part in tagged])
 
     def for_parser(self, prepared: Preparation, oracle: Oracle) -> Silver | None:
         task, system = prepared.task, prepared.system
