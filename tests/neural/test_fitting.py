@@ -34,17 +34,21 @@ def random_head(in_bytes=False):
     return Head(layout, weights), vectors, keys
 
 
+def compiled(head):
+    return head.layout.compiled({name: w.detach().numpy() for name, w in head.weights.items()})
+
+
 def test_the_compiled_scorer_gives_the_scores_of_pytorch():
     head, vectors, keys = random_head()
     expected = head(torch.as_tensor(vectors), keys).detach().numpy()
     assert expected.std() > 1
-    np.testing.assert_allclose(head.compiled().reading(vectors).scores(keys), expected, atol=0.06)
+    np.testing.assert_allclose(compiled(head).reading(vectors).scores(keys), expected, atol=0.06)
 
 
 def test_in_bytes_it_errs_only_by_its_rounding():
     head, vectors, keys = random_head(in_bytes=True)
     expected = head(torch.as_tensor(vectors), keys).detach().numpy()
-    errors = head.compiled().reading(vectors).scores(keys) - expected
+    errors = compiled(head).reading(vectors).scores(keys) - expected
     assert errors.std() < expected.std() / 63  # One step of the rounding.
 
 

@@ -10,12 +10,10 @@ from numpy.random import Generator, default_rng
 from numpy.typing import NDArray
 
 from treeshift.batches.batch import Batch
-from treeshift.decoding.predictor import Predictor
 from treeshift.learning.exploration import ILLEGAL_CHOICE, RIGHT, Verdicts
-from treeshift.learning.trainer import Trainer
 from treeshift.native.types import FloatRows, Longs
 from treeshift.neural.contract import Network
-from treeshift.neural.layout import Layout, predictors_of
+from treeshift.neural.layout import Layout
 from treeshift.neural.settings import ADAM_DECAYS, EncoderSettings
 from treeshift.stored import Arrays, nested, within
 
@@ -27,8 +25,8 @@ class Adapter:
         self._network, self._rate, self._seed = network, settings.scorer_learning_rate, seed
         self.encode = network.encode
 
-    def begin(self, batch: Batch, trainers: Sequence[Trainer]) -> Longs:
-        self._trainers, self._layouts = trainers, Layout.of(trainers)
+    def begin(self, batch: Batch, layouts: Sequence[Layout]) -> Longs:
+        self._layouts = layouts
         width, random = self.encode(Batch.of_forms(["a"])).shape[1], default_rng(self._seed)
         self._weights: dict[str, FloatRows] = {}
         for number, layout in enumerate(self._layouts):
@@ -57,10 +55,8 @@ class Adapter:
         rate *= (1 - second**steps) ** 0.5 / (1 - first**steps)
         self._weights[name] -= rate * mean / (np.sqrt(square) + 1e-8)
 
-    def predictors(self) -> list[Predictor]:
-        layouts = enumerate(self._layouts)
-        scorers = [each.compiled(within(str(number), self._weights)) for number, each in layouts]
-        return predictors_of(self._trainers, scorers)
+    def scorers(self) -> list[Arrays]:
+        return [within(str(number), self._weights) for number in range(len(self._layouts))]
 
     def weights(self) -> Arrays:
         return self._weights

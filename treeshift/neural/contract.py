@@ -5,26 +5,22 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, Protocol, Self
 
 from treeshift.batches.batch import Batch
-from treeshift.decoding.predictor import Predictor
 from treeshift.learning.exploration import Verdicts
-from treeshift.learning.trainer import Trainer
 from treeshift.native.types import FloatRows, Longs
+from treeshift.neural.layout import Layout
 from treeshift.stored import Arrays
 
 
 class Reader(Protocol):
+    @abstractmethod
     def encode(self, batch: Batch) -> FloatRows:
         """Give each word a vector, which depends on its own sentence alone."""
 
 
-class Network(ABC):
+class Network(Reader, ABC):
     """An encoder as a model holds it. `pytorch.twin.Twin` is the form in which one learns."""
 
     kind: ClassVar[str]
-
-    @abstractmethod
-    def encode(self, batch: Batch) -> FloatRows:
-        """See `Reader`."""
 
     @abstractmethod
     def record(self) -> dict[str, Any]: ...
@@ -40,14 +36,14 @@ class Network(ABC):
 class Learner(Reader, Protocol):
     """The weights that a joint training changes, with their optimiser."""
 
-    def begin(self, batch: Batch, trainers: Sequence[Trainer]) -> Longs:
-        """Make a scorer for each question, and say how much work each sentence takes."""
+    def begin(self, batch: Batch, layouts: Sequence[Layout]) -> Longs:
+        """Make a scorer for each layout, and say how much work each sentence takes."""
 
     def step(self, batch: Batch, verdicts: Sequence[Verdicts], share: float, seed: int) -> float:
         """Learn from the decisions of each question, at a `share` of the rate. Return the loss."""
 
-    def predictors(self) -> list[Predictor]:
-        """Make each trainer's predictor as it now stands."""
+    def scorers(self) -> list[Arrays]:
+        """Give the weights of each scorer as they now stand."""
 
     def weights(self) -> Arrays: ...
 

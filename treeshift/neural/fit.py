@@ -1,29 +1,26 @@
 """Teaching all the predictors that read one encoder at once: batches, epochs and checkpoints."""
 
-import dataclasses
+import copy
 import hashlib
 import itertools
 import math
 import sys
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from treeshift.batches.batch import Batch
-from treeshift.decoding.predictor import Predictor
+from treeshift.decoding.predictor import LOGIT_SPREAD, Predictor
 from treeshift.formats.source import NameOrPath
-from treeshift.learning.exploration import Verdicts
 from treeshift.learning.trainer import Trainer
 from treeshift.learning.training_set import due_in
 from treeshift.native.types import Longs
-from treeshift.neural.checkpoint import Checkpoint
+from treeshift.neural.checkpoint import Checkpoint, Progress
 from treeshift.neural.contract import Learner, Network, Reader
-from treeshift.neural.scorer import NO_SLOT, slots_of
+from treeshift.neural.layout import Layout, layouts_of
 from treeshift.neural.settings import EncoderSettings
 from treeshift.progress import log, track
-from treeshift.stored import Arrays, nested, within
 
 DevScorer = Callable[[Reader, list[Predictor]], tuple[float, str]]
 """Scores an encoder and its predictors: a number to maximise, and words to log."""
@@ -35,12 +32,6 @@ _FEWEST_BATCHES, _SMALLEST_BATCH = 200, 128
 
 _MOST_EXTRA_EPOCHS = 3
 """As a factor, for `least_updates`."""
-
-
-@dataclass
-class _Progress:
-    step: int = 0
-    best_score: float = -math.inf
 
 
 class JointTrainer:
@@ -61,12 +52,22 @@ class JointTrainer:
         """
         self._batch, self._trainers = batch.composed, trainers
         self._row_of = np.zeros(len(batch.cells) + 1, np.int64)
-        lengths = self._learner.begin(self._batch, trainers)
+        self._layouts = [layout for trainer in trainers for layout in layouts_of(trainer)]
+        lengths = self._learner.begin(self._batch, self._layouts)
         is_used = np.zeros(len(passes), bool)
         for trainer in trainers:
             is_used[: len(trainer.is_derivable)] |= trainer.is_derivable
         self._run(self._schedule(passes * is_used, lengths), score_dev)
-        return self._learner.network(), self._learner.predictors()
+        return self._learner.network(), self._predictors()
+
+    def _predictors(self) -> list[Predictor]:
+        """Make each trainer's predictor as it now stands."""
+        scorers, predictors = map(Layout.compiled, self._layouts, self._learner.scorers()), []
+        for trainer in self._trainers:
+            own = [next(scorers) for _ in trainer.architecture.questions]
+            beam = trainer.spec.settings.beam
+            predictors.append(Predictor(trainer.architecture, own, beam, True, LOGIT_SPREAD))
+        return predictors
 
     def _schedule(self, passes: Longs, lengths: Longs) -> list[list[Longs]]:
         """The batches of each epoch. A batch's sentences are of like length, to spare padding."""
@@ -88,7 +89,7 @@ class JointTrainer:
     def _run(self, schedule: list[list[Longs]], score_dev: DevScorer | None) -> None:
         """Leave the network as it was after its best epoch."""
         checkpoint = self._folder and Checkpoint(self._folder, self._identity(len(schedule)))
-        progress, best = self._resume(checkpoint) if checkpoint else (_Progress(), {})
+        progress = checkpoint.resume(self._learner) if checkpoint else Progress()
         ends = list(itertools.accumulate(map(len, schedule)))
         reported = time.monotonic()
         times, losses = [reported], []
@@ -106,48 +107,31 @@ class JointTrainer:
                     continue
                 report = f"update {progress.step:,} of {ends[-1]:,}, loss {np.mean(losses):.3f}"
                 if progress.step == end and score_dev:
-                    score, words = score_dev(self._learner, self._learner.predictors())
+                    score, words = score_dev(self._learner, self._predictors())
                     report += f", dev {words}"
                     if score >= progress.best_score:
                         progress.best_score = score
-                        best = {name: each.copy() for name, each in self._learner.weights().items()}
+                        progress.best = copy.deepcopy(self._learner.weights())
                 if checkpoint:
-                    checkpoint.save(dataclasses.asdict(progress), self._state(best))
+                    checkpoint.save(self._learner, progress)
                 reported, losses = time.monotonic(), []
                 left = (reported - times[0]) / (len(times) - 1) * (ends[-1] - progress.step)
                 log.info("%s: %s; %.0f minutes to go", name, report, left / 60)
-        if best:
-            self._learner.load(best, {})
+        if progress.best:
+            self._learner.load(progress.best, {})
 
     def _step(self, sentences: Longs, step: int, steps: int) -> float:
         # Chance depends on the step alone, so a resumed run goes on just as it would have.
         seed = self._seed << 31 | step
         words = self._batch.words_of(sentences)
         self._row_of[words + 1] = np.arange(len(words)) + 1
-        verdicts: list[Verdicts] = []
-        for trainer in self._trainers:
-            questions = trainer.architecture.questions
-            asked = zip(questions, trainer.explore(sentences, seed), strict=True)
-            for question, found in asked:
-                # A vector's key becomes its word's row among these sentences.
-                is_slot = slots_of(question) != NO_SLOT
-                found.keys[:, is_slot] = self._row_of[found.keys[:, is_slot]]
-                verdicts.append(found)
+        verdicts = [found for each in self._trainers for found in each.explore(sentences, seed)]
+        for layout, found in zip(self._layouts, verdicts, strict=True):
+            # A vector's key becomes its word's row among these sentences.
+            found.keys[:, layout.is_slot] = self._row_of[found.keys[:, layout.is_slot]]
         share = min((step + 1) / min(_WARM_UP_STEPS, steps // 10 + 1), 1) * (1 - step / steps)
         return self._learner.step(self._batch.take(sentences), verdicts, share, seed)
 
     def _identity(self, epochs: int) -> str:
         facts = [self._settings, self._seed, epochs, *(each.identity() for each in self._trainers)]
         return hashlib.sha256(repr(facts).encode()).hexdigest()
-
-    def _state(self, best: Arrays) -> Arrays:
-        weights, moments = self._learner.weights(), self._learner.moments()
-        return nested("weights", weights) | nested("moments", moments) | nested("best", best)
-
-    def _resume(self, checkpoint: Checkpoint) -> tuple[_Progress, Arrays]:
-        if (stored := checkpoint.load()) is None:
-            return _Progress(), {}
-        progress, arrays = _Progress(**stored[0]), stored[1]
-        self._learner.load(within("weights", arrays), within("moments", arrays))
-        log.info("resuming after update %s", f"{progress.step:,}")
-        return progress, within("best", arrays)

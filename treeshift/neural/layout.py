@@ -1,14 +1,13 @@
 """The weights of a scorer while it learns, and their way to and from a `NeuralScorer`."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 
 import numpy as np
 
 from treeshift.classifiers.contract import Classifier, Question
 from treeshift.classifiers.onehot import Features
-from treeshift.decoding.predictor import LOGIT_SPREAD, Predictor
 from treeshift.learning.trainer import Trainer
 from treeshift.native.dictionary import dictionary, look_up_rows
 from treeshift.native.types import LongRows
@@ -35,32 +34,15 @@ class Layout:
     ) -> None:
         self.question, self.dropout = question, dropout
         self._blank, self._inherited, self._names = blank, inherited, names
-        self._is_slot = slots_of(question) != NO_SLOT
-        self._slots = int(self._is_slot.sum())
-        pairs = zip(seen.T, self._is_slot, strict=True)
+        self.is_slot = slots_of(question) != NO_SLOT
+        self._slots = int(self.is_slot.sum())
+        pairs = zip(seen.T, self.is_slot, strict=True)
         values = [keys[:0] if is_slot else np.unique(keys) for keys, is_slot in pairs]
         if inherited:
             self._earlier = old = Features.restored(inherited[0].arrays(), len(values))
             values = [np.union1d(new, old.keys[old.columns == at]) for at, new in enumerate(values)]
         self._features = Features.listed(values)
         self._dictionary = dictionary(*self._features)
-
-    @classmethod
-    def of(cls, trainers: Sequence[Trainer]) -> list["Layout"]:
-        """Make one for each question of each trainer, in order."""
-        layouts = []
-        for trainer in trainers:
-            blank, dropout = trainer.spec.classifier, trainer.spec.settings.dropout
-            assert isinstance(blank, NeuralScorer)
-            moves = trainer.architecture.moves
-            rows = moves.choices.tolist()
-            names = [moves.kinds[kind].describe(moves.labels[label]) for _, kind, label, *_ in rows]
-            questions = zip(trainer.architecture.questions, trainer.inheritance(), strict=True)
-            for number, (question, inherited) in enumerate(questions):
-                seen = trainer.decisions(number, trainer.gold_sentences).keys
-                own = names[moves.bounds[number] : moves.bounds[number + 1]]
-                layouts.append(cls(question, seen, blank, dropout, inherited, own))
-        return layouts
 
     def first_weights(self, width: int, random: np.random.Generator) -> Arrays:
         """Draw the weights for vectors of this width, or take those that it inherits."""
@@ -92,7 +74,7 @@ class Layout:
     def rows(self, keys: LongRows, words: int) -> LongRows:
         """Find the rows that each decision sums. A slot's key counts its word from 1."""
         rows = look_up_rows(self._dictionary, keys).astype(np.int64) + (words + 1) * self._slots + 1
-        rows[:, self._is_slot] = keys[:, self._is_slot] * self._slots + np.arange(self._slots)
+        rows[:, self.is_slot] = keys[:, self.is_slot] * self._slots + np.arange(self._slots)
         return rows
 
     def compiled(self, weights: Arrays) -> NeuralScorer:
@@ -105,11 +87,13 @@ class Layout:
         return scorer
 
 
-def predictors_of(trainers: Sequence[Trainer], scorers: Sequence[NeuralScorer]) -> list[Predictor]:
-    """Give each trainer's architecture its share of the scorers, which follow `Layout.of`."""
-    rest, predictors = iter(scorers), []
-    for trainer in trainers:
-        own = [next(rest) for _ in trainer.architecture.questions]
-        beam = trainer.spec.settings.beam
-        predictors.append(Predictor(trainer.architecture, own, beam, True, LOGIT_SPREAD))
-    return predictors
+def layouts_of(trainer: Trainer) -> Iterator[Layout]:
+    """Make one for each of a trainer's questions."""
+    blank, moves = trainer.spec.classifier, trainer.architecture.moves
+    assert isinstance(blank, NeuralScorer)
+    names = [moves.describe(kind, label) for _, kind, label, *_ in moves.choices.tolist()]
+    questions = zip(trainer.architecture.questions, trainer.inheritance(), strict=True)
+    for number, (question, inherited) in enumerate(questions):
+        seen = trainer.decisions(number, trainer.gold_sentences).keys
+        own = names[moves.bounds[number] : moves.bounds[number + 1]]
+        yield Layout(question, seen, blank, trainer.spec.settings.dropout, inherited, own)

@@ -13,15 +13,7 @@ from treeshift.native.types import FloatRows, Longs
 from treeshift.neural.contract import Network
 from treeshift.neural.graph import Graph
 from treeshift.neural.pieces import LONGEST_WINDOW, Vocabulary, Windows
-from treeshift.stored import (
-    Arrays,
-    nested,
-    require,
-    stored_array,
-    stored_strings,
-    stored_value,
-    within,
-)
+from treeshift.stored import Arrays, require, stored_array, stored_strings, stored_value
 
 _PIECES_AT_ONCE = 192
 """Few enough for a layer's output to stay in the processor's cache."""
@@ -43,9 +35,9 @@ class Transformer(Network):
         return {**special, "nodes": self.graph.nodes, "constants": list(self.graph.constants)}
 
     def arrays(self) -> Arrays:
-        constants = {str(number): each for number, each in enumerate(self.graph.constants.values())}
+        constants = enumerate(self.graph.constants.values())
         definition = np.frombuffer(self.vocabulary.definition.encode(), np.uint8)
-        return {"vocabulary": definition, **nested("constants", constants)}
+        return {"vocabulary": definition, **{f"constants/{n}": each for n, each in constants}}
 
     @classmethod
     def restore(cls, record: dict[str, Any], arrays: Arrays) -> "Transformer":
@@ -55,8 +47,8 @@ class Transformer(Network):
         is_fit = 1 <= window <= LONGEST_WINDOW and len(opening + closing) <= LONGEST_WINDOW
         require(is_fit, "its encoder's window is out of range")
         definition = stored_array(arrays, "vocabulary", np.uint8, None).tobytes().decode()
-        stored, names = within("constants", arrays), stored_strings(record, "constants")
-        constants = {name: stored[str(number)] for number, name in enumerate(names)}
+        names = stored_strings(record, "constants")
+        constants = {name: arrays[f"constants/{number}"] for number, name in enumerate(names)}
         graph = Graph(stored_value(record, "nodes", list), constants)
         drops = bool(record.get("drops_spaces"))
         network = cls(Vocabulary(definition, opening, closing, unknown, window, drops), graph)

@@ -7,7 +7,6 @@ from treeshift.learning.exploration import ILLEGAL_CHOICE, RIGHT, Verdicts
 from treeshift.native.types import LongRows
 from treeshift.neural.layout import Layout
 from treeshift.neural.pytorch.devices import sum_rows
-from treeshift.neural.scorer import NeuralScorer
 from treeshift.stored import Arrays
 
 
@@ -36,7 +35,3 @@ class Head(torch.nn.Module):
         marks = torch.as_tensor(found.marks, device=scores.device)
         chances = scores.masked_fill(marks == ILLEGAL_CHOICE, -torch.inf).softmax(1)
         return -((chances * (marks == RIGHT)).sum(1) + 1e-30).log().sum()
-
-    def compiled(self) -> NeuralScorer:
-        arrays = {name: each.detach().cpu().numpy() for name, each in self.weights.items()}
-        return self.layout.compiled(arrays)

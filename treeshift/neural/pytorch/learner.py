@@ -6,12 +6,10 @@ import numpy as np
 import torch
 
 from treeshift.batches.batch import Batch
-from treeshift.decoding.predictor import Predictor
 from treeshift.learning.exploration import Verdicts
-from treeshift.learning.trainer import Trainer
 from treeshift.native.types import FloatRows, Longs
 from treeshift.neural.contract import Network
-from treeshift.neural.layout import Layout, predictors_of
+from treeshift.neural.layout import Layout
 from treeshift.neural.pytorch.devices import mixed_precision, usable_device
 from treeshift.neural.pytorch.heads import Head
 from treeshift.neural.pytorch.muon import Muon
@@ -32,11 +30,10 @@ class JointLearner:
         torch.manual_seed(seed)
         self._encoder = _twin(settings)
 
-    def begin(self, batch: Batch, trainers: Sequence[Trainer]) -> Longs:
+    def begin(self, batch: Batch, layouts: Sequence[Layout]) -> Longs:
         torch.manual_seed(self._seed)
         lengths, random = self._encoder.prepare(batch), np.random.default_rng(self._seed)
-        self._trainers, width = trainers, self._encoder.width
-        layouts = Layout.of(trainers)
+        width = self._encoder.width
         self._heads = [Head(each, each.first_weights(width, random)) for each in layouts]
         self._network = torch.nn.ModuleList([self._encoder, *self._heads]).to(self._device)
         self._weights = {name: w for name, w in self._network.named_parameters() if w.requires_grad}
@@ -77,8 +74,8 @@ class JointLearner:
         with torch.no_grad(), mixed_precision(self._device):
             return self._encoder.encode(batch)
 
-    def predictors(self) -> list[Predictor]:
-        return predictors_of(self._trainers, [head.compiled() for head in self._heads])
+    def scorers(self) -> list[Arrays]:
+        return [_arrays(dict(head.weights)) for head in self._heads]
 
     def weights(self) -> Arrays:
         return _arrays(self._weights)
