@@ -1,12 +1,12 @@
 """The ensembles of Wang, Sagae and Mitamura (2006): voting, stacking and a meta-classifier."""
 
+import copy
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from treeshift.classifiers.contract import CLASSIFIERS, UNSEEN, Classifier, Question
 from treeshift.classifiers.maxent import Maxent
@@ -48,19 +48,16 @@ class Ensemble(Classifier):
             raise UsageError(f"a member of {self.name} cannot be an ensemble itself")
         return [configure(kind, self.options.get(name, {}), name) for name, kind in kinds.items()]
 
-    def _trained(
-        self, question: Question, keys: LongRows, answers: Ints, seed: int
-    ) -> list[Classifier]:
-        members = self._new_members()
-        for member in members:
-            member.fit(question, keys, answers, seed)
-        return members
-
     def fit(self, question: Question, keys: LongRows, answers: Ints, seed: int) -> None:
-        self._members = self._trained(question, keys, answers, seed)
+        self._members = self._new_members()
+        for member in self._members:
+            member.fit(question, keys, answers, seed)
+
+    def _opinions(self, keys: LongRows) -> list[FloatRows]:
+        return [member.scores(keys) for member in self._members]
 
     def arrays(self) -> Arrays:
-        arrays: dict[str, NDArray[Any]] = {}
+        arrays: dict[str, Any] = {}
         for index, member in enumerate(self._members):
             arrays |= nested(f"member{index}", member.arrays())
         return arrays
@@ -77,7 +74,7 @@ class Voting(Ensemble):
     name = "voting"
 
     def scores(self, keys: LongRows) -> FloatRows:
-        opinions = [member.scores(keys) for member in self._members]
+        opinions = self._opinions(keys)
         lead = opinions[0] - opinions[0].max(axis=1, keepdims=True)
         # The first member's preferences are worth half a vote at most.
         votes = 0.5 / (1 - lead)
@@ -116,11 +113,10 @@ class Combined(Ensemble):
         self, question: Question, keys: LongRows, answers: Ints, seed: int, block: Longs
     ) -> LongRows:
         """The combiner's keys for a block of decisions, by members trained on all the others."""
-        others = np.delete(keys, block, axis=0), np.delete(answers, block)
-        members = self._trained(question, *others, seed)
-        batches = [keys[rows] for rows in np.array_split(block, len(block) // BATCH + 1)]
-        opinions = ([member.scores(batch) for member in members] for batch in batches)
-        return np.concatenate(list(map(self._combiner_keys, batches, opinions)))
+        trial = copy.copy(self)
+        Ensemble.fit(trial, question, np.delete(keys, block, 0), np.delete(answers, block), seed)
+        batches = (keys[rows] for rows in np.array_split(block, len(block) // BATCH + 1))
+        return np.concatenate([self._combiner_keys(b, trial._opinions(b)) for b in batches])
 
     def arrays(self) -> Arrays:
         return {**super().arrays(), **nested("combiner", self._combiner.arrays())}
@@ -149,8 +145,7 @@ class Stacking(Combined):
         super().fit(question, keys, answers, seed)
 
     def scores(self, keys: LongRows) -> FloatRows:
-        opinions = [member.scores(keys) for member in self._members]
-        return self._combiner.scores(self._combiner_keys(keys, opinions))
+        return self._combiner.scores(self._combiner_keys(keys, self._opinions(keys)))
 
     def _combiner_question(self, question: Question) -> Question:
         return Question((*question.templates, *self.members), question.choices)
@@ -181,7 +176,7 @@ class Meta(Combined):
         super().fit(question, keys, answers, seed)
 
     def scores(self, keys: LongRows) -> FloatRows:
-        opinions = [member.scores(keys) for member in self._members]
+        opinions = self._opinions(keys)
         trust = self._combiner.scores(self._combiner_keys(keys, opinions))
         return np.array(opinions)[trust.argmax(axis=1), np.arange(len(keys))]
 

@@ -89,13 +89,8 @@ def sections(
 
 def are_sorted(numbers: IntRows, order: Longs) -> bool:
     """The search has room only for the trie of sorted instances."""
-    is_tied = np.ones(max(len(numbers) - 1, 0), bool)
-    for template in order:
-        steps = np.diff(numbers[:, template])
-        if (steps[is_tied] < 0).any():
-            return False
-        is_tied &= steps == 0
-    return True
+    steps = np.diff(numbers[:, order], axis=0)
+    return bool((np.take_along_axis(steps, (steps != 0).argmax(axis=1)[:, None], 1) >= 0).all())
 
 
 def _trie(columns: IntRows) -> tuple[NDArray[np.uint32], int]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from treeshift.classifiers.contract import UNSEEN, CompiledClassifier, Question
 from treeshift.classifiers.onehot import UNKNOWN, Features
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
-from treeshift.native import inline_kernel, kernel
+from treeshift.native import inline_kernel
 from treeshift.native.dictionary import dictionary, look_up
 from treeshift.native.packing import pack, section
 from treeshift.native.types import Bytes, Floats, Ints, Longs
@@ -75,10 +75,7 @@ def planes_of(model: Any, classes: Ints, width: int) -> list[Plane]:
 class LinearClassifier(CompiledClassifier):
     """A subclass's `fit` ends with `adopt`."""
 
-    @staticmethod
-    @kernel
-    def score(table: Bytes, keys: Longs, scores: Floats) -> None:
-        add_up(table, keys, scores)
+    score = staticmethod(add_up)
 
     def adopt(
         self, question: Question, features: Features, planes: Iterable[Plane], smallest: float

@@ -25,22 +25,8 @@ LONGEST_SHAPE = 6
 class View(enum.IntEnum):
     """What is kept of a piece of text."""
 
-    EXACT = 0
-    LOWER = 1
-    SHAPE = 2
-    LENGTH = 3
-    FEATURE = 4
-    HAS = 5
-    COUNT = 6
-    ODD = 7
-    USUAL_TAGS = 8
-    CLASSES = 9
-    VECTOR = 10
-    LETTERS = 11
-
-
-_LOWER, _SHAPE, _LENGTH, _FEATURE, _HAS = (int(view) for view in list(View)[1:6])
-_CLASSES, _LETTERS = int(View.CLASSES), int(View.LETTERS)
+    EXACT, LOWER, SHAPE, LENGTH, FEATURE, HAS = range(6)
+    COUNT, ODD, USUAL_TAGS, CLASSES, VECTOR, LETTERS = range(6, 12)
 
 
 class Attribute(NamedTuple):
@@ -80,7 +66,8 @@ def coded(attribute: Attribute) -> tuple[int, int, int, Ints]:
     """An attribute as the arguments that `measure_word` takes."""
     column, view, cut, argument = attribute
     codes = list(map(ord, argument) if view == View.HAS else argument.encode())
-    return column, _LOWER if view == View.USUAL_TAGS else int(view), cut, np.array(codes, np.int32)
+    view = View.LOWER if view == View.USUAL_TAGS else view
+    return column, int(view), cut, np.array(codes, np.int32)
 
 
 def hash_text(text: str) -> np.int64:
@@ -113,7 +100,7 @@ def _feature_value(data: Bytes, start: int, end: int, name: Ints) -> tuple[int, 
 def measure_word(text: Text, word: int, column: int, view: int, cut: int, argument: Ints) -> Any:
     data, cells, table = text
     place, end = int(cells[word, column, START]), int(cells[word, column, END])
-    if view == _FEATURE:
+    if view == View.FEATURE:
         place, end = _feature_value(data, place, end, argument)
     elif cut > 0:
         end = characters.skip_characters(data, place, cut, end)
@@ -122,24 +109,24 @@ def measure_word(text: Text, word: int, column: int, view: int, cut: int, argume
     value, count, last = _HASH_START, 0, -1
     while place < end:
         code, place = characters.read_character(data, place)
-        if view == _LOWER:
+        if view == View.LOWER:
             code = lower_case(table, code)
-        elif view == _SHAPE or view == _CLASSES:
+        elif view == View.SHAPE or view == View.CLASSES:
             # A run of letters or digits of one class counts as one symbol.
             kind = class_of(table, code)
-            code = code if kind == OTHER and view == _SHAPE else kind
+            code = code if kind == OTHER and view == View.SHAPE else kind
             if code == last or count == LONGEST_SHAPE:
                 continue
             last = code
-        elif view == _LETTERS and not UPPER <= class_of(table, code) <= DIGIT:
+        elif view == View.LETTERS and not UPPER <= class_of(table, code) <= DIGIT:
             continue
-        elif view == _HAS:
+        elif view == View.HAS:
             for member in argument:
                 last = 1 if member == code else last
         value = (value ^ code) * _HASH_FACTOR
         count += 1
-    is_count = view == _LENGTH or view == _LETTERS
-    return count if is_count else (last if view == _HAS else value)
+    is_count = view == View.LENGTH or view == View.LETTERS
+    return count if is_count else (last if view == View.HAS else value)
 
 
 @entry

@@ -37,8 +37,9 @@ class FeatureSet:
     ) -> Self:
         blank = [
             name
-            for name, column in _may_be_blank(system).items()
-            if (name in COLUMN_NAMES or any(name in line.text for line in lines))
+            for name, column in {**COLUMN_NAMES, **system.working_columns}.items()
+            if name not in _ALWAYS_READ
+            and (name in COLUMN_NAMES or any(name in line.text for line in lines))
             and batch.is_blank(column).all()
         ]
         moves, labels = _templates(lines, system, blank)
@@ -66,11 +67,6 @@ class FeatureSet:
         attributes = attributes_of(self.for_moves + self.for_labels)
         rows, runs = compile_program([self.for_moves, self.for_labels], attributes)
         return Program(rows, runs[[0] + [1] * (questions - 1)])
-
-
-def _may_be_blank(system: TransitionSystem) -> dict[str, int]:
-    columns = {**COLUMN_NAMES, **system.working_columns}
-    return {name: column for name, column in columns.items() if name not in _ALWAYS_READ}
 
 
 def _templates(

@@ -38,11 +38,4 @@ class ArcStandard(DependencySystem):
         Kind("RIGHT-ARC", labelled=True),
         Kind("ROOT", labelled=True),
     )
-
-    @staticmethod
-    def legal(arena: Arena, state: int, allowed: Ints) -> None:
-        standard_legal(arena, state, allowed)
-
-    @staticmethod
-    def apply(arena: Arena, state: int, kind: int, label: int) -> None:
-        standard_apply(arena, state, kind, label)
+    legal, apply = staticmethod(standard_legal), staticmethod(standard_apply)
