@@ -118,7 +118,9 @@ class ModelSpec:
     ) -> PredictorSpec:
         """Look up how a labeller learns. `features` take the place of the table's."""
         system = Labelling().reading(working_columns or {})
-        spec = _spec(name, self.recipe.tables[table], system, table, self.seed, features)
+        settings = self.recipe.tables[table]
+        settings = dataclasses.replace(settings, features=features or settings.features)
+        spec = _spec(name, settings, system, table, self.seed, classifier=None)
         if spec.is_neural and not may_be_neural:
             raise UsageError("only the parser and a tagger of one pass can be neural")
         return spec
@@ -142,11 +144,7 @@ def _place_of(kind: type[Stage], kinds: Sequence[type[Stage]]) -> int:
 
 
 def model_spec(
-    recipe: Recipe,
-    tasks: Sequence[str],
-    overrides: Mapping[str, Any],
-    oracle: Oracle | None,
-    seed: int,
+    recipe: Recipe, tasks: list[str], overrides: dict[str, Any], oracle: Oracle | None, seed: int
 ) -> ModelSpec:
     """`overrides` change the parsers' tables. A system and a classifier may be objects.
 
@@ -190,17 +188,17 @@ def _parser(
     settings = recipe.tables[task]
     if task in recipe.ignored:
         warn(recipe.ignored[task], recipe.name)
+    objects = {"system_options": system, "classifier_options": classifier}
+    own = {key: options_of(each) for key, each in objects.items() if each is not None}
+    tables = {**recipe.tables, task: dataclasses.replace(settings, **own)}
+    recipe = dataclasses.replace(recipe, tables=tables)
     if system is None:
         system = configure(SYSTEMS.find(settings.system), settings.system_options, settings.system)
-    else:
-        recipe = _with_options(recipe, task, system_options=options_of(system))
-    if classifier is not None:
-        recipe = _with_options(recipe, task, classifier_options=options_of(classifier))
     oracle = oracle_for(system, oracle)
     validate(system, oracle)
     check_system_task(system, task)
     head_rules = load_head_rules(settings.head_rules) if settings.head_rules else None
-    predictor = _spec("parser", settings, system, system.features, seed, classifier=classifier)
+    predictor = _spec("parser", settings, system, system.features, seed, classifier)
     return recipe, ParserSpec(system, oracle, head_rules, predictor)
 
 
@@ -213,21 +211,10 @@ def _object_among(changes: dict[str, Any], key: str, kind: type) -> Any:
     return value
 
 
-def _with_options(recipe: Recipe, task: str, **options: Any) -> Recipe:
-    settings = dataclasses.replace(recipe.tables[task], **options)
-    return dataclasses.replace(recipe, tables={**recipe.tables, task: settings})
-
-
 def _spec(
-    name: str,
-    settings: Settings,
-    system: TransitionSystem,
-    family: str,
-    seed: int,
-    features: str | None = None,
-    classifier: Classifier | None = None,
+    name: str, settings: Settings, system: TransitionSystem, family: str, seed: int, classifier: Any
 ) -> PredictorSpec:
-    lines = read_set(find_set(features or settings.features, family, task=system.task), family)
+    lines = read_set(find_set(settings.features, family, task=system.task), family)
     sections = TemplateParser(system).parse(lines).values()
     if classifier is None:
         kind = CLASSIFIERS.find(settings.classifier)
