@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from treeshift.native import inline_kernel
 from treeshift.native.types import IntRows
 from treeshift.oracles import gold_arcs
+from treeshift.oracles.arc_standard import derive_bottom_up, shift
 from treeshift.oracles.contract import Oracle
 from treeshift.transitions.arc_hybrid import ArcHybrid
-from treeshift.transitions.arc_standard import LEFT_ARC, RIGHT_ARC, ROOT, SHIFT
 from treeshift.transitions.arena import HEADER, NEXT, NOTHING, STACK, WORD, Arena
 from treeshift.transitions.dependency import SEVERAL_ROOTS
 from treeshift.transitions.moves import Step
 from treeshift.trees import Sentence
-from treeshift.trees.dependencies import dependents_of, heads_of
 
 
 @inline_kernel
@@ -34,19 +33,7 @@ class ArcHybridOracle(Oracle):
     system = ArcHybrid
 
     def derive(self, sentence: Sentence) -> Iterator[Step]:
-        head = [0, *heads_of(sentence)]
-        label = [None, *(word.deprel for word in sentence.words)]
-        missing = [len(dependents) for dependents in dependents_of(head[1:])]
-        stack: list[int] = []
-        for next_word in range(1, len(head) + 1):
-            while stack and not missing[top := stack[-1]] and head[top] in (next_word, *stack[-2:]):
-                yield (LEFT_ARC if head[top] == next_word else RIGHT_ARC), label[stack.pop()]
-                missing[head[top]] -= 1
-            if next_word < len(head):
-                stack.append(next_word)
-                yield SHIFT, None
-        for root in reversed(stack):
-            yield ROOT, label[root]
+        return derive_bottom_up(sentence, shift, is_hybrid=True)
 
     @staticmethod
     def cost(arena: Arena, before: int, after: int, gold: IntRows) -> int:

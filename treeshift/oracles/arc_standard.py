@@ -17,7 +17,8 @@ def shift(stack: list[int], buffer: list[int]) -> Step:
     return SHIFT, None
 
 
-def derive_bottom_up(sentence: Sentence, other_move: OtherMove) -> Iterator[Step]:
+def derive_bottom_up(sentence: Sentence, other_move: OtherMove, is_hybrid: bool) -> Iterator[Step]:
+    """If it `is_hybrid`, a word takes its left dependents while it is still in the buffer."""
     head = [0, *heads_of(sentence)]
     label = [None, *(word.deprel for word in sentence.words)]
     missing = [len(dependents) for dependents in dependents_of(head[1:])]
@@ -25,7 +26,10 @@ def derive_bottom_up(sentence: Sentence, other_move: OtherMove) -> Iterator[Step
     buffer = list(range(len(head) - 1, 0, -1))
     while buffer or len(stack) > missing[0]:
         left, right = stack[-2:] if len(stack) > 1 else (0, 0)
-        if left and head[left] == right and not missing[left]:
+        if is_hybrid and stack and buffer and head[stack[-1]] == buffer[-1]:
+            missing[buffer[-1]] -= 1
+            yield LEFT_ARC, label[stack.pop()]
+        elif left and head[left] == right and not missing[left]:
             missing[right] -= 1
             yield LEFT_ARC, label[stack.pop(-2)]
         elif left and head[right] == left and not missing[right]:
@@ -41,4 +45,4 @@ class ArcStandardOracle(Oracle):
     system = ArcStandard
 
     def derive(self, sentence: Sentence) -> Iterator[Step]:
-        return derive_bottom_up(sentence, shift)
+        return derive_bottom_up(sentence, shift, is_hybrid=False)

@@ -26,4 +26,4 @@ class LazySwapOracle(Oracle):
                 return SWAP, None
             return shift(stack, buffer)
 
-        return derive_bottom_up(sentence, swap_or_shift)
+        return derive_bottom_up(sentence, swap_or_shift, is_hybrid=False)
