@@ -202,7 +202,7 @@ def get(code: str | None, **options: Any) -> None:
 @click.argument("gold")
 @click.argument("system", default="-")
 @_counting
-@option("--by", metavar="WHAT", help="Break down by label, length, arc-length or confusion.")
+@option("--by", metavar="WHAT", help="label, length, arc-length, crossing or confusion.")
 @option("--function-tags", is_flag=True, help="Also score the phrases' function tags.")
 def evaluate(gold: str, system: str, as_json: bool, no_punct: bool, **options: Any) -> None:
     """Score parses against a treebank."""

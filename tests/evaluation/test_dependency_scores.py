@@ -154,3 +154,17 @@ def test_importing_loads_no_heavy_library():
     heavy = "{'numba', 'sklearn', 'scipy', 'networkx'}"
     code = f"import sys, treeshift.evaluation; assert not {heavy} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_breakdown_by_crossing(conllu):
+    def parse(*heads):
+        return conllu(" ".join(f"w/X/{head}/dep" for head in heads))
+
+    gold = parse(2, 3, 0, 5, 2)  # A man came who sang.
+    assert evaluate(gold, parse(2, 3, 0, 5, 3), by="crossing").breakdown == {
+        "crossing": {"gold": 1, "system": 0, "precision": None, "recall": 0, "f1": 0},
+        "not crossing": {"gold": 4, "system": 5, "precision": 80, "recall": 100, "f1": 800 / 9},
+    }
+    # The arc is right, and crosses nothing only because others are wrong.
+    row = evaluate(gold, parse(2, 0, 2, 5, 2), by="crossing").breakdown["crossing"]
+    assert (row["precision"], row["recall"]) == (100, 100)

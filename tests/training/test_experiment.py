@@ -49,7 +49,7 @@ def test_more_seeds_that_agree_are_no_more_evidence():
         sentence.words[0].deprel = "dep"
     for seeds in (1, 5):
         folds = [(gold, [gold] * seeds, [flawed] * seeds)]
-        assert p_value_of_runs(folds) == pytest.approx(1 / 4, abs=0.02)
+        assert p_value_of_runs("las", folds) == pytest.approx(1 / 4, abs=0.02)
 
 
 def test_folds_score_each_sentence_once_with_any_number_of_jobs():

@@ -5,15 +5,16 @@ and `compare` shuffles those of two systems.
 """
 
 import os
+from dataclasses import replace
 
-from treeshift.evaluation.bracket_scores import CUTOFFS, BracketScores, bracket_scores
+from treeshift.evaluation import scores
 from treeshift.evaluation.comparison import compare
-from treeshift.evaluation.convention import Convention
-from treeshift.evaluation.dependency_scores import DependencyScores, dependency_scores
+from treeshift.evaluation.convention import Convention, Rules
 from treeshift.evaluation.evalb.report import evalb_scores
 from treeshift.evaluation.pairing import Treebank
-from treeshift.evaluation.scorers import Rules, scorers
-from treeshift.evaluation.tallies import Totals
+from treeshift.evaluation.scorers import Scorer
+from treeshift.evaluation.scores import BracketScores, DependencyScores
+from treeshift.evaluation.tallies import BY_ARCS, MATCH_METRICS, Totals, percentages
 
 __all__ = ["BracketScores", "DependencyScores", "compare", "evaluate"]
 
@@ -38,23 +39,30 @@ def evaluate(
     `params` names a parameter file. `head_rules` adds the scores of the dependencies in them.
     Dependencies are counted as in the CoNLL 2018 task, unless `punctuation=False` leaves
     punctuation out, `full_labels` counts subtypes, or `labels="G"` scores label set B as G.
-    `by` is `label`, `length`, `arc-length` or `confusion`. `max_length` leaves out the longer
-    gold sentences. `function_tags` also scores those of the phrases that were parsed rightly.
+    `by` is `label`, `length`, `arc-length`, `crossing` or `confusion`. `max_length` leaves out the
+    longer gold sentences. `function_tags` also scores those of the phrases that are right.
     """
-    convention = Convention(punctuation, full_labels, labels, max_length, by, function_tags)
-    (scorer,) = scorers(gold, [system], convention, params, head_rules, encoding)
+    shared = punctuation, full_labels, params, head_rules, labels, max_length
+    convention = Convention(*shared, by, function_tags)
+    scorer = Scorer(gold, [system], convention, encoding)
+    tallies = (tally for (tally,) in scorer)
     if scorer.parameters is not None:
-        return evalb_scores((each for each, _ in scorer.tallies if each), scorer.parameters)
-    arcs_only = by == "arc-length"
-    arc_totals = Totals(by if arcs_only or not scorer.has_brackets else None)
-    bracket_totals = Totals(None if arcs_only else by, CUTOFFS)
-    for brackets, arcs in scorer.tallies:
-        if arcs is not None:
-            arc_totals.add(arcs)
-        if brackets is not None:
-            bracket_totals.add(brackets)
-    dependencies = dependency_scores(arc_totals, convention)
+        return evalb_scores(tallies, scorer.parameters.cutoff_len, convention.for_brackets())
+    totals = Totals(by, scores.CUTOFFS if scorer.has_brackets else ())
+    for tally in tallies:
+        totals.add(tally)
+    figures = scores.dependency_figures(totals.counts)
+    arcs = DependencyScores(**figures, convention=convention.for_dependencies())
+    if by in BY_ARCS or not scorer.has_brackets:
+        arcs = replace(arcs, by=by, breakdown=totals.breakdown(scores.MAIN_OF_ARCS))
     if not scorer.has_brackets:
-        return dependencies
-    implied = dependencies if scorer.has_arcs else None
-    return bracket_scores(bracket_totals, convention, implied)
+        return arcs
+    return BracketScores(
+        **scores.bracket_figures(totals.counts),
+        convention=convention.for_brackets(),
+        by=None if arcs.by else by,
+        cutoffs={n: scores.bracket_figures(counts) for n, counts in totals.within.items()},
+        breakdown={} if arcs.by else totals.breakdown(scores.MAIN_OF_BRACKETS),
+        dependencies=None if head_rules is None else arcs,
+        function_tags=percentages(MATCH_METRICS, totals.counts) if function_tags else None,
+    )

@@ -6,10 +6,10 @@ no characters of their own, so around such tokens partners are found by their fo
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from treeshift.evaluation.segmentation import Segment, in_step, without_spaces
+from treeshift.evaluation.pairing import Side
+from treeshift.evaluation.segmentation import SPACES, Segment, in_step
 from treeshift.trees import Sentence
 
 _GOLD, _SYSTEM = 0, 1
@@ -21,48 +21,28 @@ class Found(NamedTuple):
     """A word in its sentence, with the characters that its token covers."""
 
     segment: Segment
-    position: int
+    number: int
     start: int
     end: int
     in_multiword: bool
 
     def spelling(self) -> str:
-        form = self.segment.forms[self.position]
-        return (form if self.in_multiword else without_spaces(form)).lower()
-
-
-@dataclass(slots=True)
-class Alignment:
-    """A gold sentence, and the system words that lie along it."""
-
-    gold: Segment
-    twin: Segment | None = None
-    """The system sentence, in the usual case that it has the very same tokens and words."""
-    partners: dict[int, Found] = field(default_factory=dict)
-    """Otherwise, the partner of each gold word that has one..."""
-    extras: list[Found] = field(default_factory=list)
-    """...and the system words that have none."""
-
-    @classmethod
-    def of_twins(cls, gold: Sentence, system: Sentence) -> "Alignment":
-        """For two sentences that are known to have the same words."""
-        segment, twin = Segment(gold, 0, use_ranges=False), Segment(system, 0, use_ranges=False)
-        segment.count_matches(twin, is_new=True)
-        return cls(segment, twin)
+        form = self.segment.words[self.number].form
+        return (form if self.in_multiword else SPACES.sub("", form)).lower()
 
 
 class Aligner:
-    """One alignment for each gold sentence. Only the sentences being worked on are held."""
+    """Each gold sentence, with its partners. Only the sentences being worked on are held."""
 
-    def __init__(self, gold: Iterator[Sentence], system: Iterator[Sentence]) -> None:
+    def __init__(self, gold: Side[Sentence], system: Side[Sentence]) -> None:
         self._steps = in_step(gold, system)
         self._waiting: tuple[deque[Found], deque[Found]] = (deque(), deque())
-        self._open: dict[Segment, Alignment] = {}
+        self._open: deque[Segment] = deque()
 
-    def __iter__(self) -> Iterator[Alignment]:
+    def __iter__(self) -> Iterator[Segment]:
         for gold, system in self._steps:
-            if gold and system and gold.is_split_like(system):
-                yield Alignment(gold, twin=system)
+            if gold and gold.partners:  # The usual case: both have the same tokens and words.
+                yield gold
                 continue
             self._queue(gold, system)
             while any(self._waiting):
@@ -71,10 +51,11 @@ class Aligner:
 
     def _queue(self, gold: Segment | None, system: Segment | None) -> None:
         if gold:
-            self._open[gold] = Alignment(gold)
+            gold.partners.clear()  # A stretch of multiword tokens may reach into it.
+            self._open.append(gold)
         for waiting, segment in zip(self._waiting, (gold, system), strict=True):
             if segment:
-                waiting.extend(Found(segment, at, *span) for at, span in enumerate(segment.places))
+                waiting.extend(Found(segment, n, *span) for n, span in enumerate(segment.places, 1))
 
     def _peek(self, side: int) -> Found | None:
         while not self._waiting[side]:
@@ -84,15 +65,14 @@ class Aligner:
             self._queue(*step)
         return self._waiting[side][0]
 
-    def _finished(self) -> Iterator[Alignment]:
+    def _finished(self) -> Iterator[Segment]:
         """Release the gold sentences that have no word waiting."""
         gold, system = self._waiting
         # The last one stays open while system words may yet turn out to be its extras.
         while len(self._open) > (1 if system and not gold else 0):
-            oldest = next(iter(self._open))
-            if gold and gold[0].segment is oldest:
+            if gold and gold[0].segment is self._open[0]:
                 return
-            yield self._open.pop(oldest)
+            yield self._open.popleft()
 
     def _advance(self) -> None:
         gold, system = self._peek(_GOLD), self._peek(_SYSTEM)
@@ -101,21 +81,21 @@ class Aligner:
         elif gold.in_multiword or system.in_multiword:
             self._pair_by_form(*self._multiword_stretch(gold, system))
         elif (gold.start, gold.end) == (system.start, system.end):
-            self._pair(self._waiting[_GOLD].popleft(), self._waiting[_SYSTEM].popleft())
+            self._settle(self._waiting[_SYSTEM].popleft(), self._waiting[_GOLD].popleft())
         else:
             self._skip(_GOLD if gold.start <= system.start else _SYSTEM)
-
-    def _pair(self, gold: Found, system: Found) -> None:
-        self._open[gold.segment].partners[gold.position] = system
 
     def _skip(self, side: int) -> None:
         word = self._waiting[side].popleft()
         if side == _SYSTEM:
-            self._add_extra(word)
+            self._settle(word, None)
 
-    def _add_extra(self, word: Found) -> None:
-        begun = (each for each in reversed(self._open) if each.start <= word.start)
-        self._open[next(begun, next(iter(self._open)))].extras.append(word)
+    def _settle(self, system: Found, partner: Found | None) -> None:
+        if partner:
+            partner.segment.partners[partner.number] = system[:2]
+        else:
+            begun = (each for each in reversed(self._open) if each.start <= system.start)
+            next(begun, self._open[0]).extras.append(system[:2])
 
     def _multiword_stretch(self, gold: Found, system: Found) -> tuple[list[Found], list[Found]]:
         """Take the words of both sides up to where no multiword token is left open."""
@@ -137,13 +117,10 @@ class Aligner:
         spellings = [[word.spelling() for word in side] for side in (gold, system)]
         if min(len(gold), len(system)) > _LONGEST_STRETCH and spellings[0] != spellings[1]:
             problem = f"multiword tokens overlap for more than {_LONGEST_STRETCH:,} words from here"
-            raise system[0].segment.sentence.error(problem, system[0].position)
+            raise system[0].segment.sentence.error(problem, system[0].number - 1)
         partner_of = _common_subsequence(*spellings)
         for index, word in enumerate(system):
-            if index in partner_of:
-                self._pair(gold[partner_of[index]], word)
-            else:
-                self._add_extra(word)
+            self._settle(word, gold[partner_of[index]] if index in partner_of else None)
 
 
 def _lies_before(word: Found, end: int) -> bool:

@@ -3,13 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate, compress, zip_longest
+from itertools import accumulate, compress, islice, zip_longest
 
 from treeshift.evaluation.convention import COLLINS_PUNCTUATION, Convention
-from treeshift.evaluation.pairing import EarlyEndError, Stream, mixed_kinds, words_differ
-from treeshift.evaluation.tallies import Counts, Tally, confusion
+from treeshift.evaluation.pairing import Side, mixed_kinds, words_differ
+from treeshift.evaluation.tallies import Counts, Tally
 from treeshift.formats.brackets import is_same
-from treeshift.trees import TOP, Constituent, Sentence
+from treeshift.trees import TOP, Sentence
 from treeshift.trees.preparation import base_label, function_tags
 
 Bracket = tuple[int, int, str]
@@ -18,13 +18,13 @@ Bracket = tuple[int, int, str]
 _EQUAL_LABELS = {"PRT": "ADVP"}
 
 
-def tree_pairs(gold: Stream, system: Stream) -> Iterator[tuple[Sentence, Sentence]]:
+def tree_pairs(gold: Side[Sentence], system: Side[Sentence]) -> Iterator[tuple[Sentence, Sentence]]:
     """The sentences of both sides, which must have trees and the same words."""
-    for number, (wanted, found) in enumerate(zip_longest(gold, system), 1):
+    for number, (wanted, found) in enumerate(zip_longest(gold.items, system.items), 1):
         if found is None:
-            raise EarlyEndError("system", wanted, number)
+            raise system.ends_early(wanted, number)
         if wanted is None:
-            raise EarlyEndError("gold", found, number - 1)
+            raise gold.ends_early(found, number - 1)
         for sentence, side in ((wanted, "gold"), (found, "system")):
             if sentence.tree is None:
                 raise mixed_kinds(sentence, side)
@@ -35,28 +35,24 @@ def tree_pairs(gold: Stream, system: Stream) -> Iterator[tuple[Sentence, Sentenc
 
 
 def bracket_tally(gold: Sentence, system: Sentence, convention: Convention) -> Tally:
-    assert gold.tree is not None
-    assert system.tree is not None
     tags = [word.tag for word in gold.words]
     scored = [tag not in COLLINS_PUNCTUATION for tag in tags]
     scored_before = list(accumulate(scored, initial=0))
-    wanted, found = _brackets(gold.tree, scored_before), _brackets(system.tree, scored_before)
+    wanted, found = _brackets(gold, scored_before), _brackets(system, scored_before)
     # As in EVALB, a repeated bracket counts each time.
     matched = list((Counter(wanted) & Counter(found)).elements())
     tagged_rightly = map(is_same, tags, (word.tag for word in system.words))
-    right_tags = sum(compress(tagged_rightly, scored))
-    counts = bracket_counts(wanted, found, len(matched), scored_before[-1], right_tags)
-    counts["matched_spans"] = count_common_spans(wanted, found)
+    counts = bracket_counts(wanted, found, len(matched), list(compress(tagged_rightly, scored)))
     if convention.function_tags:
         a, b = (set(_tags(side, scored_before, set(matched))) for side in (gold, system))
         counts.update(gold=len(a), system=len(b), matched=len(a & b))
-    tally = Tally(len(gold), counts)
+    parts: list[tuple[str, str]] = []
     if convention.by == "label":
         for name, brackets in (("gold", wanted), ("system", found), ("matched", matched)):
-            tally.parts += [(label, name) for _, _, label in brackets]
+            parts += [(label, name) for _, _, label in brackets]
     elif convention.by == "confusion":
-        tally.parts += _confusions(Counter(wanted), Counter(found))
-    return tally
+        parts += _confusions(Counter(wanted), Counter(found))
+    return Tally(len(gold), counts, parts)
 
 
 def _tags(side: Sentence, before: list[int], among: set[Bracket]) -> Iterator[tuple[Bracket, str]]:
@@ -72,46 +68,41 @@ def _confusions(gold: Counter[Bracket], system: Counter[Bracket]) -> Iterator[tu
         spare[start, end].append(label)
     for start, end, label in (gold - system).elements():
         if spare[start, end]:
-            yield confusion(label, spare[start, end].pop(0))
+            yield f"{label} -> {spare[start, end].pop(0)}", "count"
 
 
 def bracket_counts(
-    gold: Sequence[Bracket], system: Sequence[Bracket], matched: int, words: int, right_tags: int
+    gold: list[Bracket], system: list[Bracket], matched: int | None, tags: list[bool]
 ) -> Counts:
-    """EVALB's figures for a sentence. One that is all punctuation has none."""
-    if not words:
+    """EVALB's figures for a sentence, by its spans alone if `matched` is None.
+
+    `tags` says whether each scored word's is right. With no such word, there are no figures.
+    """
+    if not tags:
         return Counter(sentences=1)
-    counts = Counter(sentences=1, valid_sentences=1, tags=words, right_tags=right_tags)
+    wanted, found = (Counter([bracket[:2] for bracket in side]) for side in (gold, system))
+    counts = Counter(sentences=1, valid_sentences=1, tags=len(tags), right_tags=sum(tags))
+    counts["matched_spans"] = (wanted & found).total()
+    matched = counts["matched_spans"] if matched is None else matched
     counts.update(gold_brackets=len(gold), system_brackets=len(system), matched_brackets=matched)
     counts["complete"] = int(len(gold) == len(system) == matched)
-    counts["crossing"] = crossing = count_crossing(gold, system, words)
+    counts["crossing"] = crossing = count_crossing(gold, system, len(tags))
     counts.update(no_crossing=int(crossing == 0), little_crossing=int(crossing <= 2))
     return counts
 
 
-def _brackets(tree: Constituent, scored_before: list[int]) -> list[Bracket]:
+def _brackets(side: Sentence, before: list[int]) -> list[Bracket]:
     """The phrases under the wrapper that hold a scored word, in the order in which they open."""
-    brackets = []
-    waiting = tree.children[::-1]
-    while waiting:
-        node = waiting.pop()
-        if node.children:
-            waiting += node.children[::-1]
-            start, end = scored_before[node.span[0]], scored_before[node.span[1]]
-            if start < end and (label := _scored_label(node.label)) != TOP:
-                brackets.append((start, end, label))
-    return brackets
+    assert side.tree is not None
+    phrases = (node for node in islice(side.tree.walk(), 1, None) if node.children)
+    brackets = ((before[p.span[0]], before[p.span[1]], _scored_label(p.label)) for p in phrases)
+    return [(start, end, label) for start, end, label in brackets if start < end and label != TOP]
 
 
 @lru_cache(maxsize=4096)
 def _scored_label(label: str) -> str:
     base = base_label(label)
     return _EQUAL_LABELS.get(base, base)
-
-
-def count_common_spans(gold: Sequence[Bracket], system: Sequence[Bracket]) -> int:
-    wanted, found = (Counter([bracket[:2] for bracket in side]) for side in (gold, system))
-    return (wanted & found).total()
 
 
 def count_crossing(gold: Sequence[Bracket], system: Sequence[Bracket], length: int) -> int:

@@ -4,18 +4,19 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
+from itertools import product
 from typing import Any
 
 from treeshift.errors import UsageError
-from treeshift.evaluation.bracket_scores import BRACKET_METRICS
-from treeshift.evaluation.convention import Convention
-from treeshift.evaluation.dependency_scores import DEPENDENCY_METRICS
+from treeshift.evaluation.convention import Convention, Rules
 from treeshift.evaluation.pairing import Treebank
-from treeshift.evaluation.scorers import Rules, scorers
+from treeshift.evaluation.scorers import Scorer
+from treeshift.evaluation.scores import BRACKET_METRICS, DEPENDENCY_METRICS
 from treeshift.evaluation.significance import Shuffling, mcnemar
 from treeshift.evaluation.tables import Cell, table, title
-from treeshift.evaluation.tallies import Metric
 
+_METRICS = DEPENDENCY_METRICS | BRACKET_METRICS
+_SHUFFLES = 10_000
 _LEVEL = 0.05
 
 
@@ -90,7 +91,7 @@ def compare(
     b: Treebank,
     *,
     seed: int = 0,
-    shuffles: int = 10_000,
+    shuffles: int = _SHUFFLES,
     punctuation: bool = True,
     full_labels: bool = False,
     params: str | os.PathLike[str] | None = None,
@@ -107,61 +108,46 @@ def compare(
         raise UsageError(f"the number of shuffles must be at least 1, not {shuffles}")
     if seed < 0:
         raise UsageError(f"the seed must be at least 0, not {seed}")
-    convention = Convention(punctuation, full_labels, labels, max_length)
-    first, second = scorers(gold, [a, b], convention, params, head_rules, encoding)
-    if first.has_brackets != second.has_brackets:
-        raise UsageError("one system has brackets and the other dependencies")
-    rules = convention.for_brackets() if first.has_brackets else convention.for_dependencies()
-    metrics: dict[str, Metric] = {}
-    verdicts: dict[str, Counter[tuple[bool, bool]]] = {}  # Words, by whether A and B are right.
-    if first.has_brackets:
-        metrics |= {name: BRACKET_METRICS[name] for name in ("precision", "recall", "f1")}
-    if first.has_arcs:
-        verdicts = {"uas": Counter(), "las": Counter()}
-        metrics |= {name: DEPENDENCY_METRICS[name] for name in verdicts}
-    shuffling, sentences = Shuffling(metrics), 0
-    for pair in zip(first.tallies, second.tallies, strict=True):
-        counts = [sum((each.counts for each in side if each), Counter[str]()) for side in pair]
-        if any(side["error_sentences"] or side["skipped_sentences"] for side in counts):
+    convention = Convention(punctuation, full_labels, params, head_rules, labels, max_length)
+    scorer = Scorer(gold, [a, b], convention, encoding)
+    of_brackets = ["precision", "recall", "f1"] if scorer.has_brackets else []
+    of_arcs = [] if scorer.has_brackets and head_rules is None else ["uas", "las"]
+    shuffling = Shuffling({name: _METRICS[name] for name in of_brackets + of_arcs})
+    words: Counter[tuple[str, bool, bool]] = Counter()  # By whether A and B earn each score.
+    for of_a, of_b in scorer:
+        if any(t.counts["error_sentences"] or t.counts["skipped_sentences"] for t in (of_a, of_b)):
             continue
-        sentences += 1
-        shuffling.add(*counts)
-        if (of_a := pair[0].arcs) and (of_b := pair[1].arcs):
-            verdicts["uas"].update(zip(of_a.heads_right, of_b.heads_right, strict=True))
-            verdicts["las"].update(zip(of_a.arcs_right, of_b.arcs_right, strict=True))
+        shuffling.add(of_a.counts, of_b.counts)
+        for name, (x, y) in product(of_arcs, zip(of_a.merits, of_b.merits, strict=True)):
+            words[name, _METRICS[name].hits in x, _METRICS[name].hits in y] += 1
     scores = {}
     for name, p_value in shuffling.p_values(shuffles, seed).items():
-        x, y = metrics[name].percent(shuffling.a), metrics[name].percent(shuffling.b)
-        scores[name] = Difference(x, y, None if x is None or y is None else y - x, p_value)
-    tests = {}
-    for name, words in verdicts.items():
-        only_a, only_b = words[True, False], words[False, True]
-        tests[name] = Disagreement(only_a, only_b, mcnemar(only_a, only_b))
-    metric = "f1" if first.has_brackets else "las"
+        old, new = _METRICS[name].percent(shuffling.a), _METRICS[name].percent(shuffling.b)
+        scores[name] = Difference(
+            old, new, None if old is None or new is None else new - old, p_value
+        )
+    only = {name: (words[name, True, False], words[name, False, True]) for name in of_arcs}
+    metric = "f1" if of_brackets else "las"
     return Comparison(
         metric=metric,
         p_value=scores[metric].p_value,
         scores=scores,
-        mcnemar=tests,
-        sentence_count=sentences,
+        mcnemar={name: Disagreement(*pair, mcnemar(*pair)) for name, pair in only.items()},
+        sentence_count=shuffling.a["sentences"],
         shuffles=shuffles,
         seed=seed,
-        convention=first.parameters.convention if first.parameters else rules,
+        convention=convention.for_brackets() if of_brackets else convention.for_dependencies(),
     )
 
 
-def p_value_of_runs(folds: Iterable[Sequence[Any]]) -> float:
+def p_value_of_runs(metric: str, folds: Iterable[Sequence[Any]]) -> float:
     """The shuffle test, where each fold is its gold sentences, A's parses of them, and B's.
 
-    A system may have a parse for each seed. A sentence's are swapped together, as one piece of
-    evidence.
+    There is a parse for each seed. A sentence's are swapped together, as one piece of evidence.
     """
-    shuffling = Shuffling({})
+    shuffling = Shuffling({metric: _METRICS[metric]})
     for gold, a, b in folds:
-        made = scorers(gold, [*a, *b], Convention(), None, None, None)
-        metric = BRACKET_METRICS["f1"] if made[0].has_brackets else DEPENDENCY_METRICS["las"]
-        shuffling.metrics = {"main": metric}
-        for tallies in zip(*(each.tallies for each in made), strict=True):
-            counts = [tally.counts for each in tallies for tally in each if tally]
+        for tallies in Scorer(gold, [*a, *b], Convention()):
+            counts = [tally.counts for tally in tallies]
             shuffling.add(sum(counts[: len(a)], Counter()), sum(counts[len(a) :], Counter()))
-    return shuffling.p_values(10_000, 0)["main"]
+    return shuffling.p_values(_SHUFFLES, 0)[metric]

@@ -1,14 +1,17 @@
 """The choices that decide what is counted."""
 
+import os
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from treeshift.errors import UsageError, unknown
 from treeshift.evaluation.tallies import BREAKDOWNS
-from treeshift.trees import BLANK, Word
+from treeshift.trees import BLANK, HeadRules, Word
 from treeshift.trees.conversion import LABEL_SETS, b_to_g
 from treeshift.trees.sentence import UNIVERSAL_TAGS
+
+Rules = str | os.PathLike[str] | HeadRules
 
 COLLINS_PUNCTUATION = frozenset({",", ":", "``", "''", "."})
 _PUNCTUATION_TAGS = COLLINS_PUNCTUATION | {"PU"}  # PU is the Penn Chinese Treebank's.
@@ -20,6 +23,8 @@ class Convention:
 
     punctuation: bool = True
     full_labels: bool = False
+    params: str | os.PathLike[str] | None = None
+    head_rules: Rules | None = None
     labels: str | None = None
     max_length: int | None = None
     by: str | None = None
@@ -32,13 +37,23 @@ class Convention:
             raise UsageError(unknown("label set", str(self.labels), LABEL_SETS))
         if self.max_length is not None and self.max_length < 1:
             raise UsageError(f"the maximum length must be at least 1, not {self.max_length}")
+        if self.params is not None and replace(self, params=None) != Convention():
+            raise UsageError(
+                "a parameter file sets all the rules and the report, so it takes no other choice "
+                "of punctuation, labels, length, head rules, function tags or breakdown"
+            )
 
     def admits(self, length: int) -> bool:
         return self.max_length is None or length <= self.max_length
 
-    def scored_labels(self, words: list[Word]) -> list[str]:
-        as_g, full = self.labels == "G", self.full_labels
-        return [_scored_label(word.deprel, as_g, full) for word in words]
+    def counts(self, word: Word) -> bool:
+        return self.punctuation or not is_punctuation(word)
+
+    def label(self, word: Word) -> str:
+        return _scored_label(word.deprel, self.labels == "G", self.full_labels)
+
+    def relation(self, word: Word) -> str:
+        return _scored_label(word.deprel, self.labels == "G", False)
 
     def for_dependencies(self) -> str:
         choices = [
@@ -51,6 +66,8 @@ class Convention:
         return ("CoNLL 2018: " if standard else "") + ", ".join(choices) + self._lengths()
 
     def for_brackets(self) -> str:
+        if self.params is not None:
+            return f"EVALB with {os.fspath(self.params)}"
         return "Collins's parameters, no outer wrapper, punctuation by gold tags" + self._lengths()
 
     def _lengths(self) -> str:

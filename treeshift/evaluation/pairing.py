@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from itertools import chain
+from typing import Generic, TypeVar
 
 from treeshift.errors import InputError, UsageError, located
 from treeshift.formats import read
@@ -10,12 +11,12 @@ from treeshift.formats.source import Source
 from treeshift.trees import Sentence
 
 Treebank = str | os.PathLike[str] | Iterable[Sentence]
-Stream = Iterator[Sentence]
+T = TypeVar("T")
 
 _WORDS_SHOWN = 6
 
 
-def sentences_of(treebank: Treebank, encoding: str | None) -> Stream:
+def sentences_of(treebank: Treebank, encoding: str | None) -> Iterator[Sentence]:
     """Stream a path or pass sentences on. A tree of empty elements alone is not a sentence."""
     if isinstance(treebank, str | os.PathLike):
         treebank = read(treebank, encoding=encoding)
@@ -36,29 +37,27 @@ def mixed_kinds(sentence: Sentence, side: str) -> InputError:
     return sentence.error(f"this {side} sentence {found}. {advice}")
 
 
-@dataclass
-class EarlyEndError(Exception):
-    """One side ran out, at word `index` of the other's `sentence`. Gold has begun `count`."""
+class Side(Generic[T]):
+    """The `gold` sentences or the `system` ones, as a stream that knows its file."""
 
-    side: str
-    sentence: Sentence
-    count: int
-    index: int = 0
+    def __init__(self, role: str, treebank: Treebank, items: Iterator[T]) -> None:
+        self.role = role
+        self.name = Source(treebank).name if isinstance(treebank, str | os.PathLike) else None
+        self.first = next(items, None)
+        self.items = items if self.first is None else chain([self.first], items)
 
-    def error(self, gold: Treebank, system: Treebank) -> InputError:
-        """The streams do not know their files, so the scorer that opened them asks for this."""
-        is_gold = self.side == "gold"
-        side, role = (gold, "the gold file") if is_gold else (system, "the system output")
-        name = Source(side).name if isinstance(side, str | os.PathLike) else None
-        if self.count == (0 if is_gold else 1) and not self.index:
-            return InputError(f"{role} has no sentences", name)
+    def ends_early(self, other: Sentence, count: int, index: int = 0) -> InputError:
+        """This side ran out at word `index` of the other's sentence. Gold has begun `count`."""
+        is_gold = self.role == "gold"
+        what = "the gold file" if is_gold else "the system output"
+        if count == (0 if is_gold else 1) and not index:
+            return InputError(f"{what} has no sentences", self.name)
         if is_gold:
-            where = f"after sentence {self.count}, but the system output goes on with"
+            where = f"after sentence {count}, but the system output goes on with"
         else:
-            where = f"{'in the middle of' if self.index else 'before'} gold sentence {self.count},"
-        problem = f"{f'{role} {name}' if name else role} ends {where}"
-        quote = _quote(self.sentence, self.index)
-        return self.sentence.error(f"{problem} {quote}", self.index or None)
+            where = f"{'in the middle of' if index else 'before'} gold sentence {count},"
+        problem = f"{f'{what} {self.name}' if self.name else what} ends {where}"
+        return other.error(f"{problem} {_quote(other, index)}", index or None)
 
 
 def words_differ(

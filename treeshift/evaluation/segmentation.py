@@ -2,98 +2,95 @@
 
 import re
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import accumulate, pairwise
 
-from treeshift.evaluation.pairing import EarlyEndError, Stream, words_differ
-from treeshift.trees import Sentence
-from treeshift.trees.tokens import multiword_tokens
+from treeshift.evaluation.pairing import Side, mixed_kinds, words_differ
+from treeshift.trees import BLANK, Sentence
+from treeshift.trees.dependencies import check_tree, dependents_of, heads_of
+from treeshift.trees.projectivity import non_projective
+from treeshift.trees.tokens import all_tokens, multiword_tokens
 
-_SPACES = re.compile("[ \u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")  # Unicode's category Zs.
+SPACES = re.compile("[ \u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")  # Unicode's category Zs.
+
+
+Place = tuple["Segment", int]
+"""A word, by its sentence and its number there."""
 
 
 class Segment:
-    """A sentence, and where it and its tokens lie in the text of the whole file."""
+    """A sentence, and where it and its tokens lie in the text of the whole file.
 
-    def __init__(self, sentence: Sentence, start: int, use_ranges: bool = True) -> None:
+    A gold one also gathers what lies along it: a partner for some of its words, by their numbers;
+    the system words that have none, as `extras`; and `counts` of sentences and tokens.
+    """
+
+    def __init__(self, sentence: Sentence, start: int = 0, use_ranges: bool = True) -> None:
         self.sentence, self.start = sentence, start
+        self.words = dict(enumerate(sentence.words, 1))
         self.forms = [word.form for word in sentence.words]
-        # By the index of its first word, a multiword token's end and its form.
-        multiword = multiword_tokens(sentence.other_lines).values() if use_ranges else []
-        self.ranges = ranges = {token.first: (token.end, token.form) for token in multiword}
-        self.tokens = forms = self.forms
-        if ranges:
-            self.tokens = [ranges[i][1] if i in ranges else forms[i] for i in self._token_starts()]
-        self.text = "".join(self.tokens)
-        if _SPACES.search(self.text):
-            self.tokens = [without_spaces(token) for token in self.tokens]
-            self.text = "".join(self.tokens)
+        lines = sentence.other_lines if use_ranges else []
+        self.ranges = {first: token[:3] for first, token in multiword_tokens(lines).items()}
+        self.tokens = list(all_tokens(sentence.words, lines))
+        self.text = SPACES.sub("", "".join([token.form for token in self.tokens]))
         self.end = start + len(self.text)
-        # Kept for gold segments, of the system segments that begin inside them.
-        self.counts: defaultdict[str, int] = defaultdict(int)
-
-    def _token_starts(self) -> Iterator[int]:
-        """The index of each token's first word."""
-        index = 0
-        while index < len(self.forms):
-            yield index
-            index = self.ranges[index][0] if index in self.ranges else index + 1
-
-    @cached_property
-    def token_spans(self) -> list[tuple[int, int]]:
-        return list(pairwise(accumulate(map(len, self.tokens), initial=self.start)))
-
-    @cached_property
-    def token_set(self) -> set[tuple[int, int]]:
-        return set(self.token_spans)
+        self.partners: dict[int, Place] = {}
+        self.extras: list[Place] = []
+        self.counts = Counter(sentences=1, gold_tokens=len(self.tokens))
 
     @cached_property
     def places(self) -> list[tuple[int, int, bool]]:
         """For each word: its token's start and end, and whether that is a multiword token."""
-        extents = pairwise([*self._token_starts(), len(self.forms)])
+        lengths = (len(SPACES.sub("", token.form)) for token in self.tokens)
+        spans = pairwise(accumulate(lengths, initial=self.start))
         return [
-            (start, end, first in self.ranges)
-            for (first, after), (start, end) in zip(extents, self.token_spans, strict=True)
-            for _ in range(first, after)
+            (start, end, token.first in self.ranges)
+            for token, (start, end) in zip(self.tokens, spans, strict=True)
+            for _ in self.forms[token.first : token.end]
         ]
+
+    @cached_property
+    def token_spans(self) -> set[tuple[int, int]]:
+        return {(start, end) for start, end, _ in self.places}
+
+    @cached_property
+    def dependents(self) -> list[list[int]]:
+        return dependents_of(heads_of(self.sentence))
+
+    @cached_property
+    def crossing(self) -> set[int]:
+        return non_projective(heads_of(self.sentence))
 
     def word_at(self, position: int) -> int:
         return bisect_right(self.places, position, key=lambda place: place[1])
 
-    def is_split_like(self, other: "Segment") -> bool:
-        return (self.start, self.forms, self.ranges) == (other.start, other.forms, other.ranges)
-
-    def count_matches(self, system: "Segment", is_new: bool) -> None:
+    def meet(self, system: "Segment", is_new: bool = True) -> None:
         """Note what this gold segment has in common with a system one that overlaps it."""
         if is_new:
-            self.counts["system_sentences"] += 1
-            self.counts["system_tokens"] += len(system.tokens)
+            self.counts.update(system_sentences=1, system_tokens=len(system.tokens))
         self.counts["matched_sentences"] += (self.start, self.end) == (system.start, system.end)
-        if self.is_split_like(system):
+        if (self.start, self.forms, self.ranges) == (system.start, system.forms, system.ranges):
             self.counts["matched_tokens"] += len(self.tokens)
+            self.partners = {number: (system, number) for number in self.words}
         else:
-            self.counts["matched_tokens"] += len(self.token_set & system.token_set)
+            self.counts["matched_tokens"] += len(self.token_spans & system.token_spans)
 
 
-def without_spaces(form: str) -> str:
-    return _SPACES.sub("", form)
-
-
-def in_step(gold: Stream, system: Stream) -> Iterator[tuple[Segment | None, Segment | None]]:
+def in_step(gold: Side[Sentence], system: Side[Sentence]) -> Iterator[list[Segment | None]]:
     """Yield the next sentence of the side that is behind, or of both sides when they are level.
 
     Any two sentences that share text are thus the latest of their sides exactly once. That is when
-    their text is checked, and their common tokens counted.
+    their text is checked, and they meet.
     """
-    latest_gold = latest_system = Segment(Sentence([]), 0)
+    latest_gold = latest_system = Segment(Sentence([]))
     number = 0
     while True:
         position = min(latest_gold.end, latest_system.end)
         gold_due, system_due = latest_gold.end == position, latest_system.end == position
-        new_gold = next((Segment(s, position) for s in gold), None) if gold_due else None
-        new_system = next((Segment(s, position) for s in system), None) if system_due else None
+        new_gold = _next_checked(gold, position) if gold_due else None
+        new_system = _next_checked(system, position) if system_due else None
         if new_gold and new_system and _only_ranges_differ(new_gold, new_system):
             new_gold = Segment(new_gold.sentence, position, use_ranges=False)
             new_system = Segment(new_system.sentence, position, use_ranges=False)
@@ -103,11 +100,24 @@ def in_step(gold: Stream, system: Stream) -> Iterator[tuple[Segment | None, Segm
         if gold_over and system_over:
             return
         if gold_over or system_over:
-            side, other = ("gold", latest_system) if gold_over else ("system", latest_gold)
-            raise EarlyEndError(side, other.sentence, number, other.word_at(position))
+            side, other = (gold, latest_system) if gold_over else (system, latest_gold)
+            raise side.ends_early(other.sentence, number, other.word_at(position))
         _check_text(latest_gold, latest_system, number)
-        latest_gold.count_matches(latest_system, is_new=system_due)
-        yield new_gold, new_system
+        latest_gold.meet(latest_system, is_new=system_due)
+        yield [new_gold, new_system]
+
+
+def _next_checked(side: Side[Sentence], position: int) -> Segment | None:
+    if (sentence := next(side.items, None)) is None:
+        return None
+    if sentence.tree is not None and sentence.words[0].head is None:
+        raise mixed_kinds(sentence, side.role)
+    if side.role == "system" and any(word.deprel == BLANK for word in sentence.words):
+        heads_of(sentence)  # An unlabelled parse still has a UAS, but needs every head.
+        check_tree(sentence, partial=True)
+    else:
+        check_tree(sentence)
+    return Segment(sentence, position)
 
 
 def _only_ranges_differ(gold: Segment, system: Segment) -> bool:

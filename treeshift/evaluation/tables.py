@@ -36,7 +36,10 @@ def table(rows: Sequence[Sequence[Cell]]) -> str:
     return "\n".join(lines)
 
 
-def breakdown_table(by: str, rows: Mapping[str, Mapping[str, float | None]]) -> str:
+def breakdown_table(by: str | None, rows: Mapping[str, Mapping[str, float | None]]) -> list[str]:
+    """One table, or none if no breakdown was asked for."""
+    if by is None:
+        return []
     name = "Confusion (gold -> system)" if by == "confusion" else title(by.replace("-", "_"))
     heading = [name, *map(title, next(iter(rows.values()), {}))]
-    return table([heading, *([name, *row.values()] for name, row in rows.items())])
+    return [table([heading, *([name, *row.values()] for name, row in rows.items())])]

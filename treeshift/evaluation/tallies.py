@@ -1,19 +1,23 @@
 """A tally is one sentence's counts. Tallies add up to totals, and a metric is a ratio of those."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from typing import Any, NamedTuple
 
 Counts = Counter[str]
-Breakdown = dict[str, dict[str, float | None]]
-BREAKDOWNS = ("label", "length", "arc-length", "confusion")
+Score = float | None
+Breakdown = dict[str, dict[str, Score]]
+
+BY_ARCS = ("arc-length", "crossing")
+BREAKDOWNS = ("label", "length", *BY_ARCS, "confusion")
 _COMMONEST_CONFUSIONS = 20
 
-# Each row is known by the lowest length in it. The sentence lengths are Nivre and Scholz's.
+# Each row is known by the lowest number in it. The sentence lengths are Nivre and Scholz's.
 _ROW_NAMES = {
     "length": {1: "1-10", 11: "11-20", 21: "21-30", 31: "31-40", 41: "41+"},
     "arc-length": {0: "root", 1: "1", 2: "2", 3: "3-6", 7: "7+"},
+    "crossing": {1: "crossing", 0: "not crossing"},
 }
 
 
@@ -24,50 +28,47 @@ class Metric(NamedTuple):
     """
 
     hits: str
-    out_of: tuple[str, ...]
+    out_of: Sequence[str]
 
     def terms(self, counts: Counts) -> tuple[int, int]:
         return len(self.out_of) * counts[self.hits], sum(counts[name] for name in self.out_of)
 
-    def percent(self, counts: Counts) -> float | None:
+    def percent(self, counts: Counts) -> Score:
         above, below = self.terms(counts)
         return 100 * above / below if below else None
 
 
-def percentages(metrics: Mapping[str, Metric], counts: Counts) -> dict[str, float | None]:
-    return {name: metric.percent(counts) for name, metric in metrics.items()}
-
-
-@dataclass(slots=True)
-class Tally:
-    """What one gold sentence adds to the scores."""
-
-    length: int
-    counts: Counts
-    parts: list[tuple[str | int, str]] = field(default_factory=list)
-    """For a breakdown of arcs or brackets: the row and the name of each count to raise by 1."""
-    heads_right: list[bool] = field(default_factory=list)
-    """For each word that is scored, whether it has the right head."""
-    arcs_right: list[bool] = field(default_factory=list)
-    """The same for head and label together."""
-
-
-def confusion(gold: str, system: str) -> tuple[str, str]:
-    """The part of a tally for one label that was taken for another."""
-    return f"{gold} -> {system}", "count"
-
-
-_MATCH_METRICS = {
+MATCH_METRICS = {
     "precision": Metric("matched", ("system",)),
     "recall": Metric("matched", ("gold",)),
     "f1": Metric("matched", ("gold", "system")),
 }
 
 
+def metrics_of(scores: type) -> dict[str, Metric]:
+    """Those that the fields of a dataclass are annotated with."""
+    return {f.name: each for f in fields(scores) for each in getattr(f.type, "__metadata__", ())}
+
+
+def percentages(metrics: Mapping[str, Metric], counts: Counts) -> dict[str, Any]:
+    return {name: metric.percent(counts) for name, metric in metrics.items()}
+
+
+class Tally(NamedTuple):
+    """What one gold sentence adds to the scores."""
+
+    length: int
+    counts: Counts
+    parts: Sequence[tuple[str | int, str]] = ()
+    """For a breakdown of arcs or brackets: the row and the name of each count to raise by 1."""
+    merits: Sequence[Sequence[str]] = ()
+    """For each word whose arc is scored, the counts that it raises."""
+
+
 class Totals:
     """Running sums of tallies: over all sentences, up to each cutoff, and by row of a breakdown."""
 
-    def __init__(self, by: str | None, cutoffs: Iterable[int] = ()) -> None:
+    def __init__(self, by: str | None, cutoffs: Iterable[int]) -> None:
         self.by = by
         self.counts: Counts = Counter()
         self.within: dict[int, Counts] = {length: Counter() for length in cutoffs}
@@ -81,29 +82,24 @@ class Totals:
         if self.by == "length":
             self._rows[self._row_name(tally.length)].update(tally.counts)
         for row, count in tally.parts:
-            self._rows[self._row_name(row)][count] += 1
+            self._rows[row if isinstance(row, str) else self._row_name(row)][count] += 1
 
-    def match_scores(self) -> dict[str, float | None]:
-        return percentages(_MATCH_METRICS, self.counts)
-
-    def _row_name(self, row: str | int) -> str:
-        if isinstance(row, str):
-            return row
+    def _row_name(self, number: int) -> str:
         names = _ROW_NAMES[str(self.by)]
-        return names[max(lowest for lowest in names if lowest <= row)]
+        return names[max(lowest for lowest in names if lowest <= number)]
 
-    def breakdown(self, length_metrics: Mapping[str, Metric]) -> Breakdown:
+    def breakdown(self, length_metrics: dict[str, Metric]) -> Breakdown:
         """The rows in order: lengths rising, or labels from the commonest."""
-        if self.by is None:
-            return {}
-        rows, weight = self._rows, "count" if self.by == "confusion" else "gold"
-        ranked = sorted(rows, key=lambda name: (-rows[name][weight], name))
-        if self.by == "confusion":
-            return {name: {"count": rows[name]["count"]} for name in ranked[:_COMMONEST_CONFUSIONS]}
-        totals, metrics = ["sentences"], length_metrics
-        if self.by != "length":
-            totals, metrics = ["gold", "system"], _MATCH_METRICS
+        totals, metrics = ["gold", "system"], MATCH_METRICS
+        if self.by == "length":
+            totals, metrics = ["sentences"], length_metrics
+        elif self.by == "confusion":
+            totals, metrics = ["count"], {}
+        rows = self._rows
+        names = sorted(rows, key=lambda name: (-rows[name][totals[0]], name))
+        if self.by in _ROW_NAMES:
+            names = list(_ROW_NAMES[self.by].values())
         return {
             name: {total: rows[name][total] for total in totals} | percentages(metrics, rows[name])
-            for name in (ranked if self.by == "label" else _ROW_NAMES[self.by].values())
+            for name in names[: _COMMONEST_CONFUSIONS if self.by == "confusion" else None]
         }

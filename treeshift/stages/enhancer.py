@@ -10,6 +10,7 @@ from treeshift.stages.contract import Stage
 from treeshift.stages.document import Document
 from treeshift.stages.enhanced_graph import NO_EDGE, Context, EnhancedGraph
 from treeshift.stored import Arrays, require_cells, stored_strings
+from treeshift.trees.word import edges_in
 
 if TYPE_CHECKING:
     from treeshift.training.course import Training
@@ -35,12 +36,11 @@ class Enhancer(Stage):
             return None
         treebank = training.gold("dependencies")
         deps, ids = [NO_EDGE, *treebank.strings(DEPS)], [0, *treebank.positions.tolist()]
-        edges = {cell: dict(re.findall(r"([^|:]+):([^|]+)", cell)) for cell in set(deps)}
-        stage = cls(frozenset(label for each in edges.values() for label in each.values()), {})
+        stage = cls(frozenset(label for cell in set(deps) for _, label in edges_in(cell, True)), {})
         votes: defaultdict[Context, Counter[str]] = defaultdict(Counter)
 
         def look_up(head: int, word: int, proposal: str, context: Context) -> str:
-            label = edges[deps[word]].get(str(ids[head]), NO_EDGE)
+            label = dict(edges_in(deps[word])).get(ids[head], NO_EDGE)
             if deps[word] != NO_EDGE:
                 for length in range(1, len(context) + 1):
                     votes[context[:length]][_AS_PROPOSED] += label == stage._known(proposal)

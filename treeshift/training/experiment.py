@@ -130,7 +130,7 @@ def experiment(
             own = [each for at, each in zip(places, runs, strict=True) if at[:2] == (size, way)]
             rows.append({"name": _name(ways[way]), "size": size} | _summary(own, metric))
             if way:
-                rows[-1] |= _tested(rows[-1 - way], rows[-1], splits)
+                rows[-1] |= _tested(rows[-1 - way], rows[-1], splits, metric)
         _write(folder / "results.json", json.dumps(asdict(Experiment(metric, rows)), indent=1))
         _write(folder / "curve.svg", learning_curve(rows, title(metric)))
     return Experiment(metric, rows)
@@ -208,12 +208,12 @@ def _summary(runs: list[Record], metric: str) -> Record:
     }
 
 
-def _tested(first: Record, row: Record, splits: list[Split]) -> Record:
+def _tested(first: Record, row: Record, splits: list[Split], metric: str) -> Record:
     folds = [
         (gold, *([run["parses"] for run in r["runs"] if run["fold"] == fold] for r in (first, row)))
         for fold, (_, gold) in enumerate(splits)
     ]
-    return {"gain": row["mean"] - first["mean"], "p_value": p_value_of_runs(folds)}
+    return {"gain": row["mean"] - first["mean"], "p_value": p_value_of_runs(metric, folds)}
 
 
 def _write(path: Path, text: str) -> None:

@@ -41,6 +41,13 @@ def is_projective(heads: Sequence[int]) -> bool:
     return projective_order(heads) == list(range(1, len(heads) + 1))
 
 
+def non_projective(heads: Sequence[int]) -> set[int]:
+    """The words whose arc passes over one that does not descend from their head."""
+    subtree = _subtrees(heads)
+    arcs = ((word, head) for word, head in enumerate(heads, 1) if head)
+    return {word for word, head in arcs if not _run_of_bits(subtree[head], head) >> word & 1}
+
+
 def maximal_projective_components(heads: Sequence[int]) -> list[int]:
     """For each word, the top word of the subtree that arc-standard builds round it with no swap.
 
@@ -137,12 +144,9 @@ def _search(
 
 def _lifted(original: Sequence[int]) -> list[int]:
     """Move the shortest non-projective arc up to its head's head, until none is left."""
-    heads = list(original)
-    # Sets of words are the bits of integers, so that a whole subtree moves in one operation.
-    subtree = [1 << word for word in range(len(heads) + 1)]
+    heads, subtree = list(original), _subtrees(original)
     unqueued_dependents = [0] * len(subtree)
-    for word in reversed(top_down(dependents_of(heads))):
-        subtree[heads[word - 1]] |= subtree[word]
+    for word in range(1, len(subtree)):
         unqueued_dependents[heads[word - 1]] |= 1 << word
     queue: list[tuple[int, int]] = []
 
@@ -166,6 +170,14 @@ def _lifted(original: Sequence[int]) -> list[int]:
         queue_crossing_arcs(old)
         queue_crossing_arcs(new)
     return heads
+
+
+def _subtrees(heads: Sequence[int]) -> list[int]:
+    """Sets of words are the bits of integers, so that a whole subtree moves in one operation."""
+    subtree = [1 << word for word in range(len(heads) + 1)]
+    for word in reversed(top_down(dependents_of(heads))):
+        subtree[heads[word - 1]] |= subtree[word]
+    return subtree
 
 
 def _run_of_bits(bits: int, place: int) -> int:

@@ -6,6 +6,7 @@ import contextlib
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Self, SupportsIndex
 
 from treeshift.errors import UsageError
@@ -16,7 +17,14 @@ if TYPE_CHECKING:
 
 BLANK = "_"
 _CONFIDENCE = re.compile(r"(?<![^|])Confidence=([01](?:\.[0-9]+)?)(?![^|])")
-_EDGE = re.compile(r"(?P<head>[0-9]{1,9})(?P<empty>\.[0-9]+)?:(?P<label>.+)")
+_EDGE = re.compile(r"(?<![^|])([0-9]{1,9})(\.[0-9]+)?:([^|]+)")
+
+
+@lru_cache(maxsize=4096)
+def edges_in(deps: str, from_empty_nodes: bool = False) -> list[tuple[int, str]]:
+    """The head and label of each well-formed edge in a cell of DEPS. A head `8.1` is given as 8."""
+    edges = _EDGE.findall(deps)
+    return [(int(head), label) for head, empty, label in edges if from_empty_nodes or not empty]
 
 
 class _Member:
@@ -177,13 +185,11 @@ class Words(list[Word]):
         for number in dependents or range(1, len(self) + 1):
             if (deps := self[number - 1].deps) == BLANK:
                 continue
-            for typed in deps.split("|"):
-                edge = _EDGE.fullmatch(typed)
-                if not edge or int(edge["head"]) > len(self):
-                    problem = f"expected a word's number and a label in DEPS, not {typed!r}"
-                    raise self.sentence.error(problem, number - 1)
-                if not edge["empty"]:
-                    yield int(edge["head"]), number, edge["label"]
+            heads = [head for head, _ in edges_in(deps, True)]
+            if len(heads) <= deps.count("|") or max(heads) > len(self):
+                problem = f"expected a word's number and a label in DEPS, not {deps!r}"
+                raise self.sentence.error(problem, number - 1)
+            yield from ((head, number, label) for head, label in edges_in(deps))
 
     def append(self, word: Word) -> None:
         self.extend([word])

@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from treeshift.errors import InputError
-from treeshift.evaluation.pairing import EarlyEndError, Treebank, sentences_of
+from treeshift.evaluation.pairing import Side, Treebank, sentences_of
 from treeshift.formats import literal_trees
 from treeshift.formats.cutting import WORD_A_LINE
 from treeshift.formats.source import Source, sources
@@ -72,18 +72,17 @@ def entries_of(treebank: Treebank, encoding: str | None) -> Iterator[Entry]:
         yield from layout.blank_entries(next_line, layout.lines + 1)
 
 
-def entry_pairs(gold: Iterator[Entry], system: Iterator[Entry]) -> Iterator[tuple[Entry, Entry]]:
+def entry_pairs(gold: Side[Entry], system: Side[Entry]) -> Iterator[tuple[Entry, Entry]]:
     """Pair the entries in order. A blank gold line stays only if the system has one there too."""
-    number, found = 0, next(system, None)
-    for wanted in gold:
+    number, found = 0, next(system.items, None)
+    for wanted in gold.items:
         if not wanted.trees and (found is None or found.trees):
             continue
         number += 1
         if found is None:
-            raise EarlyEndError("system", wanted.sentence(), number)
+            raise system.ends_early(wanted.sentence(), number)
         yield wanted, found
-        found = next(system, None)
-    while found is not None:
-        if found.trees:
-            raise EarlyEndError("gold", found.sentence(), number)
-        found = next(system, None)
+        found = next(system.items, None)
+    for spare in chain([found], system.items):
+        if spare and spare.trees:
+            raise gold.ends_early(spare.sentence(), number)

@@ -1,16 +1,11 @@
 """EVALB's parameter files."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 from treeshift.errors import InputError, unknown, warn
 from treeshift.formats.source import read_text
 
-# The field of `Parameters` that each key sets, or adds to.
-_NUMBERS = {"CUTOFF_LEN": "cutoff", "DEBUG": "", "LABELED": "labelled", "MAX_ERROR": "max_errors"}
-_PAIRS = {"EQ_LABEL": "equal_labels", "EQ_WORD": "equal_words"}
-_SETS = {"DELETE_LABEL": "deleted", "DELETE_LABEL_FOR_LENGTH": "deleted_for_length"}
-_SETS |= {"QUOTE_LABEL": "quote_labels", **_PAIRS}
 _MOST_DIGITS = 18
 
 
@@ -30,19 +25,21 @@ class Equivalence(dict[str, set[str]]):
 
 @dataclass
 class Parameters:
-    source: str
-    max_errors: int = 10
-    cutoff: int = 40
-    labelled: int = 1
-    deleted: set[str] = field(default_factory=set)
-    deleted_for_length: set[str] = field(default_factory=set)
-    quote_labels: set[str] = field(default_factory=set)
-    equal_labels: Equivalence = field(default_factory=Equivalence)
-    equal_words: Equivalence = field(default_factory=Equivalence)
+    """Each field but the first is the key of that name, in capitals."""
 
-    @property
-    def convention(self) -> str:
-        return f"EVALB with {self.source}"
+    source: str
+    cutoff_len: int = 40
+    debug: int = 0
+    labeled: int = 1
+    max_error: int = 10
+    delete_label: set[str] = field(default_factory=set)
+    delete_label_for_length: set[str] = field(default_factory=set)
+    quote_label: set[str] = field(default_factory=set)
+    eq_label: Equivalence = field(default_factory=Equivalence)
+    eq_word: Equivalence = field(default_factory=Equivalence)
+
+
+_KEYS = {each.name.upper(): each.type for each in fields(Parameters)[1:]}
 
 
 def read_parameters(path: str | os.PathLike[str]) -> Parameters:
@@ -53,22 +50,23 @@ def read_parameters(path: str | os.PathLike[str]) -> Parameters:
             continue
         if problem := _fault(key, values):
             raise InputError(problem, source, line)
-        if key in _SETS:
-            getattr(parameters, _SETS[key]).add(*values)
-        elif key != "DEBUG":
-            setattr(parameters, _NUMBERS[key], int(values[0]))
-        elif int(values[0]):
+        if _KEYS[key] is int:
+            setattr(parameters, key.lower(), int(values[0]))
+        else:
+            getattr(parameters, key.lower()).add(*values)
+        if key == "DEBUG" and parameters.debug:
             warn("DEBUG has no effect: the report lists no single brackets", source, line)
     return parameters
 
 
 def _fault(key: str, values: list[str]) -> str | None:
     """What is wrong with a line, if anything."""
-    if key not in (keys := _NUMBERS | _SETS):
-        return unknown("parameter", key, keys)
-    if len(values) != (2 if key in _PAIRS else 1):
-        return f"{key} takes {'two values' if key in _PAIRS else 'one value'}, not {len(values)}"
-    if key in _NUMBERS and not (values[0].isdecimal() and len(values[0]) <= _MOST_DIGITS):
+    if key not in _KEYS:
+        return unknown("parameter", key, _KEYS)
+    count, wanted = (2, "two values") if _KEYS[key] is Equivalence else (1, "one value")
+    if len(values) != count:
+        return f"{key} takes {wanted}, not {len(values)}"
+    if _KEYS[key] is int and not (values[0].isdecimal() and len(values[0]) <= _MOST_DIGITS):
         return f"{key} takes a whole number, not {values[0]!r}"
     if key == "LABELED" and int(values[0]) > 1:
         return f"LABELED takes 0 or 1, not {values[0]}"

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from treeshift.errors import InputError, warn
-from treeshift.evaluation.bracket_tallies import Bracket, bracket_counts, count_common_spans
+from treeshift.evaluation.bracket_tallies import Bracket, bracket_counts
 from treeshift.evaluation.evalb.entries import Entry, entry_pairs
 from treeshift.evaluation.evalb.parameters import Equivalence, Parameters
-from treeshift.evaluation.pairing import words_differ
+from treeshift.evaluation.pairing import Side, words_differ
 from treeshift.evaluation.tallies import Tally
 from treeshift.trees import Constituent, Sentence
 
@@ -42,11 +42,11 @@ class _Analysis:
                 waiting += [len(self._opened), *reversed(node.children)]
                 self._opened.append((position, _FUNCTION_TAGS.sub("", node.label)))
             elif node.head is not None:
-                kept = node.label not in parameters.deleted
+                kept = node.label not in parameters.delete_label
                 self.leaves.append(_Leaf(node.label, node.head.form, kept))
 
     def length(self) -> int:
-        return sum(leaf.tag not in self.parameters.deleted_for_length for leaf in self.leaves)
+        return sum(leaf.tag not in self.parameters.delete_label_for_length for leaf in self.leaves)
 
     def words(self) -> list[_Leaf]:
         return [leaf for leaf in self.leaves if leaf.kept]
@@ -57,7 +57,7 @@ class _Analysis:
 
     def brackets(self) -> list[Bracket]:
         before = list(accumulate((leaf.kept for leaf in self.leaves), initial=0))
-        deleted, equal = self.parameters.deleted, self.parameters.equal_labels
+        deleted, equal = self.parameters.delete_label, self.parameters.eq_label
         return [
             (before[start], before[self._ends[number]], label)
             for number, (start, label) in enumerate(self._opened)
@@ -65,11 +65,11 @@ class _Analysis:
         ]
 
     def is_quote(self, leaf: _Leaf) -> bool:
-        return leaf.tag in self.parameters.quote_labels and leaf.form in _QUOTE_WORDS
+        return leaf.tag in self.parameters.quote_label and leaf.form in _QUOTE_WORDS
 
 
 def evalb_tallies(
-    gold: Iterator[Entry], system: Iterator[Entry], parameters: Parameters
+    gold: Side[Entry], system: Side[Entry], parameters: Parameters
 ) -> Iterator[Tally]:
     """A tally for each sentence. One that is skipped or in error counts as that and no more."""
     errors, first_error = 0, None
@@ -85,8 +85,8 @@ def evalb_tallies(
             yield _tally(wanted, found, parameters)
             continue
         errors, first_error = errors + 1, first_error or error
-        if errors > parameters.max_errors + 1:  # EVALB too lets one more pass.
-            limit = f"MAX_ERROR {parameters.max_errors} in {parameters.source}"
+        if errors > parameters.max_error + 1:  # EVALB too lets one more pass.
+            limit = f"MAX_ERROR {parameters.max_error} in {parameters.source}"
             problem = f"{first_error.problem}; in all, more sentences differ than {limit} allows"
             raise InputError(problem, first_error.source, first_error.line)
         yield Tally(wanted.length(), Counter(sentences=1, error_sentences=1))
@@ -113,7 +113,7 @@ def _restore_quotes(gold: _Analysis, system: _Analysis) -> None:
 
 def _mismatch(gold: _Analysis, system: _Analysis, number: int) -> InputError | None:
     """The error that names the first difference between the words that were not deleted."""
-    wanted, found, equal = gold.words(), system.words(), gold.parameters.equal_words
+    wanted, found, equal = gold.words(), system.words(), gold.parameters.eq_word
     pairs = enumerate(zip(wanted, found, strict=False))
     shorter = min(len(wanted), len(found))
     at = next((at for at, (a, b) in pairs if not equal.holds(a.form, b.form)), shorter)
@@ -123,14 +123,10 @@ def _mismatch(gold: _Analysis, system: _Analysis, number: int) -> InputError | N
 
 
 def _tally(gold: _Analysis, system: _Analysis, parameters: Parameters) -> Tally:
-    wanted, found = gold.brackets(), system.brackets()
-    equal = parameters.equal_labels
-    spans = count_common_spans(wanted, found)
-    matched = _count_matches(wanted, found, equal) if parameters.labelled else spans
+    wanted, found, equal = gold.brackets(), system.brackets(), parameters.eq_label
+    matched = _count_matches(wanted, found, equal) if parameters.labeled else None
     tags = [equal.holds(a.tag, b.tag) for a, b in zip(gold.words(), system.words(), strict=True)]
-    counts = bracket_counts(wanted, found, matched, len(tags), sum(tags))
-    counts["matched_spans"] = spans
-    return Tally(gold.length(), counts)
+    return Tally(gold.length(), bracket_counts(wanted, found, matched, tags))
 
 
 def _count_matches(gold: list[Bracket], system: list[Bracket], equal: Equivalence) -> int:
