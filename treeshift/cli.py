@@ -309,6 +309,8 @@ def search(
 @_files
 @option("--suspects", type=click.IntRange(0), default=0, metavar="N", help="List N doubtful arcs.")
 @option("-m", "--model", metavar="MODEL", help="Judge by this model, not by ones trained on folds.")
+@_own_system
+@_own_classifier
 @_json
 @_encoding
 def check(files: list[str], as_json: bool, **options: Any) -> None:
