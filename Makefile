@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 FLOORS := build/floors
-FUZZ_TARGETS ?= readers settings models patterns
+FUZZ_TARGETS ?= readers settings models patterns http
 FUZZ_SECONDS ?= 600
 
 .PHONY: demo benchmark fuzz test-bounds test-floors test

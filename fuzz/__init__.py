@@ -6,4 +6,4 @@
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "data"
-TARGETS = ("readers", "settings", "models", "patterns")
+TARGETS = ("readers", "settings", "models", "patterns", "http")

@@ -10,6 +10,7 @@ if TYPE_CHECKING:  # This has mypy take these imports last, which breaks the cyc
     from treeshift.errors import TreeshiftError as TreeshiftError
     from treeshift.errors import TreeshiftWarning as TreeshiftWarning
     from treeshift.errors import UsageError as UsageError
+    from treeshift.errors import held_warnings as held_warnings
     from treeshift.evaluation import compare as compare
     from treeshift.evaluation import evaluate as evaluate
     from treeshift.formats import convert as convert
@@ -24,6 +25,7 @@ if TYPE_CHECKING:  # This has mypy take these imports last, which breaks the cyc
     from treeshift.pipeline.parser import load as load
     from treeshift.searching.query import Match as Match
     from treeshift.searching.search import search as search
+    from treeshift.serving import serve as serve
     from treeshift.training.experiment import experiment as experiment
     from treeshift.training.get import get as get
     from treeshift.training.train import train as train

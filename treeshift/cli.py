@@ -321,6 +321,16 @@ def check(files: list[str], as_json: bool, **options: Any) -> None:
 
 
 @verbs.command()
+@option("-m", "--model", multiple=True, metavar="MODEL", help="Of several, the first is default.")
+@option("--host", default="127.0.0.1", metavar="ADDRESS", help="Default: 127.0.0.1.")
+@option("--port", type=click.IntRange(0, 65535), default=8001, metavar="N", help="Default: 8001.")
+@option("--allow-origin", multiple=True, metavar="URL", help="Let this site's pages call it.")
+def serve(**options: Any) -> None:
+    """Answer UDPipe's and CoreNLP's clients over HTTP, and show a page at /."""
+    treeshift.serve(**options)
+
+
+@verbs.command()
 @click.argument("model", required=False)
 @_own_system
 @_own_classifier

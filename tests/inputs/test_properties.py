@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from fuzz import models, patterns, readers, settings
+from fuzz import http, models, patterns, readers, settings
 
 pytestmark = pytest.mark.filterwarnings("ignore::treeshift.TreeshiftWarning")
 
@@ -31,7 +31,9 @@ def changed(data, chance):
     return bytes(data)
 
 
-@pytest.mark.parametrize(("target", "rounds"), [(readers, 6), (settings, 30), (patterns, 300)])
+@pytest.mark.parametrize(
+    ("target", "rounds"), [(readers, 6), (settings, 30), (patterns, 300), (http, 20)]
+)
 def test_changed_files_are_used_rightly_or_refused(target, rounds):
     chance = random.Random(0)
     for seed in target.seeds():

@@ -123,3 +123,9 @@ def test_the_bundled_linear_models_give_both_trees(cli, task):
     assert [node.span for node in both.tree.walk()] == [node.span for node in phrases.tree.walk()]
     assert both.tree.text == text
     assert f"# constituency = {both.tree}\n" in cli("parse", "--both", stdin=text).out
+
+
+def test_pipe_can_note_offsets_into_each_text(trained):
+    first, second = trained().pipe(["Owls hunt", " Mice"], offsets=True)
+    notes = [word.misc for word in (*first[0].words, *second[0].words)]
+    assert notes == ["TokenRange=0:4", "TokenRange=5:9", "TokenRange=1:5"]

@@ -66,7 +66,7 @@ class Annotator:
             raise UsageError("a dependency model cannot write brackets")
         if self.options.best and self.format in ("malttab", "csv"):
             raise UsageError("Malt-TAB and CSV have no place for ranks; give --best another format")
-        if self.options.offsets and self.format not in ("conllu", "jsonl", "csv"):
+        if self.options.offsets and self.format not in (None, "conllu", "jsonl", "csv"):
             raise UsageError("offsets are written only in CoNLL-U, JSON Lines and CSV")
         has_arcs = task == "dependencies" and (self.format or "").startswith("conll")
         if self.options.confidence and self.format and not has_arcs:

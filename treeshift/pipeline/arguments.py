@@ -38,7 +38,7 @@ def portions_of(
         return iter([[as_sentence(given)]])
     if isinstance(given, bytes | bytearray) or not isinstance(given, Iterable):
         raise UsageError(f"expected text, words or sentences to parse, not {type(given).__name__}")
-    return grouped(_sentences(iter(given)), len, _MOST_WORDS)
+    return grouped(_sentences(iter(given)), len, _MOST_WORDS, isinstance(given, list))
 
 
 def may_wait(given: Any) -> bool:
@@ -84,9 +84,11 @@ def _sentences(items: Iterator[Any]) -> Iterator[Sentence]:
             yield from map(as_sentence, itertools.chain([first], items))
 
 
-def grouped(items: Iterable[Any], size_of: Callable[[Any], int], most: int) -> Iterator[list[Any]]:
+def grouped(
+    items: Iterable[Any], size_of: Callable[[Any], int], most: int, are_at_hand: bool
+) -> Iterator[list[Any]]:
     """Small groups first, so that results begin at once; then large ones, for speed."""
-    group, size, enough = [], 0, 1
+    group, size, enough = [], 0, most // 16 if are_at_hand else 1
     try:
         for item in items:
             group.append(item)

@@ -33,7 +33,7 @@ class Documents:
     def portions(self) -> Iterator[Block | None]:
         """The blocks of each group of texts, and then None."""
         texts = (self._read(item, position) for position, item in enumerate(self._items))
-        for group in grouped(texts, lambda t: 1 + sum(len(e) for e, _ in t[0]), _MOST_CHARACTERS):
+        for group in grouped(texts, _size, _MOST_CHARACTERS, isinstance(self._items, list)):
             self._groups.append(group)
             excerpts = [excerpt for own, _, _ in group for excerpt in own]
             yield from excerpt_blocks(excerpts, self._format, "<text>")
@@ -67,6 +67,10 @@ class Documents:
                 own = parsed.pop(position, [])
                 yield (own, context) if self._as_tuples else own
         totals.report()
+
+
+def _size(text: tuple[list[Excerpt], str, Any]) -> int:
+    return 1 + sum(len(prose) for prose, _ in text[0])
 
 
 def _string(text: object, position: int) -> str:

@@ -29,6 +29,7 @@ class PipeOptions(TypedDict, total=False):
     both: bool
     enhanced: bool
     function_tags: bool
+    offsets: bool
     until: Until | None
     format: str
     skip_bad: bool
@@ -139,6 +140,7 @@ class Parser:
         both: bool = False,
         enhanced: bool = False,
         function_tags: bool = False,
+        offsets: bool = False,
         until: Until | None = None,
         format: str = "text",
         skip_bad: bool = False,
@@ -149,9 +151,11 @@ class Parser:
 
         With `as_tuples`, it takes (text, context) pairs, and gives (sentences, context) pairs.
         With `skip_bad`, a text that cannot be parsed gives a warning and an empty list.
+        `offsets` puts each token's `TokenRange` in MISC.
         """
         options = ParseOptions(beam=beam, confidence=confidence, skip_bad=skip_bad, both=both)
         options = replace(options, until=until, enhanced=enhanced, function_tags=function_tags)
+        options = replace(options, offsets=offsets)
         annotator, executor = Annotator.of(self._model, options), Executor(jobs, scheduler)
         documents = Documents(texts, as_tuples, format, skip_bad)
 

@@ -22,6 +22,8 @@ def ranked_trees(document: Document) -> list[list[Sentence]]:
     sentences = document.sentences()
     groups: list[list[Sentence]] = []
     for sentence, rank in zip(sentences, document.ranks or [1] * len(sentences), strict=True):
+        if document.options.offsets:
+            _note_offsets(sentence)
         if rank == 1:
             groups.append([])
         groups[-1].append(sentence)
@@ -41,9 +43,6 @@ def render(document: Document, format: str, on_error: OnError = None) -> Rendere
     if format == "malttab" and given.is_blank(XPOS).all() and not given.is_blank(UPOS).any():
         document.batch = document.batch.without(XPOS)
     for trees in ranked_trees(document):
-        if options.offsets:
-            for tree in trees:
-                _note_offsets(tree)
         try:
             if options.best:
                 texts.append("".join(_with_rank(t, n, format) for n, t in enumerate(trees, 1)))
