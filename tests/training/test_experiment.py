@@ -48,8 +48,8 @@ def test_more_seeds_that_agree_are_no_more_evidence():
     for sentence in flawed[:3]:
         sentence.words[0].deprel = "dep"
     for seeds in (1, 5):
-        folds = [(gold, [gold] * seeds, [flawed] * seeds)]
-        assert p_value_of_runs("las", folds) == pytest.approx(1 / 4, abs=0.02)
+        a, b = ([side[:2]] * seeds + [side[2:]] * seeds for side in (gold, flawed))
+        assert p_value_of_runs("las", [gold[:2], gold[2:]], a, b) == pytest.approx(1 / 4, abs=0.02)
 
 
 def test_folds_score_each_sentence_once_with_any_number_of_jobs():

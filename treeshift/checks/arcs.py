@@ -4,8 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from random import Random
 
-from treeshift.checks.rules import LABELS, require
-from treeshift.errors import InputError
+from treeshift.checks.rules import LABELS, require, reworded
 from treeshift.tasks.contract import Steps
 from treeshift.tasks.dependencies import Dependencies
 from treeshift.transitions.dependency import DependencySystem
@@ -42,10 +41,8 @@ class ArcCheck:
 
     def check_result(self, result: Sentence, steps: Steps, labels: Sequence[str]) -> None:
         heads, tree = heads_of(result), self.describe(result)
-        try:
+        with reworded("a system builds a tree: "):
             check_tree(result)
-        except InputError as error:
-            require(False, "a system builds a tree", error.problem)
         require(self._several_roots or heads.count(0) == 1, "a tree has one root", tree)
         if self._projective:
             require(is_projective(heads), "a `projective` system's arcs do not cross", tree)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from treeshift.errors import BROKEN, ExtensionError, UsageError, unknown
-from treeshift.tasks import TASKS
+from treeshift.checks.rules import require
+from treeshift.errors import ExtensionError, UsageError
 from treeshift.transitions.contract import SYSTEMS, TransitionSystem
 
 
@@ -19,14 +19,11 @@ def as_object(value: Any, what: str, kind: type) -> Any:
         raise ExtensionError(f"the {what} is incomplete: {error}") from None
     if not isinstance(value, kind):
         raise UsageError(f"the {what} must be a name or a {kind.__name__}, not {value!r}")
-    if not isinstance(getattr(value, "name", None), str):
-        raise ExtensionError(f"{BROKEN}a {what} has a `name`")
+    require(isinstance(getattr(value, "name", None), str), f"a {what} has a `name`")
     return value
 
 
 def check_system_task(system: TransitionSystem, task: str) -> None:
-    if getattr(system, "task", None) not in TASKS:
-        raise ExtensionError(unknown("task", str(getattr(system, "task", None)), TASKS))
     if system.task != task:
         hint = "; `treeshift convert --to conllu` gives them" if task == "constituents" else ""
         raise UsageError(f"{system.name} builds {system.task}, but these trees are {task}{hint}")

@@ -8,7 +8,7 @@ import numpy as np
 
 from treeshift.checks.rules import require
 from treeshift.classifiers.contract import Classifier, Question
-from treeshift.errors import ExtensionError, ModelError
+from treeshift.errors import BROKEN, ExtensionError, ModelError
 from treeshift.native.types import FloatRows, Ints, LongRows
 
 _QUESTION = Question(("s0.tag", "b0.tag", "b0.form"), 5)
@@ -56,8 +56,8 @@ def _rule(classifier: Classifier, rule: str) -> Iterator[None]:
         yield
     except Exception as error:
         name = getattr(classifier, "name", type(classifier).__name__)
-        cause = error if isinstance(error, ExtensionError) else repr(error)
-        problem = f"the classifier {name!r} fails the check '{rule}': {cause}"
+        cause = error.problem if isinstance(error, ExtensionError) else repr(error)
+        problem = f"the classifier {name!r} fails the check '{rule}': {cause.removeprefix(BROKEN)}"
         raise ExtensionError(problem) from error
 
 

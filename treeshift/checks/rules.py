@@ -20,13 +20,19 @@ _LINES_PER_CALL = 100_000
 _PACKAGE = arena.__file__.rpartition("transitions")[0]
 
 
-class BrokenRule(ExtensionError):
-    """Its message is the rule, with any evidence after a colon."""
-
-
 def require(condition: object, rule: str, evidence: str = "") -> None:
     if not condition:
-        raise BrokenRule(f"{rule}: {evidence}" if evidence else rule)
+        raise ExtensionError(BROKEN + (f"{rule}: {evidence}" if evidence else rule))
+
+
+@contextlib.contextmanager
+def reworded(before: str = "", after: Callable[[], str] = str) -> Iterator[None]:
+    """Say more of a rule that is broken: whose it is, or what led to it."""
+    try:
+        yield
+    except TreeshiftError as error:
+        problem = before + str(error).removeprefix(BROKEN) + after()
+        raise ExtensionError(problem) from error.__cause__
 
 
 class _OutOfSteps(BaseException):
@@ -41,14 +47,14 @@ def supervised(method: str) -> Iterator[None]:
     try:
         yield
     except _OutOfSteps as error:
-        raise BrokenRule(f"`{method}` returns: it loops at {_place(error)}") from None
+        raise ExtensionError(f"`{method}` returns: it loops at {_place(error)}") from None
     except IndexError as error:
         rule = f"`{method}` stays within its arrays"
-        raise BrokenRule(f"{rule}: {error}, at {_place(error)}") from error
-    except TreeshiftError as error:
-        raise BrokenRule(error.problem.removeprefix(BROKEN)) from None
+        raise ExtensionError(f"{rule}: {error}, at {_place(error)}") from error
+    except TreeshiftError:
+        raise
     except Exception as error:
-        raise BrokenRule(f"`{method}` raises nothing: {error!r} at {_place(error)}") from error
+        raise ExtensionError(f"`{method}` raises nothing: {error!r} at {_place(error)}") from error
     finally:
         sys.settrace(earlier)
 

@@ -36,7 +36,7 @@ class CheckedRun:
 
     def __init__(self, plain: PlainSystem, length: int) -> None:
         self._plain, self._length = plain, length
-        self._rows = np.full((2 * length + 4 * arena.ROWS_PER_MOVE, arena.WIDTH), _UNUSED, np.int32)
+        self._rows = np.full((length + arena.ROWS_PER_MOVE, arena.WIDTH), _UNUSED, np.int32)
         self._state = arena.first_state(self._rows, length, plain.system.option_row())
         self.made: list[str] = []
         self.steps: list[list[int]] = []
@@ -68,14 +68,15 @@ class CheckedRun:
         self.made.append(self._plain.moves.describe(kind, label))
         ends = len(self.made) <= MOVES_PER_WORD * self._length
         require(ends, f"a system ends, within {MOVES_PER_WORD} moves a word")
-        self._state = self._applied(self._open_rows(), kind, label)
+        self._rows = self._open_rows()
+        self._state = self._applied(self._rows, kind, label)
         self._check_lists()
         self.steps.append(self._rows[self._state, arena.KIND : arena.FIRST_STATE_FIELD].tolist())
 
     def cost(self, kind: int, label: int, gold: IntRows) -> int:
         assert self._plain.cost is not None
         self.made.append(self._plain.moves.describe(kind, label))
-        rows = self._open_rows().copy()
+        rows = self._open_rows()
         after = self._applied(rows, kind, label)
         before = rows.tobytes(), gold.tobytes()
         with supervised("cost"):
@@ -87,11 +88,9 @@ class CheckedRun:
         return int(cost)
 
     def _open_rows(self) -> IntRows:
-        """The rows in use, and as many more as one move may make."""
-        end = self._rows[HEADER, FREE] + arena.ROWS_PER_MOVE + self._length
-        if end > len(self._rows):
-            self._rows = np.concatenate([self._rows, np.full_like(self._rows, _UNUSED)])
-        return self._rows[:end]
+        """A copy of the rows in use, and as many more as one move may make."""
+        spare = np.full((arena.ROWS_PER_MOVE + self._length, arena.WIDTH), _UNUSED, np.int32)
+        return np.concatenate([self._rows[: self._rows[HEADER, FREE]], spare])
 
     def _applied(self, rows: IntRows, kind: int, label: int) -> int:
         shared = rows[: rows[HEADER, FREE]].copy()

@@ -1,9 +1,9 @@
 """Checking a system and its oracle: what they declare, then sample trees, shortest first."""
 
-import contextlib
 import inspect
 import types
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from random import Random
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -11,9 +11,8 @@ from weakref import WeakKeyDictionary
 from treeshift.checks.arcs import ArcCheck
 from treeshift.checks.arguments import as_system
 from treeshift.checks.phrases import PhraseCheck
-from treeshift.checks.rules import LABELS, BrokenRule, require, supervised
+from treeshift.checks.rules import LABELS, require, reworded, supervised
 from treeshift.checks.run import CheckedRun, PlainSystem
-from treeshift.errors import BROKEN, ExtensionError, InputError, UsageError
 from treeshift.features.files import SIZES, find_set, read_set
 from treeshift.features.language import TemplateParser
 from treeshift.native.calling import direct
@@ -22,6 +21,7 @@ from treeshift.native.methods import is_foreign
 from treeshift.native.types import IntRows
 from treeshift.options import options_of
 from treeshift.oracles.contract import Cost, Oracle, derivation, oracle_for
+from treeshift.tasks import TASKS
 from treeshift.transitions.arena import FIRST_OPTION, ROWS_PER_MOVE, WIDTH
 from treeshift.transitions.constituency import ConstituencySystem
 from treeshift.transitions.contract import Apply, Kind, Legal, TransitionSystem
@@ -45,6 +45,7 @@ THOROUGH = Effort(4, (*[5] * 8, *[6] * 6, 7, 7, 8, 8, 10, 12, 16, 30), 30)
 _EXTREME_LENGTH = ROWS_PER_MOVE + 4
 _MOST_OPTIONS = WIDTH - FIRST_OPTION
 _SHOWN_MOVES = 40
+_BREAKS = "breaks the rule that"
 _PASSED: WeakKeyDictionary[type, set[tuple[str, type]]] = WeakKeyDictionary()
 
 
@@ -60,12 +61,9 @@ def check_system(
     """
     system = as_system(system)
     check_rules(system, oracle_for(system, oracle), THOROUGH, seed)
-    try:
+    with reworded(f"the system {system.name!r} {_BREAKS} its `features` suit its fields: "):
         for size in SIZES:
             TemplateParser(system).parse(read_set(find_set(size, system.features), system.features))
-    except (InputError, UsageError) as error:
-        problem = f"the system {system.name!r} breaks the rule that its `features` suit its fields"
-        raise ExtensionError(f"{problem}: {error}") from None
 
 
 def validate(system: TransitionSystem, oracle: Oracle | None) -> None:
@@ -83,15 +81,13 @@ def check_rules(
     system: TransitionSystem, oracle: Oracle | None, effort: Effort | None, seed: int = 0
 ) -> None:
     """Check a system and its oracle, or with no effort only their declarations, and compile."""
-    try:
+    who = f"the system {getattr(system, 'name', type(system).__name__)!r}"
+    if oracle is not None and is_foreign(type(oracle)):
+        who += f", with {type(oracle).__name__},"
+    with reworded(f"{who} {_BREAKS} "):
         _check_declarations(system, oracle)
         if effort is not None:
             _SystemCheck(system, oracle, effort, Random(seed)).run()
-    except BrokenRule as error:
-        who = f"the system {getattr(system, 'name', type(system).__name__)!r}"
-        if oracle is not None and is_foreign(type(oracle)):
-            who += f", with {type(oracle).__name__},"
-        raise ExtensionError(f"{who} breaks the rule that {error}") from error.__cause__
     direct(system.legal, Legal)
     direct(system.apply, Apply)
     if oracle is not None and oracle.cost is not None:
@@ -100,7 +96,7 @@ def check_rules(
 
 def _check_declarations(system: TransitionSystem, oracle: Oracle | None) -> None:
     """Check the rules that need no move to be made."""
-    has_base = isinstance(system, DependencySystem | ConstituencySystem)
+    has_base = isinstance(system, DependencySystem | ConstituencySystem) and system.task in TASKS
     require(has_base, "a system extends DependencySystem or ConstituencySystem")
     require("name" in vars(type(system)), "a system has a `name` of its own, for models to record")
     kinds = getattr(system, "kinds", None)
@@ -220,23 +216,17 @@ class _SystemCheck:
 
     def _result(self, tree: Sentence, run: CheckedRun) -> str:
         result = tree.unparsed()
-        try:
-            self._check.task.build(result, run.steps, self._moves.labels)
-        except ExtensionError as error:
-            raise BrokenRule(error.problem.removeprefix(BROKEN)) from None
+        self._check.task.build(result, run.steps, self._moves.labels)
         self._check.check_result(result, run.steps, self._moves.labels)
         return self._check.describe(result)
 
-    @contextlib.contextmanager
-    def _reporting(self, tree: Sentence, made: list[str]) -> Iterator[None]:
-        try:
-            yield
-        except BrokenRule as error:
+    def _reporting(self, tree: Sentence, made: list[str]) -> AbstractContextManager[None]:
+        def evidence() -> str:
             moves = [*made[:_SHOWN_MOVES], "…"] if len(made) > _SHOWN_MOVES else made
-            raise BrokenRule(
-                f"{error}\n  sentence:  {tree.text}\n  gold tree: {self._check.describe(tree)}"
-                f"\n  moves:     {' '.join(moves) or 'none yet'}"
-            ) from error.__cause__
+            shown = f"\n  sentence:  {tree.text}\n  gold tree: {self._check.describe(tree)}"
+            return f"{shown}\n  moves:     {' '.join(moves) or 'none yet'}"
+
+        return reworded(after=evidence)
 
 
 def _checked_costs(

@@ -2,7 +2,6 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any
@@ -140,14 +139,15 @@ def compare(
     )
 
 
-def p_value_of_runs(metric: str, folds: Iterable[Sequence[Any]]) -> float:
-    """The shuffle test, where each fold is its gold sentences, A's parses of them, and B's.
+def p_value_of_runs(metric: str, folds: list[Any], a: list[Any], b: list[Any]) -> float:
+    """The shuffle test, where `a` and `b` have each seed's parse of each gold fold in turn.
 
-    There is a parse for each seed. A sentence's are swapped together, as one piece of evidence.
+    All the seeds' parses of a sentence are swapped together, as one piece of evidence.
     """
-    shuffling = Shuffling({metric: _METRICS[metric]})
-    for gold, a, b in folds:
-        for tallies in Scorer(gold, [*a, *b], Convention()):
+    shuffling, seeds = Shuffling({metric: _METRICS[metric]}), len(a) // len(folds)
+    for fold, gold in enumerate(folds):
+        own = slice(fold * seeds, (fold + 1) * seeds)
+        for tallies in Scorer(gold, a[own] + b[own], Convention()):
             counts = [tally.counts for tally in tallies]
-            shuffling.add(sum(counts[: len(a)], Counter()), sum(counts[len(a) :], Counter()))
+            shuffling.add(sum(counts[:seeds], Counter()), sum(counts[seeds:], Counter()))
     return shuffling.p_values(_SHUFFLES, 0)[metric]

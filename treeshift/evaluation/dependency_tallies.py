@@ -41,7 +41,8 @@ def attachment_tally(gold: Segment, convention: Convention) -> Tally:
         counts[f"{side}_edges"] = sum(len(edges_in(word.deps)) for word in words)
     counts["roots"] = sum(word.head == 0 for word in sides["gold"])
     counts["non_roots"] = len(scored) - counts["roots"]
-    counts["mlas"] = sum(_earns_mlas(gold, number, merits, convention) for number in scored)
+    right_content = [number for number in scored if "clas" in merits[number]]
+    counts["mlas"] = sum(_earns_mlas(gold, number, merits, convention) for number in right_content)
     if scored:
         counts["scored_sentences"] = 1
         counts["right_trees"] = int(counts["head"] == len(scored) == len(guesses))
@@ -109,8 +110,6 @@ def _earns_mlas(
     gold: Segment, number: int, merits: dict[int, list[str]], convention: Convention
 ) -> bool:
     """A content word is wholly right, as are all of its function words, and it has no others."""
-    if "clas" not in merits[number]:
-        return False
     wanted, found = (
         [
             n

@@ -66,6 +66,10 @@ class Segment:
     def word_at(self, position: int) -> int:
         return bisect_right(self.places, position, key=lambda place: place[1])
 
+    def differs_only_in_ranges(self, other: "Segment") -> bool:
+        """Output made from a list of words has `de le`, but not the `du` that they came from."""
+        return self.text != other.text and self.forms == other.forms
+
     def meet(self, system: "Segment", is_new: bool = True) -> None:
         """Note what this gold segment has in common with a system one that overlaps it."""
         if is_new:
@@ -91,7 +95,7 @@ def in_step(gold: Side[Sentence], system: Side[Sentence]) -> Iterator[list[Segme
         gold_due, system_due = latest_gold.end == position, latest_system.end == position
         new_gold = _next_checked(gold, position) if gold_due else None
         new_system = _next_checked(system, position) if system_due else None
-        if new_gold and new_system and _only_ranges_differ(new_gold, new_system):
+        if new_gold and new_system and new_gold.differs_only_in_ranges(new_system):
             new_gold = Segment(new_gold.sentence, position, use_ranges=False)
             new_system = Segment(new_system.sentence, position, use_ranges=False)
         number += new_gold is not None
@@ -118,11 +122,6 @@ def _next_checked(side: Side[Sentence], position: int) -> Segment | None:
     else:
         check_tree(sentence)
     return Segment(sentence, position)
-
-
-def _only_ranges_differ(gold: Segment, system: Segment) -> bool:
-    """Output made from a list of words has `de le`, but not the `du` that they came from."""
-    return gold.text != system.text and gold.forms == system.forms
 
 
 def _check_text(gold: Segment, system: Segment, number: int) -> None:

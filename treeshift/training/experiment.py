@@ -97,7 +97,7 @@ def experiment(
     metric, format = ("las", "conllu") if task == "dependencies" else ("f1", "brackets")
     trees = [formats.render(each, format) for each in sentences + held_out.get(task, [])]
     shared = _digest(__version__, trees, most, len(splits), gold_tags, from_text, best_epoch)
-    keys = [_digest(shared, _fingerprint(task, **way)) for way in ways]
+    keys = [_digest(shared, _fingerprint(task, way)) for way in ways]
 
     def run(place: tuple[int, int, int, int]) -> Record:
         size, way, fold, seed = place
@@ -130,7 +130,10 @@ def experiment(
             own = [each for at, each in zip(places, runs, strict=True) if at[:2] == (size, way)]
             rows.append({"name": _name(ways[way]), "size": size} | _summary(own, metric))
             if way:
-                rows[-1] |= _tested(rows[-1 - way], rows[-1], splits, metric)
+                first, row = rows[-1 - way], rows[-1]
+                files = ([run["parses"] for run in each["runs"]] for each in (first, row))
+                row["gain"] = row["mean"] - first["mean"]
+                row["p_value"] = p_value_of_runs(metric, [gold for _, gold in splits], *files)
         _write(folder / "results.json", json.dumps(asdict(Experiment(metric, rows)), indent=1))
         _write(folder / "curve.svg", learning_curve(rows, title(metric)))
     return Experiment(metric, rows)
@@ -166,11 +169,11 @@ def _name(way: Record) -> str:
     return ", ".join(getattr(each, "__name__", str(each)) for each in names) or "default"
 
 
-def _fingerprint(task: str, recipe: Any = "default", **overrides: Any) -> list[object]:
+def _fingerprint(task: str, way: Record) -> list[object]:
     """All that decides how the parser learns. Looking it up shows any mistake before training."""
-    registries: Record = {"system": SYSTEMS, "classifier": CLASSIFIERS}
-    overrides = {key: registries[key].name_of(value) for key, value in overrides.items()}
-    spec = model_spec(load_recipe(recipe), [task], overrides, None, 0)
+    overrides = {"system": SYSTEMS.name_of(way.get("system"))}
+    overrides["classifier"] = CLASSIFIERS.name_of(way.get("classifier"))
+    spec = model_spec(load_recipe(way.get("recipe", "default")), [task], overrides, None, 0)
     system, _, _, predictor = spec.parsers[task]
     parts: list[object] = [spec.recipe.tables, spec.recipe.stages, overrides]
     for kind in (type(system), type(predictor.classifier)):
@@ -206,14 +209,6 @@ def _summary(runs: list[Record], metric: str) -> Record:
         "words_a_second": statistics.median(run["words_a_second"] for run in runs),
         "runs": runs,
     }
-
-
-def _tested(first: Record, row: Record, splits: list[Split], metric: str) -> Record:
-    folds = [
-        (gold, *([run["parses"] for run in r["runs"] if run["fold"] == fold] for r in (first, row)))
-        for fold, (_, gold) in enumerate(splits)
-    ]
-    return {"gain": row["mean"] - first["mean"], "p_value": p_value_of_runs(metric, folds)}
 
 
 def _write(path: Path, text: str) -> None:
