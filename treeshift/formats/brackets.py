@@ -18,15 +18,16 @@ ASIDE = re.compile(r"^[ \t]*+(?:<.*>[ \t]*|\*x\*.*|#(?![ #]*\)).*)$", re.MULTILI
 
 WRAPPER_START = re.compile(r"[ \t]*\(\s*+(?:(?:TOP|ROOT|S1)\s*+)?\(", re.ASCII)
 
-# An opening bracket, its label, its word and the closing brackets that follow; or stray text.
-_NODE = re.compile(r"\(\s*+([^\s()]*+)\s*+([^\s()]*+)([\s)]*+)|([^\s(]++)", re.ASCII)
+_SPACE = r"\t-\r "  # Faster than `\s`.
+_NAME = rf"[{_SPACE}]*+([^{_SPACE}()]*+)"
+_NODE = re.compile(rf"\({_NAME}{_NAME}([{_SPACE})]*+)|([^{_SPACE}(]++)")
+"""An opening bracket, its label, its word and the closing brackets that follow; or stray text."""
 _MARGIN = re.compile(r"^[ \t]*+(?=\()", re.MULTILINE)
 _UNSAFE = re.compile(r"[\s()\0]")
 _ESCAPES = {"(": "-LRB-", ")": "-RRB-"}
 _UNCLOSED = "the tree that begins here lacks a closing bracket"
 _OVERCLOSED = "the tree that begins here has a closing bracket too many"
 _MORPHOLOGY = re.compile(r"(.+?)##(?:lem=([^|]*)\|?)?(.*)##")
-_UNLABELLED = re.compile(rb"\((?=\s*+\()")
 
 Typed = tuple[Constituent, list[Word], int, bool]
 """A tree as typed, its words, where it begins, and whether it lost a bracket with no label."""
@@ -102,10 +103,10 @@ def note_tree(sentence: Sentence) -> None:
 
 def repaired_lines(data: bytes, line: int) -> list[int]:
     """Where the trees begin that reading will repair. Most data is cleared without reading it."""
-    depth = counted = 0
-    for match in _UNLABELLED.finditer(data):
-        place = match.start()
-        depth += data.count(b"(", counted, place) - data.count(b")", counted, place)
+    dense, depth, counted = data.translate(None, b" \t\n\f\v"), 0, 0
+    for unlabelled in re.finditer(rb"\(\(\(*", dense):
+        place = unlabelled.end() - 2
+        depth += dense.count(b"(", counted, place) - dense.count(b")", counted, place)
         counted = place
         if depth:
             trees = literal(data.decode(), "", line, lambda error: None)
@@ -182,32 +183,25 @@ def _is_unindented(run: str, runs: list[str], index: int) -> bool:
 
 def _trees(piece: str) -> list[Typed]:
     """The trees of a piece, each with the number of nodes before it."""
-    if piece.count("(") > piece.count(")") and len(piece) < limits.NESTING:
-        raise InputError(_UNCLOSED)
-    trees = []
-    words: list[Word] = []
-    phrases: list[Constituent] = []  # Those still open. Each span's end is set on closing.
-    siblings: list[Constituent] = []
-    count = first_node = 0
-    markup: Constituent | None = None
-    has_unlabelled = False
     most_words, deepest = limits.SENTENCE_WORDS, limits.NESTING
     # findall is faster, but would hold all of a runaway line before a limit could refuse it.
-    small = len(piece) < deepest
-    nodes = _NODE.findall(piece) if small else (m.groups("") for m in _NODE.finditer(piece))
+    is_small = len(piece) < deepest
+    if is_small and piece.count("(") > piece.count(")"):
+        raise InputError(_UNCLOSED)
+    nodes = _NODE.findall(piece) if is_small else (m.groups("") for m in _NODE.finditer(piece))
+    trees, words, siblings = list[Typed](), list[Word](), list[Constituent]()
+    phrases: list[tuple[str, int, list[Constituent]]] = []  # Still open: label, start, siblings.
+    count = first_node = open_markup = 0
+    has_unlabelled = False
     for number, (label, form, tail, stray) in enumerate(nodes):
-        closes = tail.count(")")
-        if form and closes:
-            word = Word(form, BLANK, BLANK, label)
-            if label == "-NONE-" or label == "CODE" or markup is not None:
-                node = Constituent(label, (count, count), [], word)
-            else:
-                node = Constituent(label, (count, count + 1), [], word)
+        if form and (closes := tail.count(")")):
+            word, start = Word(form, BLANK, BLANK, label), count
+            if label != "-NONE-" and label != "CODE" and not open_markup:
                 words.append(word)
                 count += 1
                 if count > most_words:
                     raise InputError(too_many_words())
-            siblings.append(node)
+            siblings.append(Constituent(label, (start, count), [], word))
             closes -= 1
         elif form or stray:
             near = quoted(form or stray)
@@ -215,31 +209,31 @@ def _trees(piece: str) -> list[Typed]:
                 raise InputError(f"expected (TAG word) near {near}, in the tree that begins here")
             raise InputError(f"expected a tree, found {near} outside any bracket")
         else:
-            if closes and (count or label not in WRAPPERS):
-                raise InputError(f"({label}) is empty, in the tree that begins here")
-            node = Constituent(label, (count, count), [])
-            siblings.append(node)
-            siblings = node.children
-            phrases.append(node)
+            phrases.append((label, count, siblings))
+            siblings = []
             if not label:
                 has_unlabelled = len(phrases) > 1
-            elif label == "CODE" and markup is None:
-                markup = node
+            elif label == "CODE":
+                open_markup += 1
             if len(phrases) > deepest:
                 problem = f"this tree is nested deeper than the limit of {deepest:,} brackets"
                 raise InputError(problem)
-        if closes:
-            if closes > len(phrases):
+            if not tail:
+                continue
+            if count or label not in WRAPPERS:
+                raise InputError(f"({label}) is empty, in the tree that begins here")
+            closes = tail.count(")")
+        while closes:
+            if not phrases:
                 raise InputError(_OVERCLOSED)
-            while closes:
-                node = phrases.pop()
-                node.span = (node.span[0], count)
-                if node is markup:
-                    markup = None
-                closes -= 1
-            siblings = phrases[-1].children if phrases else []
+            children, (label, start, siblings) = siblings, phrases.pop()
+            siblings.append(Constituent(label, (start, count), children))
+            if open_markup and label == "CODE":
+                open_markup -= 1
+            closes -= 1
         if not phrases:
-            trees.append((node, words, first_node, has_unlabelled and _splice_unlabelled(node)))
+            tree = siblings.pop()
+            trees.append((tree, words, first_node, has_unlabelled and _splice_unlabelled(tree)))
             words, count, first_node, has_unlabelled = [], 0, number + 1, False
     if phrases:
         raise InputError(_UNCLOSED)

@@ -1,5 +1,6 @@
 """A sentence as the matcher sees it: nodes that are numbers, with their labels and links."""
 
+import itertools
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
@@ -8,6 +9,12 @@ from treeshift.trees import TOP, Constituent, HeadRules, Sentence, Word
 
 T = TypeVar("T")
 Nodes = set[int]
+Predicate = Callable[[str], Any]
+
+
+def passing(test: Predicate, values: Iterable[str], first: int = 0) -> Nodes:
+    """The places, counted from `first`, of the values that pass a test."""
+    return set(itertools.compress(itertools.count(first), map(test, values)))
 
 
 class Graph:

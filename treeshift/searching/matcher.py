@@ -16,7 +16,7 @@ from typing import Any
 
 from treeshift import limits
 from treeshift.errors import UsageError
-from treeshift.searching.graphs import Graph, Nodes
+from treeshift.searching.graphs import Graph, Nodes, Predicate, passing
 from treeshift.searching.relations import Relation, Selection
 
 Bindings = dict[str, Any]
@@ -43,7 +43,7 @@ class Pattern:
 
 
 class Test(Pattern):
-    """A condition on the node alone, such as its label."""
+    """A condition on the node alone."""
 
     def __init__(self, selection: Selection) -> None:
         super().__init__()
@@ -51,6 +51,14 @@ class Test(Pattern):
 
     def candidates(self, matcher: Matcher) -> Nodes:
         return self.selection(matcher.graph)
+
+
+class Label(Test):
+    """A condition on the node's label, which can be tried on a few nodes as well as on all."""
+
+    def __init__(self, fits: Predicate) -> None:
+        super().__init__(lambda graph: passing(fits, graph.labels))
+        self.fits = fits
 
 
 class Name(Pattern):
@@ -95,8 +103,14 @@ class Related(Pattern):
 
 class All(Pattern):
     def candidates(self, matcher: Matcher) -> Nodes:
-        nodes = matcher.candidates(self.parts[0])
-        for part in self.parts[1:]:
+        first, *others = self.parts
+        if isinstance(first, Label) and isinstance(others[0], Related):
+            # The relation leaves few labels to be tried.
+            labels = matcher.graph.labels
+            nodes = {node for node in matcher.candidates(others[0]) if first.fits(labels[node])}
+        else:
+            nodes = matcher.candidates(first)
+        for part in others:
             nodes = nodes and nodes & matcher.candidates(part)
         return nodes
 

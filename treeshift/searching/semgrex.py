@@ -6,10 +6,10 @@ import re
 from collections.abc import Callable
 
 from treeshift.errors import unknown
-from treeshift.searching.graphs import DependencyGraph, Nodes
+from treeshift.searching.graphs import DependencyGraph, Nodes, Predicate, passing
 from treeshift.searching.matcher import All, Name, Not, Pattern, Related, Test
 from treeshift.searching.relations import SAME, Links, among, inverted, linked
-from treeshift.searching.syntax import Predicate, Reader, either, every, passing, remembering
+from treeshift.searching.syntax import Reader, either, every, remembering
 
 
 def _words(graph: DependencyGraph) -> Nodes:

@@ -1,9 +1,8 @@
 """Reading a pattern: the grammar that Tregex and Semgrex share."""
 
-import itertools
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any, ClassVar, NoReturn
 
 import regex
@@ -11,11 +10,19 @@ import regex
 from treeshift import limits
 from treeshift.errors import UsageError
 from treeshift.formats.output import visible
-from treeshift.searching.graphs import Nodes
-from treeshift.searching.matcher import All, Clock, Either, Name, Not, Optional, Pattern, Related
+from treeshift.searching.graphs import Predicate
+from treeshift.searching.matcher import (
+    All,
+    Clock,
+    Either,
+    Name,
+    Not,
+    Optional,
+    Pattern,
+    Related,
+    Test,
+)
 from treeshift.searching.relations import ANYWHERE
-
-Predicate = Callable[[str], Any]
 
 _OR = r"\|(?=\s*[({])"
 _CONTEXT = 60
@@ -34,7 +41,7 @@ class Reader:
         self.text, self.clock, self.place, self.start = text, clock, 0, 0
         self.names: list[str] = []
         """Those of nodes and edges. A variable, such as `%v` or `~r`, is not reported."""
-        self.tests: dict[str, Pattern] = {}
+        self.tests: dict[str, Test] = {}
         """By their text, so that one which comes twice is made once for a sentence."""
         self._depth = self._negations = self._parts = 0
         self._regex_size = 0.0
@@ -196,8 +203,3 @@ def every(parts: list[Pattern]) -> Pattern:
 
 def either(parts: list[Pattern]) -> Pattern:
     return parts[0] if len(parts) == 1 else Either(*parts)
-
-
-def passing(test: Predicate, values: Iterable[str], first: int = 0) -> Nodes:
-    """The places, counted from `first`, of the values that pass a test."""
-    return set(itertools.compress(itertools.count(first), map(test, values)))

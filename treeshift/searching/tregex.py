@@ -6,10 +6,10 @@ from functools import partial
 
 from treeshift.errors import UsageError
 from treeshift.formats.output import visible
-from treeshift.searching.graphs import Graph, Nodes, PhraseGraph
-from treeshift.searching.matcher import All, Name, Not, Pattern, Reference, Related, Test
+from treeshift.searching.graphs import Graph, Nodes, PhraseGraph, Predicate
+from treeshift.searching.matcher import All, Label, Name, Not, Pattern, Reference, Related, Test
 from treeshift.searching.relations import SAME, Links, Relation, Selection, among, linked
-from treeshift.searching.syntax import Predicate, Reader, passing, remembering
+from treeshift.searching.syntax import Reader, remembering
 from treeshift.trees.preparation import base_label
 
 
@@ -124,7 +124,7 @@ class Tregex(Reader):
 
     def _passable(self) -> Selection:
         is_negated = self.take("!")
-        selection, _ = self._labels()
+        selection = self._labels()[0].selection
         self.expect(r"\)", "')'")
         return (lambda graph: graph.all_nodes() - selection(graph)) if is_negated else selection
 
@@ -137,14 +137,14 @@ class Tregex(Reader):
                 self.fail(f"no node before this has the name {name!r}")
             return Reference(name, by_label=sign[0] == "~")
         start, groups = self.start, []
-        selection, expression = self._labels()
-        test = self.tests.setdefault(self.text[start : self.place], Test(selection))
+        test, expression = self._labels()
+        test = self.tests.setdefault(self.text[start : self.place], test)
         while expression and (group := self.take(r"#([0-9]{1,3})(%\w+)")):
             self.count_part()
             groups.append(Name(group[2], partial(_group, expression, int(group[1]))))
         return All(test, *groups) if groups else test
 
-    def _labels(self) -> tuple[Selection, Predicate | None]:
+    def _labels(self) -> tuple[Test, Predicate | None]:
         """Alternatives such as `@NP|/^V/`, and the regex if there is nothing else."""
         is_basic, literals, expressions = self.take("@"), set(), []
         while True:
@@ -155,7 +155,10 @@ class Tregex(Reader):
                 literals.add(self.quoted() or self.expect(_LABEL, what)[0])
             if not self.text.startswith("|", self.place) or not self.take(r"\|(?![\s(!?\[<>$.,])"):
                 break
-        top = {0} if literals & _NAMES_OF_TOP else set()
+        if "__" in literals:
+            return Test(Graph.all_nodes), None
+        if literals & _NAMES_OF_TOP:
+            literals.add("")
 
         @remembering
         def fits(label: str) -> object:
@@ -163,13 +166,9 @@ class Tregex(Reader):
             found = (expression(label) for expression in expressions)
             return label in literals or (label and next(filter(None, found), None))
 
-        test = fits if is_basic or expressions else literals.__contains__
-
-        def selection(graph: Graph) -> Nodes:
-            return passing(test, graph.labels) | top
-
         is_one_regex = len(expressions) == 1 and not literals
-        return Graph.all_nodes if "__" in literals else selection, fits if is_one_regex else None
+        test = Label(fits if is_basic or expressions else literals.__contains__)
+        return test, fits if is_one_regex else None
 
 
 def _group(expression: Predicate, number: int, graph: Graph, node: int) -> str:
