@@ -12,6 +12,12 @@ from benchmarks.measure import treebank
 
 SEEDS = range(3)
 PLANTED_SHARE, TOP = 0.05, 100
+SUSPECTS = (
+    ("hu_szeged", "random", "folds"),
+    ("hu_szeged", "subtle", "folds"),
+    ("hu_szeged", "random", "a model of the training split"),
+    ("en_ewt", "random", "folds"),
+)
 
 
 def read(name):
@@ -62,12 +68,10 @@ def planted_among_suspects(name, seed, is_subtle, model):
 
 def suspects():
     """With folds, the judges learn from the spoilt dev split itself, and are then thrown away."""
-    for name in ("hu_szeged", "en_ewt"):
-        model = trained(read(f"{name}-train"), 0, recipe="fast")
-        for judge, parser in (("folds", None), ("a model of the training split", model)):
-            for kind in ("random", "subtle"):
-                counts = [planted_among_suspects(name, s, kind == "subtle", parser) for s in SEEDS]
-                show(f"{name}, {kind} errors, {judge}, planted in the top {TOP}", counts)
+    for name, kind, judge in SUSPECTS:
+        model = None if judge == "folds" else trained(read(f"{name}-train"), 0, recipe="fast")
+        counts = [planted_among_suspects(name, seed, kind == "subtle", model) for seed in SEEDS]
+        show(f"{name}, {kind} errors, {judge}, planted in the top {TOP}", counts)
 
 
 def partial():
