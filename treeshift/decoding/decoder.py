@@ -49,15 +49,6 @@ class Derivations(NamedTuple):
         lengths = np.concatenate([[0], *(np.diff(part.starts) for part in parts)])
         return cls(steps, np.cumsum(lengths, dtype=np.int32), scores)
 
-    def replaced(self, chosen: np.typing.NDArray[np.bool_], new: "Derivations") -> "Derivations":
-        """With new ones in the place of some."""
-        both, order = Derivations.joined([self, new]), np.arange(len(chosen))
-        order[chosen] = len(chosen) + np.arange(len(new.scores))
-        lengths = np.diff(both.starts)[order]
-        starts = np.cumsum(np.append(0, lengths), dtype=np.int32)
-        rows = np.repeat(both.starts[order] - starts[:-1], lengths) + np.arange(starts[-1])
-        return Derivations(both.steps.take(rows, axis=0), starts, both.scores[order])
-
     def split(self) -> list[list[list[int]]]:
         """The steps of each derivation, as lists."""
         steps = self.steps.tolist()

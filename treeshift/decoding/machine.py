@@ -35,6 +35,7 @@ class Machine(NamedTuple):
     program: Program
     table: Bytes
     legal_only: bool = False
+    charges_labels_only: bool = False
 
 
 class Workspace(NamedTuple):

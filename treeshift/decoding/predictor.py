@@ -2,15 +2,16 @@
 
 import itertools
 import math
+import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from treeshift import limits
-from treeshift.batches.batch import Batch
+from treeshift.batches.batch import Batch, Mask
 from treeshift.classifiers.bridge import as_kernel
 from treeshift.classifiers.contract import (
     CLASSIFIERS,
@@ -23,6 +24,7 @@ from treeshift.decoding.decoder import Derivations, decode
 from treeshift.decoding.machine import EncodedBatch, Machine, no_cost, no_scores
 from treeshift.decoding.search import Search
 from treeshift.features.feature_set import FeatureSet
+from treeshift.features.lexicon import IS_SETTLED, word_rows
 from treeshift.native.packing import aligned_zeros
 from treeshift.native.types import Bytes, FloatRows, IntRows, LongRows
 from treeshift.options import configure, options_of
@@ -33,9 +35,6 @@ from treeshift.transitions.labelling import Labelling
 from treeshift.transitions.moves import Moves
 
 NO_GOLD: IntRows = np.zeros((0, 1), np.int32)
-
-Constraints = tuple[Cost, IntRows]
-"""Part of the result, known beforehand, and the kernel that says which moves would lose it."""
 
 # In units of a predictor's spread.
 _TEMPERATURE = 0.15
@@ -49,6 +48,14 @@ _LOGIT_NOISE = 1.3
 
 _WORDS_AT_ONCE = 256
 """A word's projections take several kilobytes, so few words have them at a time."""
+
+
+class Constraints(NamedTuple):
+    """Part of the result, known beforehand, and the kernel that says which moves would lose it."""
+
+    cost: Cost
+    rows: IntRows
+    charges_labels_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,12 +124,21 @@ class Predictor:
         machine = self.architecture.machine(*as_kernel(self.classifiers))
         return machine._replace(legal_only=self.classifiers[0].legal_only)
 
+    @cached_property
+    def _of_thread(self) -> threading.local:
+        return threading.local()
+
     def __getstate__(self) -> dict[str, Any]:
-        """The machine points into this process, so another makes its own."""
-        return {name: value for name, value in vars(self).copy().items() if name != "_machine"}
+        """What it has cached points into this process, so another makes its own."""
+        return {name: value for name, value in vars(self).copy().items() if name[0] != "_"}
 
     def decode(
-        self, batch: Batch, given: Constraints | None = None, beam: int | None = None, best: int = 1
+        self,
+        batch: Batch,
+        given: Constraints | None = None,
+        beam: int | None = None,
+        best: int = 1,
+        settled: Mask | None = None,
     ) -> Derivations:
         """The best derivations of each sentence, among those that keep most of what is `given`."""
         width = beam or self.beam
@@ -133,7 +149,9 @@ class Predictor:
         temperature = self.spread * _TEMPERATURE if is_normalised else 0.0
         threshold = self.spread * self.threshold if is_pruned else math.inf
         how = Search(width, temperature=temperature, threshold=threshold)
-        return Derivations.joined([decode(*part, how, best) for part in self._parts(batch, given)])
+        how = how._replace(has_settled=settled is not None)
+        parts = self._parts(batch, given, settled)
+        return Derivations.joined([decode(*part, how, best) for part in parts])
 
     def sample(
         self, batch: Batch, count: int, given: Constraints | None = None
@@ -160,24 +178,19 @@ class Predictor:
         return [each for each in self.classifiers if isinstance(each, VectorClassifier)]
 
     def _parts(
-        self, batch: Batch, given: Constraints | None
+        self, batch: Batch, given: Constraints | None, settled: Mask | None = None
     ) -> Iterator[tuple[Machine, EncodedBatch]]:
         """Yield some sentences at a time, with a machine that serves until the next ones."""
-        cost, gold = given or (no_cost, NO_GOLD)
-        machine = self._machine._replace(cost=cost) if given else self._machine
+        cost, gold, labels_only = given or Constraints(no_cost, NO_GOLD)
         sentences = self.architecture.encode(batch, gold)
+        if settled is not None:
+            sentences.words[word_rows(batch), IS_SETTLED] = settled
         if not (self.reads_vectors and len(batch.cells)):
-            yield machine, sentences
+            yield self._machine._replace(cost=cost, charges_labels_only=labels_only), sentences
             return
         vectors, runs = _vectors_of(batch), batch.runs(_WORDS_AT_ONCE)
-        most_words = int(np.diff(batch.starts[runs]).max())
-        ends = [0, *itertools.accumulate(each.table_size(most_words) for each in self._readers)]
-        memory = aligned_zeros(ends[-1])
-        tables = [memory[start:end] for start, end in itertools.pairwise(ends)]
-        for reader, table in zip(self._readers, tables, strict=True):
-            reader.fill(table)
-        bounds = self.architecture.question_bounds(tables)
-        machine = machine._replace(questions=bounds, table=memory)
+        machine, tables = self._with_room_for(int(np.diff(batch.starts[runs]).max()))
+        machine = machine._replace(cost=cost, charges_labels_only=labels_only)
         for first, end in itertools.pairwise(runs.tolist()):
             for reader, table in zip(self._readers, tables, strict=True):
                 reader.read(
@@ -186,6 +199,20 @@ class Predictor:
             starts = sentences.starts[first : end + 1]
             rows = slice(starts[0], starts[-1])
             yield machine, EncodedBatch(sentences.words[rows], gold[rows], starts - starts[0])
+
+    def _with_room_for(self, words: int) -> tuple[Machine, list[Bytes]]:
+        """Filling the tables would take much of a short call, so each thread keeps its last."""
+        kept, words = self._of_thread, max(words, 2 * _WORDS_AT_ONCE)
+        if getattr(kept, "words", 0) != words:
+            ends = [0, *itertools.accumulate(each.table_size(words) for each in self._readers)]
+            memory = aligned_zeros(ends[-1])
+            tables = [memory[start:end] for start, end in itertools.pairwise(ends)]
+            for reader, table in zip(self._readers, tables, strict=True):
+                reader.fill(table)
+            bounds = self.architecture.question_bounds(tables)
+            kept.machine = self._machine._replace(questions=bounds, table=memory)
+            kept.tables, kept.words = tables, words
+        return kept.machine, kept.tables
 
     def record(self) -> dict[str, Any]:
         moves, classifier = self.architecture.moves, self.classifiers[0]

@@ -19,10 +19,11 @@ from treeshift.decoding.machine import (
     Workspace,
     label_of,
 )
+from treeshift.features.lexicon import IS_SETTLED
 from treeshift.native import inline_kernel, kernel
 from treeshift.native.types import IntRows, signed
 from treeshift.transitions import moves
-from treeshift.transitions.arena import ROWS_PER_MOVE, first_state, has_room, is_final
+from treeshift.transitions.arena import BUFFER, ROWS_PER_MOVE, WORD, first_state, has_room, is_final
 from treeshift.transitions.contract import MOVES_PER_WORD
 
 # The columns of the lattice. The first four describe a candidate; the rest are filled in for
@@ -59,6 +60,7 @@ class Search(NamedTuple):
     noise: float = 0.0
     temperature: float = 0.0
     threshold: float = math.inf
+    has_settled: bool = False
 
 
 class Problem(NamedTuple):
@@ -136,6 +138,10 @@ def _score(machine: Machine, work: Workspace, how: Search, problem: Problem, par
             for index in range(count):
                 work.scores[index] = 0
             return
+    if how.has_settled and problem.words[work.arena[work.arena[state, BUFFER], WORD], IS_SETTLED]:
+        for index in range(count):
+            work.scores[index] = -math.inf if index else 0
+        return
     core.ask(machine, work, problem.words, state, question)
     if how.temperature:
         _normalise(machine, work, question, how.temperature)
@@ -148,18 +154,20 @@ def _loss(
     machine: Machine, work: Workspace, given: IntRows, parent: int, choice: int, label: int
 ) -> float:
     """What a choice loses of the given result. A label is not charged for its kind again."""
+    if machine.charges_labels_only and label == 0:
+        return 0.0
     state = work.lattice[parent, STATE]
     cost = core.cost_of(machine, work.arena, state, choice, label, given)
-    if work.lattice[parent, QUESTION]:
+    if work.lattice[parent, QUESTION] and not machine.charges_labels_only:
         cost -= core.cost_of(machine, work.arena, state, choice, 0, given)
     return COST_WEIGHT * cost
 
 
 @inline_kernel
 def score_of(machine: Machine, work: Workspace, given: IntRows, row: int) -> float:
-    """A hypothesis's total, without what it was charged for losing part of the given result."""
+    """A hypothesis's total, without what it was charged for losing given arcs or tags."""
     total, lattice = work.totals[row], work.lattice
-    while row and len(given):
+    while row and len(given) and not machine.charges_labels_only:
         parent, choice = signed(lattice[row, PARENT]), signed(lattice[row, CHOICE])
         if choice != WAITED:
             total += _loss(machine, work, given, parent, choice, lattice[row, TAKEN_LABEL])
@@ -171,15 +179,22 @@ def score_of(machine: Machine, work: Workspace, given: IntRows, row: int) -> flo
 def _best_label(
     machine: Machine, work: Workspace, given: IntRows, parent: int, gold: int, margin: float
 ) -> int:
+    """Costs are slow to work out, so they count only if the best label by score has one."""
     bounds = machine.questions[work.lattice[parent, QUESTION]]
-    best, top = bounds[FIRST_CHOICE], -math.inf
-    for choice in range(bounds[FIRST_CHOICE], bounds[END_CHOICE]):
-        score = float(work.scores[choice - bounds[FIRST_CHOICE]])
+    first, end = bounds[FIRST_CHOICE], bounds[END_CHOICE]
+    best, top = first, -math.inf
+    for choice in range(first, end):
+        score = float(work.scores[choice - first])
         if gold and machine.choices[choice, moves.CHOICE_LABEL] == gold:
             score -= margin
-        if len(given) and score > top:
-            label = machine.choices[choice, moves.CHOICE_LABEL]
-            score -= _loss(machine, work, given, parent, choice, label)
+        best, top = (choice, score) if score > top else (best, top)
+    label = machine.choices[best, moves.CHOICE_LABEL]
+    if len(given) == 0 or _loss(machine, work, given, parent, best, label) == 0:
+        return best
+    top = -math.inf
+    for choice in range(first, end):
+        label = machine.choices[choice, moves.CHOICE_LABEL]
+        score = work.scores[choice - first] - _loss(machine, work, given, parent, choice, label)
         best, top = (choice, score) if score > top else (best, top)
     return best
 

@@ -19,8 +19,9 @@ from treeshift.stored import Arrays, require, stored_array
 Joined = tuple[Attribute, ...]
 """Attributes whose values count together as one."""
 
-# The first columns of the encoded words. Attributes follow.
-POSITION, PREVIOUS, NEXT, FIRST_ATTRIBUTE = range(4)
+# The first columns of the encoded words. Attributes follow. A settled word gets the first choice
+# of every question, and no classifier is asked.
+POSITION, PREVIOUS, NEXT, IS_SETTLED, FIRST_ATTRIBUTE = range(5)
 
 UNKNOWN = 1
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from treeshift.batches.batch import Batch, Mask, WorkingColumns
 from treeshift.classifiers.contract import OnlineClassifier
 from treeshift.decoding import decoder
-from treeshift.decoding.predictor import Predictor
+from treeshift.decoding.predictor import Constraints, Predictor
 from treeshift.features.lexicon import word_rows
 from treeshift.learning.examples import Paths
 from treeshift.learning.trainer import PredictorSpec, Trainer
@@ -128,11 +128,13 @@ class Labeller:
     def labels(self) -> list[str]:
         return self.predictor.architecture.moves.labels
 
-    def label(self, batch: Batch, constraints: LabelConstraints | None = None) -> Ints:
-        """The number of each word's label."""
+    def label(
+        self, batch: Batch, allowed: LabelConstraints | None = None, settled: Mask | None = None
+    ) -> Ints:
+        """The number of each word's label. A `settled` word gets the first, which takes no time."""
         moves = self.predictor.architecture.moves
-        given = (_cost, _constraint_rows(batch, moves, constraints)) if constraints else None
-        return self.predictor.decode(batch, given).steps[:, decoder.STEP_LABEL]
+        given = Constraints(_cost, _constraint_rows(batch, moves, allowed)) if allowed else None
+        return self.predictor.decode(batch, given, settled=settled).steps[:, decoder.STEP_LABEL]
 
     def record(self) -> dict[str, Any]:
         return {"groups": len(self.predictor.architecture.system.kinds), **self.predictor.record()}

@@ -200,12 +200,13 @@ class Lemmatiser(Stage):
         return chosen, is_new
 
     def _guess(self, batch: Batch, wanted: Mask, allowed: LabelConstraints | None = None) -> Ints:
-        """Most words are known, so only the `wanted` ones are labelled, with their neighbours."""
+        """Most words are known, so only the `wanted` ones are labelled, beside their neighbours."""
         guessed = np.zeros(len(wanted), np.int32)
         if wanted.any():
             is_near = _near(batch, wanted, self._reach)
             own = allowed and (allowed[0], allowed[1][is_near])
-            guessed[is_near] = self.labeller.label(batch.select_words(is_near), own)
+            unasked = None if math.isinf(self._reach) else ~wanted[is_near]
+            guessed[is_near] = self.labeller.label(batch.select_words(is_near), own, unasked)
         return guessed
 
     def _corrected(self, batch: Batch, chosen: Ints, doubtful: Mask) -> Ints:

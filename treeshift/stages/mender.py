@@ -22,8 +22,9 @@ _TAGS = (LEMMA, UPOS, XPOS, FEATS)
 _LEAST_USES, _MOST_READINGS, _MIXER = 100, 1500, 1_000_003
 _SHARES = (0.15, 0.05)
 """A label's level is how many of these exceed the share of its words that have dependents."""
-_CLOSED = {label: hash_text(label) for label in ("aux", "aux:pass", "cop", "goeswith")}
+_CLOSED = ("aux", "aux:pass", "cop", "goeswith")
 """Universal Dependencies allows these labels only a fixed list of lemmas."""
+_CLOSED_HASHES = np.array([[hash_text(label)] for label in _CLOSED])
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,8 @@ class Mender(Stage):
         return self._having_seen(training.gold())
 
     def _having_seen(self, treebank: Batch) -> Self:
-        new = np.unique(_traits(treebank, treebank.parents())[1:])
+        labels = measure(treebank.composed, Attribute(DEPREL))
+        new = np.unique([_with_class(treebank, labels), _with_head(labels, treebank.parents())])
         return replace(self, seen=self.seen.updated(new, np.zeros(len(new), np.int32)))
 
     def annotate(self, document: Document) -> None:
@@ -62,12 +64,21 @@ class Mender(Stage):
         if document.options.keep_arcs or (document.options.best or 1) > 1:
             return
         batch, parents = document.batch, document.batch.parents()
-        level, with_class, with_head = map(self.seen.look_up, _traits(batch, parents))
-        higher = batch.heads()[parents]
-        if (strays := (level[parents] >= 2) & (with_head < 0) & (higher > 0)).any():
-            batch = batch.with_column(HEAD, numerals(int(higher.max())), higher, strays)
-        is_bare = np.all([document.given.is_blank(column) for column in _TAGS], axis=0)
-        if (misfits := (level >= 1) & (with_class < 0) & is_bare).any():
+        labels = measure(batch.composed, Attribute(DEPREL))
+        level = self.seen.look_up(labels)
+        if (may_stray := level[parents] >= 2).any():
+            higher = batch.heads()[parents]
+            strays = may_stray & (self.seen.look_up(_with_head(labels, parents)) < 0) & (higher > 0)
+            if strays.any():
+                batch = batch.with_column(HEAD, numerals(int(higher.max())), higher, strays)
+        misfits = level >= 1
+        for column in _TAGS:
+            if misfits.any():  # Given tags are kept.
+                misfits &= document.given.is_blank(column)
+        if misfits.any():
+            classes = _with_class(batch.select_words(misfits), labels[misfits])
+            misfits[misfits] = self.seen.look_up(classes) < 0
+        if misfits.any():
             rows = [self._reading(*row) for row in batch.rows(DEPREL, FORM, *_TAGS, words=misfits)]
             for place, column in enumerate(_TAGS):
                 batch = batch.with_lines(column, "".join(f"{r[place]}\n" for r in rows), misfits)
@@ -95,9 +106,13 @@ class Mender(Stage):
         return cls(WordTable.restore(arrays, len(_SHARES) + 1), readings)
 
 
-def _traits(batch: Batch, parents: Ints) -> list[Longs]:
-    """Hash each word's label: alone, with its class of word, and with its head's label."""
-    labels, lemmas, tags = (measure(batch.composed, Attribute(c)) for c in (DEPREL, LEMMA, UPOS))
+def _with_class(batch: Batch, labels: Longs) -> Longs:
+    """Hash each word's label with its class of word."""
+    lemmas, tags = (measure(batch.composed, Attribute(column)) for column in (LEMMA, UPOS))
     tags += measure(batch, Attribute(FEATS, View.FEATURE, 0, "ExtPos"))
-    tags += lemmas * np.isin(labels, list(_CLOSED.values()))
-    return [labels, labels + _MIXER * tags, labels + _MIXER * labels[parents]]
+    tags += lemmas * (labels == _CLOSED_HASHES).any(axis=0)
+    return labels + _MIXER * tags
+
+
+def _with_head(labels: Longs, parents: Ints) -> Longs:
+    return labels + _MIXER * labels[parents]

@@ -14,6 +14,7 @@ from treeshift.batches.batch import COLUMN_NAMES, DEPS, FEATS, FORM, UPOS, XPOS,
 from treeshift.checks.system import validate
 from treeshift.decoding.decoder import Derivations
 from treeshift.decoding.predictor import Constraints, Predictor
+from treeshift.decoding.search import COST_WEIGHT
 from treeshift.errors import warn
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.options import configure, options_of
@@ -177,7 +178,7 @@ class TreeParser(ReadsVectors):
         else:
             found = self.decode(batch, beam, ranks)
         document.failed_parses += self.task.count_failures(found.steps[found.owners % ranks == 0])
-        is_kept = np.ones(len(found.scores), bool) if given else ~self.exclusions.broken_in(found)
+        is_kept = found.scores > -COST_WEIGHT / 2  # The others have labels that clash.
         is_kept[::ranks] = True
         scored = list[tuple[Steps, float]](zip(found.split(), found.scores.tolist(), strict=True))
         sentences = (slice(at, at + ranks) for at in range(0, len(scored), ranks))
@@ -189,13 +190,7 @@ class TreeParser(ReadsVectors):
 
     def decode(self, batch: Batch, beam: int | None = None, ranks: int = 1) -> Derivations:
         """The best derivations that give no head two labels that exclude each other."""
-        found = self.predictor.decode(batch, None, beam, ranks)
-        is_broken = np.asarray(self.exclusions.broken_in(found).reshape(-1, ranks).any(axis=1))
-        if not is_broken.any():
-            return found
-        again = batch.select(is_broken)
-        mended = self.predictor.decode(again, self.exclusions.constraints(again), beam, ranks)
-        return found.replaced(np.repeat(is_broken, ranks), mended)
+        return self.predictor.decode(batch, self.exclusions.constraints(batch), beam, ranks)
 
     def input_of(self, document: Document) -> Batch:
         """Warn of the columns that it reads and the words lack, and make do where one can."""
@@ -212,7 +207,7 @@ class TreeParser(ReadsVectors):
 
     def _given_arcs(self, sentences: list[Sentence]) -> Constraints:
         gold = self.task.gold(sentences, self.predictor.architecture.moves)
-        return getattr(default_oracle(self.system), "cost", None) or evident_cost, gold
+        return Constraints(getattr(default_oracle(self.system), "cost", None) or evident_cost, gold)
 
     def record(self) -> dict[str, Any]:
         return {

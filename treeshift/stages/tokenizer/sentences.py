@@ -10,8 +10,10 @@ from typing import Self
 import numpy as np
 
 from treeshift.batches.batch import FORM, XPOS, Batch, Mask
+from treeshift.batches.characters import LOWER
 from treeshift.batches.joining import Strings
 from treeshift.batches.scanning import END, START
+from treeshift.features.attributes import Attribute, View, hash_text, measure
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.native.types import IntRows, Ints
 from treeshift.stages.labeller import Labeller
@@ -37,6 +39,11 @@ _PARAGRAPH_SIZES = np.array([10, 30, 100, 400], np.int32)
 _RARE_BREAKS = 0.01
 """The chance of a paragraph break where the treebank marks none."""
 
+_RARE_ENDS = 0.02
+"""So small a share of the ends of sentences would be guessed wrongly more often than rightly."""
+
+_SMALL_LETTERS = hash_text(chr(LOWER))
+
 _VARIED_OTHERS = 0.1
 """The share of the sentences from outside the treebank that are also learnt with variations."""
 
@@ -46,11 +53,15 @@ _GUILLEMETS = re.compile(r"«(?<![\w.?!,]«)".encode()), re.compile(r"»(?![\w\x
 
 @dataclass(frozen=True)
 class SentenceSplitter:
-    """One that is not `is_styled` was trained before splitters saw style, and needs more rules."""
+    """One that is not `is_styled` was trained before splitters saw style, and needs more rules.
+
+    It `skips_small_words` if its treebank hardly ever has a break between two words in lower case.
+    """
 
     labeller: Labeller
     usage: WordTable
     is_styled: bool = True
+    skips_small_words: bool = False
 
     @classmethod
     def learn(
@@ -88,7 +99,8 @@ class SentenceSplitter:
         tags = token_tags(treebank, sentences)
         tags += [BLANK] * (len(tokens) - len(tags))
         batch = batch.with_lines(XPOS, "\n".join([*tags, ""]))
-        return cls(Labeller.learn(spec, batch, labels, labels), usage)
+        skips = seldom_ends_between_small_words(sentences)
+        return cls(Labeller.learn(spec, batch, labels, labels), usage, skips_small_words=skips)
 
     def beginnings(self, text: Tokenised) -> Mask:
         """For each token, whether it begins a sentence."""
@@ -100,7 +112,8 @@ class SentenceSplitter:
             tokens = token_batch(text.data, text.spans, is_certain)
         if self.is_styled:
             tokens = with_style(_hugged(tokens, text.typed, text.typed_spans))
-        chosen = self.labeller.label(with_levels(tokens, opens, closes))
+        settled = _between_small_words(tokens) if self.skips_small_words else None
+        chosen = self.labeller.label(with_levels(tokens, opens, closes), settled=settled)
         ends = (np.array(self.labeller.labels) == END_SENTENCE)[chosen]
         begins = np.concatenate([ends[-1:], ends[:-1]])
         if self.is_styled:
@@ -115,6 +128,18 @@ class SentenceSplitter:
         begins[:] = False
         begins[starts] = True
         return begins
+
+
+def _between_small_words(tokens: Batch) -> Mask:
+    """Whether each token and the next have only small letters."""
+    is_small = measure(tokens, Attribute(FORM, View.CLASSES)) == _SMALL_LETTERS
+    return is_small & np.append(is_small[1:], False)
+
+
+def seldom_ends_between_small_words(sentences: list[Tokens]) -> bool:
+    is_between = _between_small_words(Batch.of_forms([t.form for each in sentences for t in each]))
+    lasts = np.cumsum(list(map(len, sentences))) - 1
+    return bool(is_between[lasts].mean() < _RARE_ENDS)
 
 
 def _grouped(sentences: list[Tokens], opens: list[bool], chance: random.Random) -> list[Paragraph]:

@@ -93,8 +93,11 @@ class Tokenizer(Stage):
         return split
 
     def record(self) -> dict[str, Any]:
-        splitter = self.sentences
-        sentences = {"sentences": splitter.labeller.record(), "styled": splitter.is_styled}
+        sentences = {
+            "sentences": self.sentences.labeller.record(),
+            "styled": self.sentences.is_styled,
+            "skips_small_words": self.sentences.skips_small_words,
+        }
         return self.words.record() | sentences | self.expansions.record()
 
     def arrays(self) -> Arrays:
@@ -106,7 +109,8 @@ class Tokenizer(Stage):
     def restore(cls, record: dict[str, Any], arrays: Arrays) -> Self:
         words = WordFinder.restore(record, arrays)
         labeller = Labeller.restore(record["sentences"], within("sentences", arrays), TOKEN_COLUMNS)
-        sentences = SentenceSplitter(labeller, words.usage, bool(record.get("styled")))
+        is_styled, skips = bool(record.get("styled")), bool(record.get("skips_small_words"))
+        sentences = SentenceSplitter(labeller, words.usage, is_styled, skips)
         return cls(words, sentences, Expansions.restore(record, within("expansions", arrays)))
 
 
