@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PLAIN := build/demo/bin/treeshift
 FLOORS := build/floors
 FUZZ_TARGETS ?= readers settings models patterns http
 FUZZ_SECONDS ?= 600
@@ -11,13 +12,18 @@ $(BIN)/treeshift: pyproject.toml
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@
 
-demo: $(BIN)/treeshift
-	echo "Owls catch mice at night. Don't they sleep?" | $(BIN)/treeshift parse | $(BIN)/treeshift draw
-	echo "Owls catch mice at night." | $(BIN)/treeshift parse --to brackets | $(BIN)/treeshift draw
-	mkdir -p build
-	$(BIN)/treeshift train examples/data/owls-train.conllu -o build/owls.model
-	$(BIN)/treeshift parse examples/data/owls-dev.conllu -m build/owls.model -o build/owls.conllu
-	$(BIN)/treeshift evaluate examples/data/owls-dev.conllu build/owls.conllu
+# A plain install, with neither PyTorch nor the test tools.
+$(PLAIN): pyproject.toml
+	$(PYTHON) -m venv build/demo
+	build/demo/bin/pip install --quiet --editable .
+	touch $@
+
+demo: $(PLAIN)
+	echo "Owls catch mice at night. Don't they sleep?" | $(PLAIN) parse | $(PLAIN) draw
+	echo "Owls catch mice at night." | $(PLAIN) parse --to brackets | $(PLAIN) draw
+	$(PLAIN) train examples/data/owls-train.conllu -o build/owls.model
+	$(PLAIN) parse examples/data/owls-dev.conllu -m build/owls.model -o build/owls.conllu
+	$(PLAIN) evaluate examples/data/owls-dev.conllu build/owls.conllu
 
 test: $(BIN)/treeshift
 	$(BIN)/ruff check .
