@@ -252,9 +252,18 @@ def trace(files: list[str], format: str | None, encoding: str | None, **options:
 @_files
 @option("-o", "--output", default="-", metavar="FILE", help="An .svg, .html or .tex file.")
 @option("--gold", metavar="FILE", help="Mark where the trees differ from these.")
+@option("--errors", is_flag=True, help="Draw only the sentences that differ.")
+@option("--label", metavar="NAME", help="Draw only those that differ in this label or tag.")
 @_from
 @_encoding
-def draw(files: list[str], output: str, gold: str | None, **reading: Any) -> None:
+def draw(
+    files: list[str],
+    output: str,
+    gold: str | None,
+    format: str | None,
+    encoding: str | None,
+    **only: Any,
+) -> None:
     """Draw trees: in the terminal, as SVG, as an HTML page or as LaTeX."""
     from treeshift.drawing import draw_pieces
 
@@ -264,10 +273,10 @@ def draw(files: list[str], output: str, gold: str | None, **reading: Any) -> Non
     if kind is None:
         raise click.BadParameter("it must end in .svg, .html, .tex or .txt", param_hint="--output")
     check_not_among(output, [*files, gold or "-"])
-    references = None if gold is None else treeshift.read(gold, None, reading["encoding"])
+    references = None if gold is None else treeshift.read(gold, None, encoding)
     names = Source(files[-1]).name, Source(gold or "-").name
-    sentences = treeshift.read(files, **reading)
-    console.show(draw_pieces(sentences, kind, references, names), output)
+    sentences = treeshift.read(files, format, encoding)
+    console.show(draw_pieces(sentences, kind, references, files=names, **only), output)
 
 
 @verbs.command()
@@ -322,6 +331,8 @@ def check(files: list[str], as_json: bool, **options: Any) -> None:
 
 @verbs.command()
 @option("-m", "--model", multiple=True, metavar="MODEL", help="Of several, the first is default.")
+@_own_system
+@_own_classifier
 @option("--host", default="127.0.0.1", metavar="ADDRESS", help="Default: 127.0.0.1.")
 @option("--port", type=click.IntRange(0, 65535), default=8001, metavar="N", help="Default: 8001.")
 @option("--allow-origin", multiple=True, metavar="URL", help="Let this site's pages call it.")

@@ -1,5 +1,6 @@
 import io
 import itertools
+import re
 from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
@@ -181,3 +182,40 @@ def test_pictures_stream(format):
 
 def test_a_sentence_draws_itself_in_a_notebook():
     assert "hunt" in texts(owls()[0]._repr_svg_())
+
+
+def numbers(parsed, gold, **only):
+    return list(map(int, re.findall(r'id="s(\d+)"', draw(parsed, "html", gold, **only))))
+
+
+def test_only_the_sentences_with_errors_or_with_errors_in_one_label():
+    root = "b X 0 root"
+    gold = [arcs("a X 2 obl:agent", root, "c X 2 obj")] * 4
+    parsed = [
+        arcs("a X 2 obl", root, "c X 2 obj"),
+        arcs("a X 3 obl:agent", root, "c X 2 obj"),
+        arcs("a X 2 obl:agent", root, "c X 2 iobj"),
+        arcs("a Y 2 obl:agent", root, "c X 2 obj"),
+    ]
+    assert numbers(parsed, gold) == [1, 2, 3, 4]
+    assert numbers(parsed, gold, errors=True) == [2, 3, 4]
+    wanted = {"obl": [2], "obl:agent": [2], "obl:tmod": [], "obj": [3], "iobj": [3], "Y": [4]}
+    assert {label: numbers(parsed, gold, label=label) for label in wanted} == wanted
+    assert draw(parsed, gold=gold, label="obj") == draw(parsed[2], gold=gold[2])
+    with pytest.raises(UsageError, match="need the --gold"):
+        draw(parsed, errors=True)
+
+
+def test_a_label_chooses_by_wrong_and_by_missing_brackets():
+    gold = brackets("(S (V a) (PP-LOC (P b) (N c)))")
+    parsed = [gold, brackets("(S (NP (V a) (P b)) (N c))")]
+    chosen = [numbers(parsed, [gold, gold], label=label) for label in ("NP", "PP", "S")]
+    assert chosen == [[2], [2], []]
+
+
+def test_the_flags_choose_sentences(cli, tmp_path):
+    (gold := tmp_path / "gold.mrg").write_text("(S (A a))\n(S (B b))\n(S (C c))\n")
+    parsed = "(S (A a))\n(X (B b))\n(Y (C c))\n"
+    assert cli("draw", "--gold", gold, "--errors", stdin=parsed).out.count("missing") == 2
+    assert cli("draw", "--gold", gold, "--label", "Y", stdin=parsed).out.startswith("✗Y ─ C  c\n")
+    assert cli("draw", "--label", "Y", stdin=parsed).status == 2

@@ -14,16 +14,29 @@ Sentences = Sentence | Iterable[Sentence]
 _FORMATS = {"text": terminal_text, "svg": svg_document, "html": html_page, "tex": latex_document}
 
 
-def draw(sentences: Sentences, format: str = "text", gold: Sentences | None = None) -> str:
+def draw(
+    sentences: Sentences,
+    format: str = "text",
+    gold: Sentences | None = None,
+    *,
+    errors: bool = False,
+    label: str | None = None,
+) -> str:
     """Draw sentences as `text`, `svg`, `html` or `tex`, and mark where they differ from `gold`.
 
     A sentence with a phrase-structure tree is drawn as constituents, any other as dependencies.
+    `errors` keeps only the sentences that differ, and `label` those that differ in that label.
     """
-    return "".join(draw_pieces(sentences, format, gold))
+    return "".join(draw_pieces(sentences, format, gold, errors, label))
 
 
 def draw_pieces(
-    sentences: Sentences, format: str, gold: Sentences | None, files: tuple[str, str] | None = None
+    sentences: Sentences,
+    format: str,
+    gold: Sentences | None,
+    errors: bool = False,
+    label: str | None = None,
+    files: tuple[str, str] | None = None,
 ) -> Iterator[str]:
     """What `draw` returns, a sentence at a time. SVG waits for the last, to learn its size.
 
@@ -31,8 +44,16 @@ def draw_pieces(
     """
     if format not in _FORMATS:
         raise UsageError(unknown("picture format", format, _FORMATS))
-    references = None if gold is None else _each(gold)
-    return _FORMATS[format](figures(_each(sentences), references, files))
+    found = figures(_each(sentences), None if gold is None else _each(gold), files)
+    if errors or label:
+        if gold is None:
+            raise UsageError("--errors and --label need the --gold trees to compare with")
+        found = (each for each in found if any(_is_kind(name, label) for name in each.mistaken))
+    return _FORMATS[format](found)
+
+
+def _is_kind(name: str, label: str | None) -> bool:
+    return not label or label in (name, name.partition(":")[0])
 
 
 def _each(sentences: Sentences) -> Iterator[Sentence]:

@@ -8,7 +8,6 @@ from rich.cells import cell_len
 
 
 class Colour(StrEnum):
-    PAPER = "#ffffff"
     INK = "#1f2937"
     MUTED = "#667085"
     LINE = "#8d99ab"

@@ -43,17 +43,28 @@ class Link(NamedTuple):
 
 @dataclass
 class Figure:
-    """Words under `arcs` or under `tree`, and the gold arcs or brackets that they lack."""
+    """Words under `arcs` or under `tree`, and the gold arcs or brackets that they lack.
+
+    `mistaken` has the labels and tags, parsed or gold, of all that differs.
+    """
 
     columns: list[Column]
     arcs: list[Link] = field(default_factory=list)
     tree: Constituent | None = None
     wrong_phrases: set[int] = field(default_factory=set)
     missing: list[Link] = field(default_factory=list)
+    mistaken: set[str] = field(default_factory=set)
+    number: int = 1
     text: str = ""
 
     def label_of(self, phrase: Constituent) -> Label:
         return Label(visible(phrase.label), id(phrase) in self.wrong_phrases)
+
+    def compared(self, found: str, gold: str) -> Label:
+        if found == gold or BLANK in (found, gold):
+            return _label(found)
+        self.mistaken |= {found, gold}
+        return Label(visible(f"{found} ≠ {gold}"), is_wrong=True)
 
 
 def figures(
@@ -74,7 +85,7 @@ def figures(
             figure = _dependency_figure(sentence, truth)
         else:
             figure = _constituent_figure(sentence._main_tree, truth)
-        figure.text = visible(sentence.text)
+        figure.number, figure.text = number, visible(sentence.text)
         yield figure
 
 
@@ -98,14 +109,15 @@ def _dependency_figure(sentence: Sentence, gold: Sentence | None) -> Figure:
     truths = (sentence if gold is None else gold).words
     for index, (word, truth) in enumerate(zip(sentence.words, truths, strict=True)):
         tags = (word.xpos, truth.xpos) if word.upos == BLANK else (word.upos, truth.upos)
-        figure.columns.append(Column(visible(word.form), _compared(*tags)))
+        figure.columns.append(Column(visible(word.form), figure.compared(*tags)))
         is_wrong = truth.head is not None and truth.head != word.head
         if is_wrong:
+            figure.mistaken |= {word.deprel, truth.deprel}
             figure.missing.append(_arc(index, truth, _label(truth.deprel)))
         if word.head is not None:
             # Subtypes are ignored, as they are in the default scores.
             same = word.deprel.partition(":")[0] == truth.deprel.partition(":")[0]
-            label = _compared(word.deprel, BLANK if same or is_wrong else truth.deprel)
+            label = figure.compared(word.deprel, BLANK if same or is_wrong else truth.deprel)
             figure.arcs.append(_arc(index, word, label, is_wrong))
     return figure
 
@@ -125,22 +137,17 @@ def _constituent_figure(tree: Constituent, gold: Sentence | None) -> Figure:
                 figure.wrong_phrases.add(id(node))
         for label, (start, end) in unmatched.elements():
             figure.missing.append(Link(start, end - 1, _label(label)))
+        figure.mistaken |= {label for (label, _), count in unmatched.items() if count}
     for leaf in tree.leaves():
         gold_tag = BLANK if gold is None or is_empty(leaf) else gold.words[leaf.span[0]].tag
         form = visible(leaf.head.form) if leaf.head else ""
-        figure.columns.append(Column(form, _compared(leaf.label, gold_tag), is_empty(leaf)))
+        figure.columns.append(Column(form, figure.compared(leaf.label, gold_tag), is_empty(leaf)))
     figure.tree = tree.children[0] if tree.label == TOP and len(tree.children) == 1 else tree
     return figure
 
 
 def _phrases(tree: Constituent) -> list[Constituent]:
     return [node for node in tree.walk() if node.children and node is not tree]
-
-
-def _compared(found: str, gold: str) -> Label:
-    if found == gold or BLANK in (found, gold):
-        return _label(found)
-    return Label(visible(f"{found} ≠ {gold}"), is_wrong=True)
 
 
 def _label(text: str) -> Label:

@@ -4,15 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from treeshift.drawing.figure import Figure, Label, Link
+from treeshift.drawing.pages import framed
 from treeshift.trees import Constituent
-
-_PREAMBLE = r"""\documentclass[multi={dependency,forest},border=4pt]{standalone}
-\usepackage{iftex}
-\ifPDFTeX\usepackage[T1]{fontenc}\usepackage{lmodern}\else\usepackage{fontspec}\fi
-\usepackage{tikz-dependency}
-\usepackage[linguistics]{forest}
-\begin{document}
-"""
 
 _ESCAPES = {character: f"\\{character}" for character in "#$%_{}"} | {
     "\\": r"\textbackslash{}",
@@ -29,11 +22,10 @@ _LIGATURE = re.compile(r"([-',<>])(?=\1)")
 
 def latex_document(figures: Iterable[Figure]) -> Iterator[str]:
     """A page for each sentence. Each environment can be pasted into a paper as it is."""
-    yield _PREAMBLE
-    for figure in figures:
-        lines = _dependency(figure) if figure.tree is None else _forest(figure, figure.tree)
-        yield "\n" + "\n".join(lines) + "\n"
-    yield "\n\\end{document}\n"
+    pages = (
+        _dependency(each) if each.tree is None else _forest(each, each.tree) for each in figures
+    )
+    return framed("document.tex", ("\n".join(["", *lines, ""]) for lines in pages))
 
 
 def _text(text: str) -> str:

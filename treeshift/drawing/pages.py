@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from html import escape
+from itertools import chain
+from pathlib import Path
+from string import Template
 
 from treeshift.drawing.canvas import Canvas, Colour
 from treeshift.drawing.figure import Figure
@@ -11,29 +14,6 @@ _MARGIN = 20
 _SPACING = 48
 _ROW_WIDTH = 800
 """Figures share a row of an image for as long as they fit in this."""
-
-_FONTS = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
-
-_PAGE_START = f"""<!DOCTYPE html>
-<html>
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Trees</title>
-<style>
-body {{ margin: 24px; background: #f2f4f7; color: {Colour.INK}; font: 15px/1.5 {_FONTS}; }}
-figure {{ margin: 0 0 20px; background: {Colour.PAPER}; border: 1px solid #dfe3ea; \
-border-radius: 10px; }}
-figcaption {{ padding: 14px {_MARGIN}px 0; overflow-wrap: anywhere; }}
-figcaption a {{ margin-right: 6px; color: {Colour.MUTED}; text-decoration: none; }}
-figure div {{ overflow-x: auto; }}
-figure p {{ margin: 0; padding: 0 {_MARGIN}px 12px; color: {Colour.MUTED}; font-size: 13px; }}
-svg {{ display: block; }}
-@media print {{ figure {{ break-inside: avoid; }} svg {{ max-width: 100%; height: auto; }} }}
-</style>
-</head>
-<body>
-"""
 
 _KEY = (
     f'<p><span style="color: {Colour.WRONG}">Red</span> is wrong; '
@@ -61,25 +41,25 @@ def svg_image(titled: Iterable[tuple[str, Canvas]]) -> Iterator[str]:
         baseline = top - min(canvas.top for _, _, canvas in row)
         groups += [canvas.group(left, baseline, title) for title, left, canvas in row]
         top = baseline + max(canvas.bottom for _, _, canvas in row) + _SPACING
-    size = round(width + _MARGIN), round(max(top - _SPACING, 0) + _MARGIN)
-    yield (
-        '<svg xmlns="http://www.w3.org/2000/svg" '
-        f'width="{size[0]}" height="{size[1]}" viewBox="0 0 {size[0]} {size[1]}" '
-        f'font-family="{_FONTS}" text-anchor="middle" stroke-width="1.3">\n'
-        # Its own paper keeps the picture legible on a dark page.
-        f'<rect width="100%" height="100%" rx="10" fill="{Colour.PAPER}"/>\n'
-    )
-    yield from groups
-    yield "</svg>\n"
+    height = round(max(top - _SPACING, 0) + _MARGIN)
+    return framed("image.svg", groups, width=round(width + _MARGIN), height=height)
 
 
 def html_page(figures: Iterable[Figure]) -> Iterator[str]:
-    yield _PAGE_START
-    for number, figure in enumerate(figures, 1):
-        caption = f'<a href="#s{number}">{number}</a> <bdi>{escape(figure.text)}</bdi>'
-        key = _KEY if figure.missing or figure.wrong_phrases else ""
-        yield (
-            f'<figure id="s{number}">\n<figcaption>{caption}</figcaption>\n'
-            f"<div>{''.join(svg_document([figure]))}</div>{key}\n</figure>\n"
-        )
-    yield "</body>\n</html>\n"
+    return framed("page.html", map(_html_figure, figures))
+
+
+def _html_figure(figure: Figure) -> str:
+    caption = f'<a href="#s{figure.number}">{figure.number}</a> <bdi>{escape(figure.text)}</bdi>'
+    key = _KEY if figure.missing or figure.wrong_phrases else ""
+    return (
+        f'<figure id="s{figure.number}">\n<figcaption>{caption}</figcaption>\n'
+        f"<div>{''.join(svg_document([figure]))}</div>{key}\n</figure>\n"
+    )
+
+
+def framed(name: str, pieces: Iterable[str], **values: int) -> Iterator[str]:
+    """Stream a file of `templates`, with the pieces in place of its line `CONTENT`."""
+    template = Template((Path(__file__).with_name("templates") / name).read_text("utf-8"))
+    opening, closing = template.substitute(values).split("CONTENT\n")
+    return chain([opening], pieces, [closing])

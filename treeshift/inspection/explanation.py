@@ -2,7 +2,6 @@
 
 import functools
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from treeshift.checks.system import validate
 from treeshift.classifiers.contract import DROPPED
 from treeshift.decoding import decoder
 from treeshift.errors import UsageError
-from treeshift.inspection.feature_values import CompiledFeatures, FeatureReader
+from treeshift.inspection.feature_values import FeatureReader
 from treeshift.inspection.walk import Move, Walk, has_gold
 from treeshift.native.types import Floats
 from treeshift.oracles.contract import Oracle, default_oracle, oracle_for
@@ -24,9 +23,6 @@ from treeshift.trees import Sentence
 
 Answers = list[tuple[int, int]]
 """The questions that decide a move, each with the answer that leads to it."""
-
-_PREPARED: WeakKeyDictionary[Parser, tuple[CompiledFeatures, dict[Move, Answers]]]
-_PREPARED = WeakKeyDictionary()
 
 
 class Precedent(NamedTuple):
@@ -50,14 +46,10 @@ class Explanation:
         gold: Sentence | None = None,
     ) -> None:
         stage, architecture = parser._model.parser, parser._model.parser.predictor.architecture
-        if parser not in _PREPARED:
-            compiled = CompiledFeatures(architecture.features)
-            _PREPARED[parser] = compiled, _answers(architecture.moves)
-        features, self._answers = _PREPARED[parser]
-        self._stage, self._seen = stage, seen
+        self._stage, self._seen, self._answers = stage, seen, _answers(architecture.moves)
         self._classifiers = stage.predictor.classifiers_for(seen)
         self.walk = Walk(tagged, stage.task, stage.system, oracle, gold, architecture.moves)
-        self.reader = FeatureReader(features, self.walk, seen)
+        self.reader = FeatureReader(architecture.features, self.walk, seen)
         self._ask = functools.lru_cache(architecture.moves.questions)(self._scores_of)
 
     @classmethod

@@ -28,18 +28,14 @@ _MISSING = "-"
 _extract = entry(source_of(extract))
 
 
-class CompiledFeatures:
-    """What all sentences share. Question 0 chooses a move, and any other its label."""
-
-    def __init__(self, features: FeatureSet) -> None:
-        self.lexicon, self.program = features.lexicon, features.program(2)
-        self.templates = [features.templates(question) for question in (0, 1)]
-        self.slots = list(map(assign_slots, self.templates))
-
-
 class FeatureReader:
-    def __init__(self, features: CompiledFeatures, walk: Walk, seen: Batch) -> None:
-        self._features, self._walk, self._words = features, walk, features.lexicon.encode(seen)
+    """Question 0 chooses a move, and any other its label."""
+
+    def __init__(self, features: FeatureSet, walk: Walk, seen: Batch) -> None:
+        self._walk, self._words = walk, features.lexicon.encode(seen)
+        self._program = features.program(2)
+        self._templates = [features.for_moves, features.for_labels]
+        self._slots = list(map(assign_slots, self._templates))
         self._read = functools.lru_cache(2)(self._extract)
 
     def keys(self, state: int, question: int) -> Longs:
@@ -48,15 +44,14 @@ class FeatureReader:
     def describe(self, state: int, question: int, chosen: Iterable[int]) -> list[tuple[str, str]]:
         """The text and the value of the templates with these numbers."""
         question = min(question, 1)
-        templates, slots = self._features.templates[question], self._features.slots[question]
+        templates, slots = self._templates[question], self._slots[question]
         describe = functools.partial(self._describe, state, slots, self._read(state, question)[1])
         return [(templates[n].text, " + ".join(map(describe, templates[n].atoms))) for n in chosen]
 
     def _extract(self, state: int, question: int) -> tuple[Longs, Longs]:
-        program = self._features.program
-        keys = np.zeros(len(self._features.templates[question]), np.int64)
-        values = np.zeros(FIRST_SLOT + len(program.rows), np.int64)
-        _extract(program, question, self._walk.arena, state, self._words, values, keys)
+        keys = np.zeros(len(self._templates[question]), np.int64)
+        values = np.zeros(FIRST_SLOT + len(self._program.rows), np.int64)
+        _extract(self._program, question, self._walk.arena, state, self._words, values, keys)
         return keys, values
 
     def _describe(self, state: int, slots: dict[Node, int], values: Longs, node: Node) -> str:

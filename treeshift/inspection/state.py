@@ -11,7 +11,7 @@ from treeshift.errors import UsageError, unknown
 from treeshift.features.feature_set import FeatureSet
 from treeshift.features.files import find_set, read_set
 from treeshift.inspection.explanation import Explanation, Precedent
-from treeshift.inspection.feature_values import CompiledFeatures, FeatureReader
+from treeshift.inspection.feature_values import FeatureReader
 from treeshift.inspection.walk import Move, Walk
 from treeshift.oracles.contract import Oracle
 from treeshift.pipeline.arguments import as_sentence
@@ -46,7 +46,7 @@ class State:
             self._walk = Walk.without_model(sentence, system, oracle, None)
             self._reader = functools.cache(functools.partial(_reader, self._walk, features))
         self._row = self._walk.start
-        self._count, self._is_on_path = 0, True
+        self._ahead: list[Move] | None = self._walk.path  # None once the gold path is left.
 
     @property
     def stack(self) -> list[str]:
@@ -69,17 +69,16 @@ class State:
         """Make a legal move. It may have a label that `legal` does not list."""
         made, after = self._find(move), copy.copy(self)
         after._row = self._walk.apply(self._row, made)
-        after._count += 1
-        after._is_on_path = made == self._next_on_path()
+        after._ahead = self._ahead[1:] if self._ahead and made == self._ahead[0] else None
         return after
 
     def oracle(self) -> str:
         """The move that leads to the gold tree; after a mistake, a dynamic oracle's cheapest."""
         if self.is_final:
             raise UsageError("there is no move to make in a final state")
-        if move := self._next_on_path():
-            return self._walk.name(move)
-        if self._is_on_path and self._walk.path:
+        if self._ahead:
+            return self._walk.name(self._ahead[0])
+        if self._ahead is not None and self._walk.path:
             raise self._walk.sentence.error(f"{self._walk.system.name} cannot build this tree")
         costs = self.costs()
         return min(costs, key=costs.__getitem__)
@@ -126,10 +125,6 @@ class State:
             raise UsageError("scores need a model: make the state with State(sentence, parser)")
         return self._explanation
 
-    def _next_on_path(self) -> Move | None:
-        path = self._walk.path
-        return path[self._count] if self._is_on_path and self._count < len(path) else None
-
     def _find(self, name: str) -> Move:
         walk, readings = self._walk, []
         for number, kind in enumerate(walk.system.kinds):
@@ -149,4 +144,4 @@ class State:
 def _reader(walk: Walk, features: str | os.PathLike[str]) -> FeatureReader:
     family, seen = walk.system.features, Batch.of([walk.sentence])
     lines = read_set(find_set(os.fspath(features), family), family)
-    return FeatureReader(CompiledFeatures(FeatureSet.learn(lines, walk.system, seen)), walk, seen)
+    return FeatureReader(FeatureSet.learn(lines, walk.system, seen), walk, seen)

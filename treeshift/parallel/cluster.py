@@ -36,24 +36,28 @@ _TASK_BYTES = 2**22
 
 def on_cluster(work: Work, items: Items, scheduler: Any, *, may_wait: bool) -> Results:
     """Like `map`. `scheduler` is an address, or a `Client`, which is left open."""
-    with _connected(scheduler) as client, _installed(client, work) as name:
-        cluster = _Cluster(client, name, may_wait)
-        yield from in_order(cluster.submit, cluster.capacity, items, may_wait)
+    with _connected(scheduler) as client:
+        name = f"treeshift-{uuid.uuid4().hex}"
+        try:
+            with _reporting_faults():
+                client.register_plugin(_Installation(work), name=name)
+            cluster = _Cluster(client, name, may_wait)
+            yield from in_order(cluster.submit, cluster.capacity, items, may_wait)
+        finally:
+            with contextlib.suppress(Exception):  # The cluster may be gone.
+                if client.status == "running":
+                    client.unregister_worker_plugin(name)
 
 
-@contextlib.contextmanager
-def _connected(scheduler: Any) -> Iterator[Any]:
+def _connected(scheduler: Any) -> contextlib.AbstractContextManager[Any]:
     if isinstance(scheduler, distributed.Client):
-        yield scheduler
-        return
+        return contextlib.nullcontext(scheduler)
     if not isinstance(scheduler, str) or not scheduler.strip():
         raise UsageError(f"a scheduler is an address or a Dask Client, not {scheduler!r}")
     try:
-        client = distributed.Client(scheduler, timeout=_connect_seconds(), set_as_default=False)
+        return distributed.Client(scheduler, timeout=_connect_seconds(), set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise TreeshiftError(f"cannot reach the scheduler: {_gist(error)}", scheduler) from None
-    with client:
-        yield client
 
 
 def _connect_seconds() -> Any:
@@ -92,20 +96,6 @@ class _Installation(distributed.WorkerPlugin):  # type: ignore[misc]
                 self._work, self._packed = pickle.loads(zlib.decompress(self._packed)), b""
             assert self._work is not None
             return self._work
-
-
-@contextlib.contextmanager
-def _installed(client: Any, work: Work) -> Iterator[str]:
-    name, installation = f"treeshift-{uuid.uuid4().hex}", _Installation(work)
-    try:
-        with _reporting_faults():
-            client.register_plugin(installation, name=name)
-        del installation
-        yield name
-    finally:
-        with contextlib.suppress(Exception):  # The cluster may be gone.
-            if client.status == "running":
-                client.unregister_worker_plugin(name)
 
 
 def _sealed(value: object) -> Bytes:
