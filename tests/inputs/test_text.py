@@ -11,7 +11,7 @@ from reading import row
 from treebanks import OFFLINE_RECIPES
 
 import treeshift
-from treeshift.formats import FORMATS
+from treeshift.formats.blocks import FORMATS
 from treeshift.trees.dependencies import check_tree
 
 TEXTS = {

@@ -10,7 +10,6 @@ from treeshift.trees.projectivity import (
     SEPARATOR,
     decode,
     encode,
-    is_marked,
     is_projective,
     lift,
     maximal_projective_components,
@@ -110,7 +109,7 @@ def test_decoding_undoes_encoding():
     encoded = encode(sentence)
     heads, labels = heads_of(encoded), [word.deprel for word in encoded.words]
     assert is_projective(heads)
-    assert [number for number, label in enumerate(labels, 1) if is_marked(label)] == [5, 8]
+    assert [number for number, label in enumerate(labels, 1) if SEPARATOR in label] == [5, 8]
     decode(heads, labels)
     assert sentence_of(heads, labels) == sentence == before
 
@@ -127,7 +126,7 @@ def test_any_marks_decode_to_a_tree_with_the_same_roots():
         decode(heads, labels)
         check_tree(sentence_of(heads, labels))
         assert [head == 0 for head in heads] == [head == 0 for head in original]
-        assert not any(map(is_marked, labels))
+        assert SEPARATOR not in "".join(labels)
 
 
 def test_a_long_tangled_sentence():

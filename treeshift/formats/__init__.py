@@ -4,17 +4,18 @@ import io
 import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from typing import IO, Any
 
 from treeshift.errors import InputError, UsageError, unknown
 from treeshift.formats import brackets, conll, jsonl, malttab, plain, tables
-from treeshift.formats.blocks import FORMATS, WRITTEN, check_format, read_block
+from treeshift.formats.blocks import WRITTEN, check_format, read_block
 from treeshift.formats.blocks import blocks as _blocks
 from treeshift.formats.cutting import WORD_A_LINE
 from treeshift.formats.detection import format_of_suffix
 from treeshift.formats.faults import OnError
 from treeshift.formats.output import open_output, writing_to
-from treeshift.formats.source import NameOrPath, Place, Source, read_text, sources
+from treeshift.formats.source import NameOrPath, Place, Places, Source, name_of, read_text, sources
 from treeshift.progress import log
 from treeshift.trees import BLANK, Constituent, Sentence
 from treeshift.trees.conversion import LABEL_SETS, with_dependencies
@@ -22,14 +23,12 @@ from treeshift.trees.dependencies import check_tree
 from treeshift.trees.heads import TREES_TO_CHOOSE_RULES, HeadRules, choose_rules, packaged_rules
 from treeshift.trees.preparation import prepare
 
-__all__ = ["FORMATS", "convert", "literal_trees", "load_head_rules", "read", "render", "write"]
-
 _COLUMNAR = (*WORD_A_LINE, "csv")
 _RENDERERS: dict[str, Callable[[Sentence], str]] = {
     "conllu": conll.render_conllu,
     "conllx": conll.render_conllx,
     "brackets": brackets.render,
-    "tagged": plain.render_tagged,
+    "tagged": lambda sentence: plain.render_tokens(sentence, with_tags=True),
     "tokens": plain.render_tokens,
     "text": plain.render_text,
     "malttab": malttab.render,
@@ -39,20 +38,17 @@ _RENDERERS: dict[str, Callable[[Sentence], str]] = {
 
 
 def read(
-    source: Place | Source | Iterable[Place | Source],
-    format: str | None = None,
-    encoding: str | None = None,
+    source: Places, format: str | None = None, encoding: str | None = None
 ) -> Iterator[Sentence]:
     """Stream the sentences of a file, a folder, an open stream or `-`, or of several."""
     return (brackets.with_noted_tree(each) for each in read_literally(source, format, encoding))
 
 
 def read_literally(
-    source: Any, format: str | None, encoding: str | None, on_error: OnError = None
+    source: Places, format: str | None, encoding: str | None, on_error: OnError = None
 ) -> Iterator[Sentence]:
     """Do as `read` does, but leave a tree that CoNLL-U holds in its comment, which is faster."""
-    if format is not None:
-        check_format(format)
+    check_format(format)
     found = (block for each in sources(source, encoding, format) for block in _blocks(each, format))
     return (sentence for block in found for sentence in read_block(block, on_error=on_error))
 
@@ -86,19 +82,12 @@ def write(
     With no format, sentences that have trees are written as brackets and others as CoNLL-U,
     unless the name's suffix says otherwise.
     """
-    if format is not None:
-        check_format(format, WRITTEN)
-    if isinstance(sentences, Sentence):
-        sentences = [sentences]
-    if isinstance(target, str | os.PathLike):
-        with open_output(target) as stream:
-            _write_to(stream, sentences, format or _format_for(os.fspath(target)))
-    elif hasattr(target, "write"):
-        name = str(getattr(target, "name", "<stream>"))
-        with writing_to(name):
-            _write_to(target, sentences, format or _format_for(name))
-    else:
-        raise UsageError(f"expected a path or an open file, not {type(target).__name__}")
+    check_format(format, WRITTEN)
+    name = name_of(target, "write")
+    format = format or _format_for(name)
+    opened = open_output(target) if isinstance(target, str | os.PathLike) else nullcontext(target)
+    with writing_to(name), opened as stream:
+        _write_to(stream, [sentences] if isinstance(sentences, Sentence) else sentences, format)
 
 
 def _format_for(name: str) -> str | None:
@@ -125,7 +114,7 @@ def _write_to(stream: IO[Any], sentences: Iterable[Sentence], format: str | None
 
 
 def convert(
-    source: Place | Iterable[Place],
+    source: Places,
     output: Place = "-",
     *,
     to: str,
@@ -169,10 +158,7 @@ def _as_dependencies(
 def load_head_rules(name_or_path: NameOrPath) -> HeadRules:
     """A packaged table of head rules, or else the file at that path."""
     name, packaged = os.fspath(name_or_path), packaged_rules()
-    if isinstance(name_or_path, str):
-        if name in packaged:
-            return HeadRules.parse(read_text(packaged[name]), name)
-        looks_like_a_path = "." in name or os.path.dirname(name)
-        if not looks_like_a_path and not os.path.exists(name):
-            raise UsageError(unknown("head rules", name, packaged) + ", or give a file")
-    return HeadRules.parse(read_text(name), name)
+    is_name = isinstance(name_or_path, str) and "." not in name and not os.path.dirname(name)
+    if is_name and name not in packaged and not os.path.exists(name):
+        raise UsageError(unknown("head rules", name, packaged) + ", or give a file")
+    return HeadRules.parse(read_text(packaged.get(name, name) if is_name else name), name)

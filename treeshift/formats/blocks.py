@@ -11,7 +11,7 @@ from itertools import accumulate
 from treeshift.errors import InputError, UsageError, unknown, warn
 from treeshift.formats import brackets, conll, cutting, malttab, plain, psd
 from treeshift.formats.detection import doubting_prose
-from treeshift.formats.encodings import CHUNK_BYTES, count_lines
+from treeshift.formats.encodings import count_lines
 from treeshift.formats.excerpts import BREAK, Excerpt, Joints, excerpts_of
 from treeshift.formats.faults import CONVERT, OnError, report
 from treeshift.formats.source import TABLES, TEXTS, Source
@@ -27,7 +27,7 @@ UNTOKENISED = (*TEXTS, "lines")
 PARAGRAPH_BYTES = 2**17
 """A longer paragraph is cut, so that memory does not grow with it."""
 
-_LARGE_READS = {"conllu": 2**19, "conllx": 2**19}
+_LARGE_READ = 2**19
 """CoNLL takes this much to hold as many words as a usual read of another format does."""
 
 _PROMPT_BYTES = 2**20
@@ -60,10 +60,9 @@ class Block:
     joints: Joints | None = field(default=None, repr=False)
 
 
-def check_format(format: str, choices: tuple[str, ...] = READ) -> str:
-    if format not in choices:
+def check_format(format: str | None, choices: tuple[str, ...] = READ) -> None:
+    if format is not None and format not in choices:
         raise UsageError(unknown("format", str(format), choices))
-    return format
 
 
 def blocks(source: Source, format: str | None = None, *, large: bool = False) -> Iterator[Block]:
@@ -71,12 +70,13 @@ def blocks(source: Source, format: str | None = None, *, large: bool = False) ->
 
     `large` blocks suit a reader that makes no object for each word.
     """
+    check_format(format)
     is_guessed, chunks, name = format is None, source.chunks(), source.name
-    format = source.format if format is None else check_format(format)
-    if large:
-        source.read_bytes = _LARGE_READS.get(format, CHUNK_BYTES)
+    format = format or source.format
+    if large and format in ("conllu", "conllx"):
+        source.read_bytes = _LARGE_READ
     if source.columns or (format in TABLES and format != "jsonl"):
-        return _table_blocks(source, check_format(format, (*TABLES, *UNTOKENISED)))
+        return _table_blocks(source, format)
     if format in ("markdown", "html"):
         if not (excerpts := excerpts_of(b"".join(chunks).decode(), format, name)):
             warn("this holds no prose, and so no sentences", name)
@@ -104,6 +104,7 @@ def excerpt_blocks(excerpts: list[Excerpt], format: str, name: str) -> Iterator[
 
 def _table_blocks(source: Source, format: str) -> Iterator[Block]:
     """`format` may be that of the table, or that of its cells."""
+    check_format(format, (*TABLES, *UNTOKENISED))
     kind, cells = (format, "text") if format in TABLES else (source.format, format)
     read = json_rows if kind == "jsonl" else Delimited(source, kind).rows
     runs = _sentence_blocks(source.chunks(), kind, source.name)
@@ -164,7 +165,7 @@ def as_conllu(block: Block) -> bytes | None:
     return None
 
 
-def _standardiser(block: Block) -> conll.Standardiser | None:
+def _standardiser(block: Block) -> conll.Standardiser:
     if block.format == "malttab":
         return partial(malttab.standard_lines, block.columns)
     return partial(conll.standard_lines, block.columns) if block.columns else None

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from treeshift import limits
@@ -67,13 +67,13 @@ def _read_morphology(tree: Constituent) -> None:
 
 
 def tree_over(sentence: Sentence, typed: str, name: str) -> Sentence:
-    """The one tree of a sentence's words, which `name` holds. Its errors have no place."""
+    """The one tree of a sentence's words, which `name` holds."""
     try:
         trees = list(read(typed, "", 1, None))
     except InputError as error:
-        raise InputError(f"in {name}: {error.problem}") from None
+        raise sentence.error(f"in {name}: {error.problem}") from None
     if [len(each) for each in trees] != [len(sentence)]:
-        raise InputError(f"{name} is not one tree of these words")
+        raise sentence.error(f"{name} is not one tree of these words")
     return trees[0]
 
 
@@ -276,13 +276,11 @@ def render(sentence: Sentence) -> str:
     if tree is None:
         raise sentence.error("cannot write brackets: this sentence has no phrase-structure tree")
     wrapped = tree.label in WRAPPERS and tree.children
-    try:
-        return render_node(Constituent(TOP, tree.span, tree.children if wrapped else [tree])) + "\n"
-    except InputError as error:
-        raise sentence.error(error.problem) from None
+    top = Constituent(TOP, tree.span, tree.children if wrapped else [tree])
+    return render_node(top, sentence.error) + "\n"
 
 
-def render_node(tree: Constituent) -> str:
+def render_node(tree: Constituent, error: Callable[[str], InputError] = InputError) -> str:
     parts: list[str] = []
     waiting: list[Constituent | None] = [tree]
     while waiting:
@@ -296,7 +294,7 @@ def render_node(tree: Constituent) -> str:
         elif node.label and node.head and node.head.form:
             parts.append(f" ({escape(node.label)} {escape(node.head.form)})")
         else:
-            raise InputError("cannot write brackets: a label or a word is empty")
+            raise error("cannot write brackets: a label or a word is empty")
     # Some readers take a backslash to escape the bracket after it.
     return "".join(parts).replace("\\)", "\\ )")[1:]
 

@@ -17,17 +17,12 @@ DECLARATION = re.compile(rb"^[ \t]*+#[ \t]*+global\.columns[ \t]*+=(.*)\n?", re.
 _STANDARD = ("ID", *COLUMNS)
 _SPELLINGS = {name: name for name in _STANDARD} | {"UPOSTAG": "UPOS", "XPOSTAG": "XPOS"}
 
-Standardiser = Callable[[list[str], int], list[str]]
+Standardiser = Callable[[list[str], int], list[str]] | None
 """Rewrites a sentence in other columns, which begins on the given line, as CoNLL-U."""
 
 
 def read(
-    text: str,
-    source: str,
-    line: int,
-    arcs: bool,
-    on_error: OnError,
-    standardise: Standardiser | None = None,
+    text: str, source: str, line: int, arcs: bool, on_error: OnError, standardise: Standardiser
 ) -> Iterator[Sentence]:
     """The sentences of `text`, whose first line is numbered `line`."""
     comments: list[str] = []  # Those that a blank line parts from their sentence.
@@ -118,7 +113,7 @@ def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence
     words: list[Word] = []
     other_lines: list[tuple[int, str]] = []
     number_of = _NUMBERS.get
-    count = furthest = range_end = range_line = 0
+    count = range_end = range_line = 0
     try:
         for line in lines:
             columns = line.split("\t")
@@ -146,13 +141,8 @@ def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence
                     hint = "; is a blank line missing?" if first == 1 else ""
                     raise InputError(f"expected word {count + 1} but the ID is {first}{hint}")
             _, form, lemma, upos, xpos, feats, typed_head, deprel, deps, misc = columns
-            head = None
-            if arcs and typed_head != BLANK:
-                head = number_of(typed_head)
-                if head is None:
-                    head = _head(typed_head)
-                if head is not None and head > furthest:
-                    furthest = head
+            has_head = arcs and typed_head != BLANK
+            head = (number_of(typed_head) or _head(typed_head)) if has_head else None
             words.append(Word(form, lemma, upos, xpos, feats, head, deprel, deps, misc))
             count += 1
     except InputError as error:
@@ -163,10 +153,10 @@ def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence
         raise sentence.error("this sentence has no words")
     if range_end > count:
         raise InputError(f"this range runs past the sentence's {count} words", source, range_line)
-    if furthest > count:
-        index = next(i for i, word in enumerate(words) if (word.head or 0) > count)
-        problem = f"HEAD {words[index].head} points past the sentence's {count} words"
-        raise sentence.error(problem, index)
+    for word in words:
+        if word.head and word.head > count:
+            problem = f"HEAD {word.head} points past the sentence's {count} words"
+            raise sentence.error(problem, word.id - 1)
     return sentence
 
 

@@ -11,18 +11,10 @@ from treeshift.errors import InputError, warn
 from treeshift.formats import conll, psd
 from treeshift.formats.brackets import ASIDE
 from treeshift.formats.faults import CONVERT, DECLARE
+from treeshift.formats.packaged import packaged_table
 from treeshift.trees.sentence import UNIVERSAL_TAGS
 
-_SUFFIXES = {
-    **{f".{name}": name for name in ("jsonl", "csv", "tsv", "parquet", "html", "markdown")},
-    **{".ndjson": "jsonl", ".htm": "html", ".md": "markdown"},
-    **dict.fromkeys((".conllu", ".conllup"), "conllu"),
-    **dict.fromkeys((".tab", ".malttab"), "malttab"),
-    **dict.fromkeys((".conll", ".conllx", ".conll06", ".conll07"), "conllx"),
-    **dict.fromkeys(
-        (".mrg", ".fid", ".ptb", ".penn", ".psd", ".tree", ".trees", ".brackets"), "brackets"
-    ),
-}
+_SUFFIXES = dict[str, str](packaged_table("formats/suffixes.tsv"))
 _LINES_SEEN, _ROWS_SEEN, _MOST_LINES, BYTES_SEEN = 6, 60, 200, 2**16
 _UD_COMMENT = re.compile(r"#\s*(sent_id\s*=|text\s*=|global\.columns|new(doc|par)\s*(id\b|$))")
 _WORD_ID = re.compile(r"\d+([-.]\d+)?")

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from treeshift.errors import InputError, UsageError
+from treeshift.formats.packaged import packaged_table
 
 CHUNK_BYTES = 2**16
 """The size of a read, unless the reader asks for more. Larger ones leave holes in the heap."""
@@ -22,18 +23,7 @@ _MARKS = {
 }
 _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _GZIP = b"\x1f\x8b"
-_SAVE_AS_TEXT = "save its text as a plain text file, or as CSV"
-_NAMED_BINARIES = {
-    rb"%PDF-\d": ("a PDF", "extract its text first, as `pdftotext` does"),
-    rb"PK\x03\x04": ("a zip archive, or a Word or Excel file", f"unpack it, or {_SAVE_AS_TEXT}"),
-    rb"\xd0\xcf\x11\xe0": ("a Word or other Office document", _SAVE_AS_TEXT),
-    rb"\x89PNG|\xff\xd8\xff": ("a picture", "extract its text first, with a program for OCR"),
-    rb"\x80\x04": ("a pickle", _SAVE_AS_TEXT),
-    rb"PAR1\x15": ("a Parquet table", "say --from parquet, and give --text-column"),
-    rb"BZh\d1AY": ("compressed with bzip2", "unpack it, since only gzip is read"),
-    rb"\xfd7zXZ": ("compressed with xz", "unpack it, since only gzip is read"),
-    rb"(?s).{257}ustar[\0 ][0 ][0\0]": ("a tar archive", "unpack it, and name the folder"),
-}
+_BINARIES = packaged_table("formats/binaries.tsv")
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
@@ -110,8 +100,8 @@ def _encoding_of(head: bytes, given: str | None, name: str) -> tuple[str, bytes]
     if given in _WIDE:
         return given, b""
     sample = head[:4096]
-    for start, (kind, advice) in _NAMED_BINARIES.items():
-        if re.match(start, sample):
+    for start, kind, advice in _BINARIES:
+        if re.match(start.encode(), sample):
             raise InputError(f"this is {kind}, a binary file and not text; {advice}", name)
     if b"\0" in sample and (wide := _unmarked_wide(sample)):
         return wide, b""

@@ -11,8 +11,8 @@ from treeshift.formats import brackets, conll
 from treeshift.formats.excerpts import checked_text
 from treeshift.formats.faults import too_many_words
 from treeshift.trees import BLANK, Sentence, Word
+from treeshift.trees.word import FIELDS
 
-_COLUMNS = [name.lower() for name in conll.COLUMNS]
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
 """JSON allows these in a string, but some readers end a line at them."""
 
@@ -31,7 +31,7 @@ def to_dict(sentence: Sentence) -> dict[str, Any]:
 
 def _word_dict(word: Word, number: int) -> dict[str, Any]:
     start, end = word.offsets or (None, None)
-    columns = {name: getattr(word, name) for name in _COLUMNS}
+    columns = {name: getattr(word, name) for name in FIELDS}
     return {"id": number, **columns, "start": start, "end": end}
 
 
@@ -70,7 +70,7 @@ def _word(row: object, number: int, length: int) -> Word:
     if head is not None and not 0 <= head <= length:
         raise InputError(f"the head of word {number} points past the sentence's {length} words")
     offsets = None if start is None or end is None else (start, end)
-    columns = {name: _value(row, name, str) or BLANK for name in _COLUMNS if name != "head"}
+    columns = {name: _value(row, name, str) or BLANK for name in FIELDS if name != "head"}
     return Word(**columns, head=head, offsets=offsets)
 
 

@@ -37,26 +37,17 @@ def _word_and_tag(token: str) -> tuple[str, str]:
     return form, tag
 
 
-def render_tokens(sentence: Sentence) -> str:
-    return " ".join(_forms(sentence)) + "\n"
-
-
-def render_tagged(sentence: Sentence) -> str:
+def render_tokens(sentence: Sentence, with_tags: bool = False) -> str:
     tokens = []
-    for index, form in enumerate(_forms(sentence)):
-        tag = sentence.words[index].tag
-        if not tag or "/" in tag or _SEPARATOR.search(tag):
+    for index, word in enumerate(sentence.words):
+        form, tag = _SEPARATOR.sub("_", word.form), word.tag
+        if not form:
+            raise sentence.error("cannot write an empty word", index)
+        if with_tags and (not tag or "/" in tag or _SEPARATOR.search(tag)):
             raise sentence.error(f"cannot write the tag {quoted(tag)} as word/TAG", index)
-        tokens.append(f"{form}/{tag}")
+        tokens.append(f"{form}/{tag}" if with_tags else form)
     return " ".join(tokens) + "\n"
 
 
 def render_text(sentence: Sentence) -> str:
     return re.sub(r"[\n\r\0]", " ", sentence.text) + "\n"
-
-
-def _forms(sentence: Sentence) -> list[str]:
-    forms = [_SEPARATOR.sub("_", word.form) for word in sentence.words]
-    if "" in forms:
-        raise sentence.error("cannot write an empty word", forms.index(""))
-    return forms

@@ -1,5 +1,6 @@
 """A file, a stream or standard input, however it was saved."""
 
+import itertools
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -34,20 +35,10 @@ class Source:
     ) -> None:
         self.folder, self.read_bytes, self.columns = folder, CHUNK_BYTES, list[str]()
         self._encoding = codec_name(encoding) if encoding is not None else None
-        self._place = place
-        if place == "-":
-            self.name = "<stdin>"
-        elif isinstance(place, str | os.PathLike):
-            self.name = os.fspath(place)
-        elif hasattr(place, "read"):
-            name = getattr(place, "name", None)
-            self.name = name if isinstance(name, str) else "<stream>"
-        else:
-            raise UsageError(f"expected a path or an open file, not {type(place).__name__}")
+        self._place, self.name = place, "<stdin>" if place == "-" else name_of(place, "read")
         named = format_of_suffix(self.name)  # Most suffixes only break ties.
         self._format = named if named in ("markdown", "html", "parquet") else None
-        self._peeked: list[bytes] = []
-        self._rest: Iterator[bytes] | None = None
+        self._begun: Iterator[bytes] | None = None
 
     @property
     def may_wait(self) -> bool:
@@ -58,35 +49,29 @@ class Source:
 
     def chunks(self) -> Iterator[bytes]:
         """Whole UTF-8 characters with LF line ends, as soon as they arrive."""
-        peeked, rest = self._peeked, self._rest or self._open()
-        self._peeked, self._rest = [], None
-        yield from peeked
-        yield from rest
+        begun, self._begun = self._begun, None
+        yield from begun or self._open()
 
     @property
     def format(self) -> str:
         """The format that the content shows. What is read to find out is not lost."""
+        chunks, seen = self._open(), list[bytes]()
         while self._format is None:
-            self._rest = self._rest or self._open()
-            try:
-                if data := next(self._rest, b""):
-                    self._peeked.append(data)
-                head = b"".join(self._peeked)[:BYTES_SEEN]
-                final = not data or len(head) == BYTES_SEEN
-                text = head.decode(errors="ignore")
-                self._format = detect(text, self.name, final=final, is_table=bool(self.columns))
-            except InputError:
-                self._peeked, self._rest = [], None
-                raise
+            seen.append(next(chunks, b""))
+            head = b"".join(seen)[:BYTES_SEEN]
+            final = not seen[-1] or len(head) == BYTES_SEEN
+            text = head.decode(errors="ignore")
+            self._format = detect(text, self.name, final=final, is_table=bool(self.columns))
+        if seen:
+            self._begun = itertools.chain(filter(None, seen), chunks)
         return self._format
 
     def _open(self) -> Iterator[bytes]:
-        place = self._place
+        # Held, or Python would close it at exit, and abort if a thread is still reading.
+        place, stdin = self._place, sys.stdin
         if place == "-":
-            if sys.stdin is None:
+            if stdin is None:
                 raise InputError("standard input is closed", self.name)
-            # Held, or Python would close it at exit, and abort if a thread is still reading.
-            stdin = sys.stdin
             place = getattr(stdin, "buffer", stdin)
         try:
             if isinstance(place, str | os.PathLike):
@@ -105,12 +90,14 @@ class Source:
 
     def _bytes_of(self, stream: IO[bytes]) -> Iterator[bytes]:
         read = getattr(stream, "read1", stream.read)  # `read` would wait for a full chunk.
-        is_widened = False
         while data := read(self.read_bytes):
             yield data
-            if not is_widened and len(data) == CHUNK_BYTES < self.read_bytes and self.may_wait:
-                _widen_pipe(stream, self.read_bytes)
-                is_widened = True
+            if len(data) == CHUNK_BYTES < self.read_bytes:
+                # Let a fast writer get a whole read ahead, if this is a pipe that can be widened.
+                with suppress(ImportError, AttributeError, TypeError, OSError, ValueError):
+                    import fcntl
+
+                    fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, self.read_bytes)
 
     def _text_of(self, stream: IO[str]) -> Iterator[bytes]:
         read = stream.read if stream.seekable() else stream.readline
@@ -118,12 +105,16 @@ class Source:
             yield text.encode(errors="surrogatepass")
 
 
-def _widen_pipe(stream: IO[bytes], size: int) -> None:
-    """Let a fast writer get a whole read ahead, where the system allows it."""
-    with suppress(ImportError, AttributeError, TypeError, OSError, ValueError):
-        import fcntl
+Places = Place | Source | Iterable[Place | Source]
 
-        fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, size)
+
+def name_of(place: Place, method: str) -> str:
+    """The name of a path, or of a stream that can `read` or `write`."""
+    if isinstance(place, str | os.PathLike):
+        return os.fspath(place)
+    if not hasattr(place, method):
+        raise UsageError(f"expected a path or an open file, not {type(place).__name__}")
+    return name if isinstance(name := getattr(place, "name", None), str) else "<stream>"
 
 
 def read_text(path: Place, encoding: str | None = None) -> str:
@@ -143,7 +134,7 @@ def read_text(path: Place, encoding: str | None = None) -> str:
 
 
 def sources(
-    places: Place | Source | Iterable[Place | Source],
+    places: Places,
     encoding: str | None = None,
     format: str | None = None,
     columns: tuple[str | None, str | None] = (None, None),

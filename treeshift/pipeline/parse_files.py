@@ -70,7 +70,7 @@ def parse(
     options = ParseOptions(retag, beam, best, confidence, keep_arcs, skip_bad, both, until, offsets)
     options = replace(options, enhanced=enhanced, function_tags=function_tags)
     usual = "conllu" if until or both else model._model.parser.task.format
-    written = check_format(to or usual, WRITTEN)
+    check_format(written := to or usual, WRITTEN)
     annotator = Annotator.of(model._model, options, written)
     if to is None and not into_folder:
         _warn_of_suffix(name, written)

@@ -20,6 +20,7 @@ from treeshift.searching.graphs import Graph, Nodes, Predicate, passing
 from treeshift.searching.relations import Relation, Selection
 
 Bindings = dict[str, Any]
+Ways = Iterable[Bindings]
 Names = frozenset[str]
 
 
@@ -37,7 +38,7 @@ class Pattern:
         """The nodes that fit; or, if it has names, those that may."""
         return matcher.graph.cached(Graph.all_nodes)
 
-    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Iterable[Bindings]:
+    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Ways:
         """Extend `bound` in each way that fits a candidate. Later parts will `read` some names."""
         raise NotImplementedError
 
@@ -67,7 +68,7 @@ class Name(Pattern):
     def __init__(self, name: str, value: Callable[[Any, int], Hashable] | None = None) -> None:
         self.name, self.value, self.names = name, value, frozenset([name])
 
-    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Iterable[Bindings]:
+    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Ways:
         value = self.value(matcher.graph, node) if self.value else node
         return [bound | {self.name: value}] if bound.get(self.name, value) == value else []
 
@@ -78,7 +79,7 @@ class Reference(Pattern):
     def __init__(self, name: str, by_label: bool) -> None:
         self.name, self.by_label, self.names = name, by_label, frozenset([name])
 
-    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Iterable[Bindings]:
+    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Ways:
         named, labels = bound.get(self.name), matcher.graph.labels
         if named == node or (self.by_label and named is not None and labels[named] == labels[node]):
             yield bound
@@ -95,7 +96,7 @@ class Related(Pattern):
         targets = matcher.candidates(self.target)
         return targets and self.relation.backward(matcher.graph, targets)
 
-    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Iterable[Bindings]:
+    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Ways:
         targets = self.relation.forward(matcher.graph, {node}) & matcher.candidates(self.target)
         for target in matcher.graph.in_order(targets):
             yield from matcher.remembered(self.target, target, bound, read)
@@ -114,11 +115,11 @@ class All(Pattern):
             nodes = nodes and nodes & matcher.candidates(part)
         return nodes
 
-    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Iterable[Bindings]:
+    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Ways:
         parts = [part for part in self.parts if part.names]  # Candidates fit the others already.
         if len(parts) == 1:
             return parts[0].bind(matcher, node, bound, read)
-        ways: Iterable[Bindings] = [bound]
+        ways: Ways = [bound]
         new: Names = frozenset()
         for done, part in enumerate(parts, 1):
             later = read.union(*(other.names for other in parts[done:]))
@@ -131,7 +132,7 @@ class Either(Pattern):
     def candidates(self, matcher: Matcher) -> Nodes:
         return set().union(*map(matcher.candidates, self.parts))
 
-    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Iterable[Bindings]:
+    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Ways:
         for part in self.parts:
             yield from matcher.ways(part, node, bound, read)
 
@@ -141,14 +142,14 @@ class Not(Pattern):
         nodes = super().candidates(matcher)
         return nodes if self.names else nodes - matcher.candidates(self.parts[0])
 
-    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Iterable[Bindings]:
+    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Ways:
         return [bound] if matcher.first(self.parts[0], node, bound) is None else []
 
 
 class Optional(Pattern):
     """Binds its names where it can, and fits the node even where it cannot."""
 
-    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Iterable[Bindings]:
+    def bind(self, matcher: Matcher, node: int, bound: Bindings, read: Names) -> Ways:
         ways = iter(matcher.ways(self.parts[0], node, bound, read))
         return itertools.chain([next(ways, bound)], ways)
 
@@ -180,7 +181,7 @@ class Matcher:
     def __init__(self, graph: Graph, clock: Clock) -> None:
         self.graph, self._clock, self._steps = graph, clock, 0
         self._candidates: dict[Pattern, Nodes] = {}
-        self._remembered: dict[Hashable, Iterable[Bindings]] = {}
+        self._remembered: dict[Hashable, Ways] = {}
 
     def matches(self, pattern: Pattern) -> list[tuple[int, Bindings]]:
         """Each node that fits, with the first way of binding the names."""
@@ -195,7 +196,7 @@ class Matcher:
             self._candidates[pattern] = pattern.candidates(self)
         return self._candidates[pattern]
 
-    def ways(self, pattern: Pattern, node: int, bound: Bindings, read: Names) -> Iterable[Bindings]:
+    def ways(self, pattern: Pattern, node: int, bound: Bindings, read: Names) -> Ways:
         if node not in self.candidates(pattern):
             return []
         return pattern.bind(self, node, bound, read) if pattern.names else [bound]
@@ -203,13 +204,11 @@ class Matcher:
     def first(self, pattern: Pattern, node: int, bound: Bindings) -> Bindings | None:
         return next(iter(self.ways(pattern, node, bound, frozenset())), None)
 
-    def extended(
-        self, ways: Iterable[Bindings], pattern: Pattern, node: int, read: Names
-    ) -> Iterator[Bindings]:
+    def extended(self, ways: Ways, pattern: Pattern, node: int, read: Names) -> Ways:
         for bound in ways:
             yield from self.ways(pattern, node, bound, read)
 
-    def distinct(self, ways: Iterable[Bindings], names: Names) -> Iterator[Bindings]:
+    def distinct(self, ways: Ways, names: Names) -> Iterator[Bindings]:
         """One of the ways for each choice of values for these names."""
         seen = set()
         for way in ways:
@@ -220,9 +219,7 @@ class Matcher:
             if not names:
                 return
 
-    def remembered(
-        self, pattern: Pattern, node: int, bound: Bindings, read: Names
-    ) -> Iterable[Bindings]:
+    def remembered(self, pattern: Pattern, node: int, bound: Bindings, read: Names) -> Ways:
         """As `ways`, but each is worked out once, however many paths lead to the node."""
         self._step()
         if not pattern.has_named_relation:

@@ -52,13 +52,11 @@ class Query:
                 found = Matcher(graph, self.clock).matches(self._pattern)
         except UsageError as error:
             raise UsageError(error.problem, sentence.source, sentence.line) from None
-        return [
-            Match(sentence, graph.item(node), *graph.span(node), self._named(graph, bound))
-            for node, bound in found
-        ]
-
-    def _named(self, graph: Graph, bound: dict[str, Any]) -> dict[str, Any]:
-        return {name: graph.item(bound[name]) if name in bound else None for name in self.names}
+        matches = []
+        for node, bound in found:
+            names = {n: graph.item(bound[n]) if n in bound else None for n in self.names}
+            matches.append(Match(sentence, graph.item(node), *graph.span(node), names))
+        return matches
 
     def _graph(self, sentence: Sentence) -> Graph:
         if not self.is_semgrex and sentence.tree:

@@ -102,13 +102,10 @@ class _Input:
     def parse(self, given: Any, format: str | None = None) -> Iterator[Sentence]:
         needs_brackets = self.wants_brackets or not self.query.is_semgrex
         both = needs_brackets and self._parser.task == "dependencies"
-        enhanced = self.query.enhanced
-        return self._parser.parse(
-            given, both=both, enhanced=enhanced, jobs=self.jobs, format=format
-        )
+        parse = self._parser.parse
+        return parse(given, both=both, enhanced=self.query.enhanced, jobs=self.jobs, format=format)
 
     @cached_property
     def _parser(self) -> "treeshift.Parser":
-        if isinstance(self.model, treeshift.Parser):
-            return self.model
-        return treeshift.load(self.model)
+        is_loaded = isinstance(self.model, treeshift.Parser)
+        return self.model if is_loaded else treeshift.load(self.model)

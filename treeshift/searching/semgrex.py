@@ -8,7 +8,7 @@ from collections.abc import Callable
 from treeshift.errors import unknown
 from treeshift.searching.graphs import DependencyGraph, Nodes, Predicate, passing
 from treeshift.searching.matcher import All, Name, Not, Pattern, Related, Test
-from treeshift.searching.relations import SAME, Links, among, inverted, linked
+from treeshift.searching.relations import SAME, Links, Relation, among, inverted, linked
 from treeshift.searching.syntax import Reader, either, every, remembering
 
 
@@ -16,12 +16,9 @@ def _words(graph: DependencyGraph) -> Nodes:
     return set(range(len(graph.words)))
 
 
-def _rightward_edges(graph: DependencyGraph) -> Nodes:
-    return {edge for edge, head in graph.heads.items() if head < graph.dependents[edge]}
-
-
-def _leftward_edges(graph: DependencyGraph) -> Nodes:
-    return {edge for edge, head in graph.heads.items() if head > graph.dependents[edge]}
+def _edges(order: Callable[[int, int], bool]) -> Relation:
+    """Keep to the edges whose head and dependent stand in this order."""
+    return among(lambda g: {e for e, head in g.heads.items() if order(head, g.dependents[e])})
 
 
 def _next_edges(graph: DependencyGraph) -> Links:
@@ -53,10 +50,10 @@ _BY_EDGE = {
     "<>": [(_EDGE_OUT, _TO_DEPENDENT), (_EDGE_IN, _TO_HEAD)],
     ">>": [(_DOWN.repeated(0).then(_EDGE_OUT), _TO_DEPENDENT)],
     "<<": [(_UP.repeated(0).then(_EDGE_IN), _TO_HEAD)],
-    ">++": [(_EDGE_OUT.then(among(_rightward_edges)), _TO_DEPENDENT)],
-    ">--": [(_EDGE_OUT.then(among(_leftward_edges)), _TO_DEPENDENT)],
-    "<++": [(_EDGE_IN.then(among(_leftward_edges)), _TO_HEAD)],
-    "<--": [(_EDGE_IN.then(among(_rightward_edges)), _TO_HEAD)],
+    ">++": [(_EDGE_OUT.then(_edges(operator.lt)), _TO_DEPENDENT)],
+    ">--": [(_EDGE_OUT.then(_edges(operator.gt)), _TO_DEPENDENT)],
+    "<++": [(_EDGE_IN.then(_edges(operator.gt)), _TO_HEAD)],
+    "<--": [(_EDGE_IN.then(_edges(operator.lt)), _TO_HEAD)],
 }
 """The relations that take a label: the ways to the edge that has it, and on from that edge."""
 _BY_PLACE = {

@@ -11,17 +11,7 @@ from treeshift import limits
 from treeshift.errors import UsageError
 from treeshift.formats.output import visible
 from treeshift.searching.graphs import Predicate
-from treeshift.searching.matcher import (
-    All,
-    Clock,
-    Either,
-    Name,
-    Not,
-    Optional,
-    Pattern,
-    Related,
-    Test,
-)
+from treeshift.searching.matcher import All, Clock, Either, Name, Not, Optional, Pattern, Related
 from treeshift.searching.relations import ANYWHERE
 
 _OR = r"\|(?=\s*[({])"
@@ -41,7 +31,7 @@ class Reader:
         self.text, self.clock, self.place, self.start = text, clock, 0, 0
         self.names: list[str] = []
         """Those of nodes and edges. A variable, such as `%v` or `~r`, is not reported."""
-        self.tests: dict[str, Test] = {}
+        self.tests: dict[str, Pattern] = {}
         """By their text, so that one which comes twice is made once for a sentence."""
         self._depth = self._negations = self._parts = 0
         self._regex_size = 0.0

@@ -137,8 +137,8 @@ class Tregex(Reader):
                 self.fail(f"no node before this has the name {name!r}")
             return Reference(name, by_label=sign[0] == "~")
         start, groups = self.start, []
-        test, expression = self._labels()
-        test = self.tests.setdefault(self.text[start : self.place], test)
+        labels, expression = self._labels()
+        test = self.tests.setdefault(self.text[start : self.place], labels)
         while expression and (group := self.take(r"#([0-9]{1,3})(%\w+)")):
             self.count_part()
             groups.append(Name(group[2], partial(_group, expression, int(group[1]))))

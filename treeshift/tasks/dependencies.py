@@ -153,7 +153,7 @@ def warn_of_stale_deps(parsed: Batch, given: Batch, source: str | None) -> None:
 
 def _lower_marked(heads: Ints, relations: Ints, starts: Ints, labels: Sequence[str]) -> None:
     """Lower, in place, the arcs whose labels mark them as lifted."""
-    is_marked = np.array(list(map(projectivity.is_marked, labels)))
+    is_marked = np.array([projectivity.SEPARATOR in label for label in labels])
     marked = np.searchsorted(starts, np.flatnonzero(is_marked[relations]), "right") - 1
     for sentence in set(marked.tolist()):
         words = slice(starts[sentence], starts[sentence + 1])

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from treeshift.batches.batch import COLUMN_NAMES, DEPREL, DEPS, HEAD, ID, MISC, Batch
-from treeshift.errors import InputError
 from treeshift.formats import brackets
 from treeshift.learning.examples import Paths
 from treeshift.learning.training_set import SENTENCES_AT_ONCE, Silver
@@ -106,7 +105,4 @@ def _with_tree(sentence: Sentence, task: str) -> Sentence:
     if task != Constituents.name or sentence.tree is not None:
         return sentence
     text = sentence.metadata[brackets.COMMENT] or ""
-    try:
-        return brackets.tree_over(sentence, text, f"the comment `{brackets.COMMENT}`")
-    except InputError as error:
-        raise sentence.error(error.problem) from None
+    return brackets.tree_over(sentence, text, f"the comment `{brackets.COMMENT}`")

@@ -106,10 +106,10 @@ class Constituent:
 
         graph = networkx.DiGraph()
         numbers = {id(node): number for number, node in enumerate(self.walk())}
+        graph.add_nodes_from(numbers.values())
         for number, node in enumerate(self.walk()):
             word = {"form" if node.is_leaf else "head": node.head.form} if node.head else {}
             graph.add_node(number, label=node.label, span=node.span, **word)
-        for number, node in enumerate(self.walk()):
             graph.add_edges_from((number, numbers[id(child)]) for child in node.children)
         return graph
 

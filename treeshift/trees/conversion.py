@@ -35,7 +35,12 @@ def with_dependencies(sentence: Sentence, rules: HeadRules | None, labels: str =
         if node.is_leaf:
             head_word[id(node)] = node.span[0]
             continue
-        head_child = node.children[_head_child(node, rules)]
+        place = 0 if len(node.children) == 1 else node.head_child
+        if place is None:
+            if rules is None:
+                raise UsageError(f"head rules are needed to find the head of {node.label}")
+            place = rules.head_of(node)
+        head_child = node.children[place]
         head = head_word[id(node)] = head_word[id(head_child)]
         for child in node.children:
             if child is not head_child and not is_empty(child):
@@ -49,16 +54,6 @@ def with_dependencies(sentence: Sentence, rules: HeadRules | None, labels: str =
 def b_to_g(label: str) -> str:
     """The label in set G for one in set B: `SBJ` for `NP-SBJ`, `DEP` for `VP`."""
     return label if label == _ROOT else _role(label) or _DEFAULT
-
-
-def _head_child(phrase: Constituent, rules: HeadRules | None) -> int:
-    if phrase.head_child is not None:
-        return phrase.head_child
-    if len(phrase.children) == 1:
-        return 0
-    if rules is None:
-        raise UsageError(f"head rules are needed to find the head of {phrase.label}")
-    return rules.head_of(phrase)
 
 
 def _b_label(node: Constituent) -> str:

@@ -3,9 +3,8 @@
 from typing import Any
 
 from treeshift.errors import InputError
-from treeshift.trees.word import BLANK, Word, Words
+from treeshift.trees.word import BLANK, FIELDS, Word, Words
 
-_FIELDS = ("form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
 _OLD_NAMES = {"upos": "upostag", "xpos": "xpostag"}
 
 
@@ -15,7 +14,7 @@ def dependency_graph(words: Words, enhanced: bool) -> Any:
     graph = networkx.MultiDiGraph() if enhanced else networkx.DiGraph()
     graph.add_node(0, form="ROOT")
     for number, word in enumerate(words, 1):
-        graph.add_node(number, **{name: getattr(word, name) for name in (*_FIELDS, "offsets")})
+        graph.add_node(number, **{name: getattr(word, name) for name in (*FIELDS, "offsets")})
     for head, dependent, label in words.enhanced_edges() if enhanced else words.basic_edges():
         graph.add_edge(head, dependent, deprel=label)
     return graph
@@ -28,7 +27,7 @@ def to_token_list(
 
     rows = [((before, 0), line.split("\t")) for before, line in other_lines if line[:1] != "#"]
     for index, word in enumerate(words):
-        rows.append(((index, 1), [str(index + 1), *(_text(getattr(word, f)) for f in _FIELDS)]))
+        rows.append(((index, 1), [str(index + 1), *(_text(getattr(word, f)) for f in FIELDS)]))
     rows.sort(key=lambda row: row[0])
     return TokenList([_token(columns) for _, columns in rows], Metadata(metadata))
 
@@ -40,7 +39,7 @@ def _token(columns: list[str]) -> Any:
     from conllu.parser import DEFAULT_FIELD_PARSERS
 
     token = Token()
-    for index, (name, typed) in enumerate(zip(("id", *_FIELDS), columns, strict=False)):
+    for index, (name, typed) in enumerate(zip(("id", *FIELDS), columns, strict=False)):
         token[name] = typed
         if name in DEFAULT_FIELD_PARSERS:
             try:
@@ -75,7 +74,7 @@ def from_token_list(tokens: Any) -> tuple[list[Word], list[tuple[int, str]]]:
         number = len(words) + 1
         if not isinstance(token, dict):
             raise InputError(f"expected a conllu token, not {token!r}")
-        columns = [_text(token.get(f, token.get(_OLD_NAMES.get(f, f)))) for f in _FIELDS]
+        columns = [_text(token.get(f, token.get(_OLD_NAMES.get(f, f)))) for f in FIELDS]
         identifier = _text(token.get("id"))
         if "-" in identifier or "." in identifier:
             other_lines.append((len(words), "\t".join([identifier, *columns])))

@@ -100,11 +100,6 @@ def encode(sentence: Sentence) -> Sentence:
     return lifted
 
 
-def is_marked(label: str) -> bool:
-    """Whether `encode` made this label."""
-    return SEPARATOR in label
-
-
 def decode(heads: list[int], labels: list[str]) -> None:
     """Undo `encode` in place. The result is a tree with the same roots and no marked label."""
     if SEPARATOR not in "".join(labels):

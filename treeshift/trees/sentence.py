@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from treeshift.errors import InputError
@@ -13,7 +14,7 @@ from treeshift.trees.chunks import constituent_chunks, dependency_chunks
 from treeshift.trees.constituent import Constituent
 from treeshift.trees.spans import Span
 from treeshift.trees.tokens import all_tokens
-from treeshift.trees.word import BLANK, Word, Words
+from treeshift.trees.word import BLANK, FIELDS, Word, Words
 
 if TYPE_CHECKING:
     from conllu import TokenList
@@ -22,6 +23,7 @@ UNIVERSAL_TAGS = frozenset(
     {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM"}
     | {"PART", "PRON", "PROPN", "PUNCT", "SCONJ", "SYM", "VERB", "X"}
 )
+_fields_of = attrgetter(*FIELDS, "offsets")
 
 
 @dataclass(slots=True, repr=False)
@@ -199,8 +201,5 @@ def _checked(text: object, what: str) -> str:
     return text
 
 
-def _copy(w: Word) -> Word:
-    # Several times faster than dataclasses.replace.
-    return Word(
-        w.form, w.lemma, w.upos, w.xpos, w.feats, w.head, w.deprel, w.deps, w.misc, w.offsets
-    )
+def _copy(word: Word) -> Word:
+    return Word(*_fields_of(word))  # Several times faster than dataclasses.replace.

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from treeshift.trees.spans import Span
 
 BLANK = "_"
+FIELDS = ("form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
 _CONFIDENCE = re.compile(r"(?<![^|])Confidence=([01](?:\.[0-9]+)?)(?![^|])")
 _EDGE = re.compile(r"(?<![^|])([0-9]{1,9})(\.[0-9]+)?:([^|]+)")
 
@@ -75,13 +76,14 @@ class Word(_Member):
     @property
     def id(self) -> int:
         """Its number in its sentence, from 1."""
-        words = getattr(self, "_fellows", ())
-        if not _is_in_place(self, words):
+        words, place = getattr(self, "_fellows", ()), getattr(self, "_place", 0)
+        if place >= len(words) or words[place] is not self:
+            if not any(word is self for word in words):
+                raise UsageError(f"the word {self.form!r} is in no sentence")
             for place, word in enumerate(words):
                 word._place = place
-            if not _is_in_place(self, words):
-                raise UsageError(f"the word {self.form!r} is in no sentence")
-        return self._place + 1
+            place = self._place
+        return place + 1
 
     @property
     def parent(self) -> Word | None:
@@ -140,11 +142,6 @@ class Word(_Member):
         facts = [repr(self.form), self.tag if self.upos == BLANK else self.upos, self.deprel]
         facts += [] if self.head is None else [f"head={self.head}"]
         return f"<Word {' '.join(fact for fact in facts if fact != BLANK)}>"
-
-
-def _is_in_place(word: Word, words: Any) -> bool:
-    place = getattr(word, "_place", len(words))
-    return place < len(words) and words[place] is word
 
 
 class Words(list[Word]):

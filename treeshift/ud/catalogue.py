@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from treeshift.errors import ModelError, UsageError
 from treeshift.formats.output import open_output
+from treeshift.formats.packaged import packaged_table
 
 NO_HOME = "there is no home folder, so set TREESHIFT_HOME to a folder for models"
 
@@ -42,8 +43,7 @@ class Entry(NamedTuple):
 
 @functools.cache
 def entries() -> list[Entry]:
-    lines = Path(__file__).with_name("treebanks.tsv").read_text(encoding="utf-8").splitlines()
-    return [Entry(*line.split("\t")) for line in lines if not line.startswith("#")]
+    return [Entry(*row) for row in packaged_table("ud/treebanks.tsv")]
 
 
 def find(code: str) -> Entry:

@@ -9,6 +9,7 @@ from urllib.request import url2pathname
 import requests
 
 from treeshift.errors import InputError
+from treeshift.formats.packaged import packaged_table
 from treeshift.progress import log, track
 from treeshift.ud.catalogue import Entry
 
@@ -69,17 +70,8 @@ def _explained(error: requests.RequestException) -> tuple[str, bool]:
             return "the proxy answered 407, so its address needs the right user and password", False
         party = "proxy" if tunnel else "server"
         return f"the {party} answered {status}", status in _PASSING_STATUSES
-    for sign, problem, may_pass in (
-        ("CERTIFICATE_VERIFY_FAILED", "the server's certificate was not accepted", False),
-        ("dependencies for SOCKS", "a SOCKS proxy needs `pip install PySocks`", False),
-        ("SOCKSHTTP", "the connection through the SOCKS proxy failed", True),
-        (requests.exceptions.ChunkedEncodingError, "the download was cut off", True),
-        (requests.Timeout, "the server did not answer in time", True),
-        (requests.exceptions.SSLError, "the secure connection was broken off", True),
-        (requests.exceptions.ProxyError, "the proxy could not be reached", True),
-        (requests.ConnectionError, "the connection failed", True),
-        (requests.TooManyRedirects, "the server redirects without end", False),
-    ):
-        if sign in str(error) if isinstance(sign, str) else isinstance(error, sign):
-            return problem, may_pass
+    kinds = [kind.__name__ for kind in type(error).__mro__]
+    for sign, action, problem in packaged_table("ud/faults.tsv"):
+        if sign.strip('"') in (str(error) if '"' in sign else kinds):
+            return problem, action == "retry"
     return "the address, or that of the proxy, is not valid", False
