@@ -142,6 +142,28 @@ def test_a_large_body_is_refused_before_it_is_sent(client):
     assert client.post(PARSE, data=largest).status_code == 200
 
 
+def test_headers_have_a_limit_for_each_request(client):
+    padding = {"Padding": "x" * (server.MOST_BYTES // 2)}
+    assert all(client.get("/ping", headers=padding).ok for _ in range(3))
+    with pytest.raises(requests.ConnectionError):
+        client.get("/ping", headers={"Padding": "x" * 2 * server.MOST_BYTES})
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "limit"),
+    [
+        ("/", "a. " * 40_000, "100,000 characters"),
+        ("/?ssplit.isOneSentence=true", "a\n" * 5001, "10,000 characters"),
+        ("/process?input=vertical", "data=" + "a\n" * 10_001, "10,000 words"),
+        ("/page", "text=" + "a" * 10_001, "10,000 characters"),
+    ],
+    ids=["text", "line", "words", "page"],
+)
+def test_what_would_take_too_much_memory_is_refused(client, path, text, limit):
+    response = client.post(path, data=text)
+    assert (response.status_code, limit in response.text) == (400, True)
+
+
 def test_a_pattern_runs_out_of_time(client, monkeypatch):
     monkeypatch.setattr(page, "_PATTERN_SECONDS", 0.05)
     response = client.post("/page", data={"text": "a" * 60 + "b", "pattern": "/^(a|aa)+$/"})

@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sized
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
@@ -13,6 +14,7 @@ import treeshift
 from treeshift import InputError, Parser, Sentence
 
 FORM = "application/x-www-form-urlencoded"
+_LONGEST_SENTENCE = 10_000
 # Not every codec of Python's: some take time as the square of the length.
 _CHARSETS = re.compile(r"utf-?(8|16(-?[lb]e)?)|(us-)?ascii|latin-?1|iso-8859-\d\d?|windows-125\d")
 
@@ -55,13 +57,24 @@ class Call(NamedTuple):
             raise InputError(f"the text cannot be read: {error}") from None
 
 
-class Job(NamedTuple):
+@dataclass
+class Job:
     """A text or some sentences to parse. Jobs with one parser and the same options can share."""
 
     parser: Parser
     options: dict[str, Any]
     given: str | list[Sentence]
     reply: Callable[[list[Sentence]], Response]
+
+    def __post_init__(self) -> None:
+        """Memory grows with the longest sentence, which only the tokenizer keeps short."""
+        parts, unit = list[Sized](), "words"
+        if not isinstance(self.given, str):
+            parts += self.given
+        elif self.options["format"] == "lines":
+            parts, unit = [*self.given.split("\n")], "characters"
+        if any(len(part) > _LONGEST_SENTENCE for part in parts):
+            raise InputError(f"a sentence is over the limit of {_LONGEST_SENTENCE:,} {unit}")
 
 
 def conllu(sentences: Iterable[Sentence]) -> str:

@@ -15,6 +15,7 @@ from treeshift import Sentence, UsageError, Word
 from treeshift.serving.calls import FORM, Call, Job, conllu, unsupported
 from treeshift.serving.models import Models
 
+_MOST_CHARACTERS = 100_000
 _TREES = {"depparse": "dependencies", "parse": "constituents"}
 _SUPPORTED = {
     "annotators": ("tokenize", "ssplit", "mwt", "pos", "lemma", *_TREES),
@@ -38,7 +39,8 @@ def annotate(models: Models, call: Call) -> Job:
     options = model.options_for(trees, tags=bool(wanted & {"pos", "lemma"}))
     options["enhanced"] = "dependencies" in trees and "enhanced" in model.stages
     switches = {key for key, value in asked.items() if value.lower() == "true"}
-    text = _text(call)
+    if len(text := _text(call)) > _MOST_CHARACTERS:
+        raise UsageError(f"the text is over the limit of {_MOST_CHARACTERS:,} characters")
     given: Any = re.sub(r"[\r\n]", " ", text) if "ssplit.isOneSentence" in switches else text
     by_line = bool(switches & {"ssplit.isOneSentence", "ssplit.eolonly"})
     if "tokenize.whitespace" in switches:

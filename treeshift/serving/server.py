@@ -18,6 +18,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from treeshift import TreeshiftError
 from treeshift.serving import corenlp, page, udpipe
@@ -31,6 +32,26 @@ _UPLOAD_SECONDS, _FINISHING_SECONDS = 30, 300
 _LOCAL_HOST = re.compile(r"(localhost|127\.[\d.]+|\[::1\])(:\d+)?", re.IGNORECASE)
 _STATIC = Path(__file__).with_name("static")
 _UNSUPPORTED = ("/tregex", "/semgrex", "/tokensregex", "/scenegraph", "/shutdown", "/weblicht/{_}")
+
+
+class _Protocol(HttpToolsProtocol):
+    """It is faster than h11, but would take headers of any size."""
+
+    _header_bytes = 0
+
+    def data_received(self, data: bytes) -> None:
+        self._header_bytes += len(data)
+        super().data_received(data)
+        if self._header_bytes > MOST_BYTES:
+            self.transport.close()
+
+    def on_body(self, body: bytes) -> None:
+        self._header_bytes = 0
+        super().on_body(body)
+
+    def on_message_complete(self) -> None:
+        self._header_bytes = 0
+        super().on_message_complete()
 
 
 class Server:
@@ -55,7 +76,7 @@ class Server:
         app = CORSMiddleware(Starlette(routes=routes), origins, ["*"], ["*"])
         config = uvicorn.Config(
             app,
-            http="h11",  # Unlike httptools, it has a limit on headers.
+            http=_Protocol,
             ws="none",
             log_config=None,
             access_log=False,

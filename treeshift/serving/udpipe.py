@@ -32,7 +32,9 @@ def process(models: Models, call: Call) -> Job:
     asked = call.parameters(with_form=True)
     if "data" not in asked:
         raise UsageError("the parameter `data` is missing; send it in the query or in a form")
-    model, data = models.find(asked.get("model", "")), unicodedata.normalize("NFC", asked["data"])
+    model = models.find(asked.get("model", ""))
+    # In pieces, since sorting a run of accents takes time as the square of its length.
+    data = re.sub(r"\S{1,500}", lambda run: unicodedata.normalize("NFC", run[0]), asked["data"])
     output, _, style = (asked.get("output") or "conllu").partition("=")
     if output not in _OUTPUTS:
         raise unsupported("output", output, _OUTPUTS)
