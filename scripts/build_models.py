@@ -23,7 +23,7 @@ from treeshift.stages.tokenizer.tokenizer import Tokenizer
 
 RECIPES = Path(__file__).parent / "bundled"
 CHOSEN_WORDS, SENTENCES_A_PART, RARE_VERBS = 8_000_000, 5000, 12_000
-PARTS = {"compact": 54, "dependencies": 54, "constituents": 54, "neural": 54}
+PARTS = {"compact": 54, "dependencies": 44, "constituents": 44, "neural": 36}
 """How much of the chosen text each model reads. A part has about 100,000 words."""
 
 
@@ -120,13 +120,13 @@ class Build:
             return tag_conventions.converted(treeshift.read(paths), list(masc()), tagger)
 
         verbs = self._written("verbs", lambda: variations.with_rare_verbs(read(10), RARE_VERBS))
-        paths = [*self.silver(PARTS[name]), verbs]
-        if name != "constituents":  # These two are more like web text than the chosen text is.
-            careless = self._written("careless", lambda: variations.carelessly_typed(read(4)))
-            return [*paths, careless, self._written("masc", masc_with_arcs)]
-        return (
-            [self._written("with-masc-tags", with_masc_tags)] if name == "constituents" else paths
-        )
+        # A linear tagger needs more of them before it trusts the context over the word.
+        paths = [*self.silver(PARTS[name]), *[verbs] * (3 if name in TREEBANKS else 1)]
+        if name == "constituents":
+            return [self._written("with-masc-tags", with_masc_tags)]
+        # These two are more like web text than the chosen text is.
+        careless = self._written("careless", lambda: variations.carelessly_typed(read(4)))
+        return [*paths, careless, self._written("masc", masc_with_arcs)]
 
     def _written(self, name: str, sentences: Callable[[], Iterable[Sentence]]) -> Path:
         if not (path := self.work / f"{name}.conllu").exists():
