@@ -23,7 +23,7 @@ from treeshift.stages.tokenizer.tokenizer import Tokenizer
 
 RECIPES = Path(__file__).parent / "bundled"
 CHOSEN_WORDS, SENTENCES_A_PART, RARE_VERBS = 8_000_000, 5000, 12_000
-PARTS = {"compact": 54, "dependencies": 44, "constituents": 44, "neural": 36}
+PARTS = {"compact": 54, "dependencies": 40, "constituents": 40, "neural": 36}
 """How much of the chosen text each model reads. A part has about 100,000 words."""
 
 
