@@ -14,7 +14,8 @@ from treeshift.serving.calls import Job
 Read = Callable[[], Job | Response]
 """Reads a request, and says what to parse for it, or else answers it."""
 
-_LULL_SECONDS = 0.001
+_LULL = 8
+"""Turns of the event loop. A request needs a few to get from its socket to a lane."""
 
 
 class Lane(ThreadPoolExecutor):
@@ -37,12 +38,14 @@ class Lane(ThreadPoolExecutor):
 
     async def _work(self) -> None:
         while True:
-            tasks = [await self._waiting.get()]
-            await asyncio.sleep(_LULL_SECONDS)
-            while len(tasks) < self._together and not self._waiting.empty():
-                tasks.append(self._waiting.get_nowait())
+            tasks, idle_turns = [await self._waiting.get()], 0
+            while len(tasks) < self._together and idle_turns < _LULL:
                 if self._waiting.empty():
-                    await asyncio.sleep(_LULL_SECONDS)
+                    idle_turns += 1
+                    await asyncio.sleep(0)
+                else:
+                    tasks.append(self._waiting.get_nowait())
+                    idle_turns = 0
             reads, answers = zip(*tasks, strict=True)
             outcomes = await asyncio.wrap_future(self.submit(_outcomes, reads))
             for answer, outcome in zip(answers, outcomes, strict=True):

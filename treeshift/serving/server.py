@@ -18,7 +18,6 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from treeshift import TreeshiftError
 from treeshift.serving import corenlp, page, udpipe
@@ -32,26 +31,6 @@ _UPLOAD_SECONDS, _FINISHING_SECONDS = 30, 300
 _LOCAL_HOST = re.compile(r"(localhost|127\.[\d.]+|\[::1\])(:\d+)?", re.IGNORECASE)
 _STATIC = Path(__file__).with_name("static")
 _UNSUPPORTED = ("/tregex", "/semgrex", "/tokensregex", "/scenegraph", "/shutdown", "/weblicht/{_}")
-
-
-class _Protocol(HttpToolsProtocol):
-    """It is faster than h11, but would take headers of any size."""
-
-    _header_bytes = 0
-
-    def data_received(self, data: bytes) -> None:
-        self._header_bytes += len(data)
-        super().data_received(data)
-        if self._header_bytes > MOST_BYTES:
-            self.transport.close()
-
-    def on_body(self, body: bytes) -> None:
-        self._header_bytes = 0
-        super().on_body(body)
-
-    def on_message_complete(self) -> None:
-        self._header_bytes = 0
-        super().on_message_complete()
 
 
 class Server:
@@ -76,11 +55,14 @@ class Server:
         app = CORSMiddleware(Starlette(routes=routes), origins, ["*"], ["*"])
         config = uvicorn.Config(
             app,
-            http=_Protocol,
+            # httptools is faster, but takes headers of any size, and loses the body of a request
+            # that offers HTTP/2, as Java's client does.
+            http="h11",
             ws="none",
             log_config=None,
             access_log=False,
             proxy_headers=False,
+            server_header=False,
             headers=[("X-Content-Type-Options", "nosniff")],
             timeout_graceful_shutdown=_FINISHING_SECONDS,
         )
