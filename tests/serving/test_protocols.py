@@ -122,7 +122,8 @@ def test_the_options_of_the_tokenizer(client):
 
 def test_horizontal_and_vertical(client):
     across, down = "New\xa0York sleeps\nNo .\n", "New York\nsleeps\n\nNo\n.\n\n"
-    for end in ("\n", "\r\n"):
+    assert process(client, f"\ufeff{across}", input="horizontal", output="vertical") == down
+    for end in ("\n", "\r\n", "\r", " \n"):
         assert (
             process(client, across.replace("\n", end), input="horizontal", output="vertical")
             == down

@@ -13,7 +13,7 @@ from treeshift.serving.calls import Call, Job, conllu, unsupported
 from treeshift.serving.models import Models
 
 # Of each format that has only words: what parts its sentences, and what a word is.
-_INPUTS = {"horizontal": (r"[\r\n]", r"[^ \t]+"), "vertical": (r"\n\s*\n", r"(?m)^[^\t\r\n]+")}
+_INPUTS = {"horizontal": (r"\n", r"[^ \t]+"), "vertical": (r"\n\s*\n", r"(?m)^[^\t\n]*[^ \t\n]")}
 _OUTPUTS: dict[str, Callable[[Sentence], str]] = {
     "conllu": lambda each: conllu([each]),
     "horizontal": lambda each: " ".join(w.form.replace(" ", "\xa0") for w in each.words) + "\n",
@@ -69,6 +69,7 @@ def _read(data: str, format: str) -> list[Sentence]:
     if format not in _INPUTS:
         raise unsupported("input", format, ["conllu", *_INPUTS])
     end, word = _INPUTS[format]
+    data = re.sub(r"\r\n?", "\n", data.removeprefix("\ufeff"))
     found = (re.findall(word, each) for each in re.split(end, data) if each.strip())
     sentences = [Sentence.from_words(w.replace("\xa0", " ") for w in each) for each in found]
     for number, sentence in enumerate(sentences, 1):
