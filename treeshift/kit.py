@@ -6,9 +6,6 @@
 from treeshift.checks.classifier import check_classifier
 from treeshift.checks.system import check_system
 from treeshift.classifiers.contract import Classifier, Question
-from treeshift.oracles.contract import Oracle
-from treeshift.oracles.gold_arcs import HEAD as GOLD_HEAD
-from treeshift.oracles.gold_arcs import drew_gold_arc
 from treeshift.stages.contract import Stage
 from treeshift.transitions.arena import (
     BUFFER,
@@ -34,6 +31,9 @@ from treeshift.transitions.dependency import (
     may_be_root,
     pop_root,
 )
+from treeshift.transitions.gold_arcs import HEAD as GOLD_HEAD
+from treeshift.transitions.gold_arcs import drew_gold_arc
+from treeshift.transitions.oracle import Oracle
 
 __all__ = [
     "BUFFER",

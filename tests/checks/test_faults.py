@@ -8,10 +8,15 @@ from reading import EXAMPLES
 
 import treeshift
 from treeshift import ExtensionError, UsageError, kit
-from treeshift.oracles.arc_hybrid import ArcHybridOracle
-from treeshift.oracles.arc_standard import ArcStandardOracle
-from treeshift.transitions.arc_hybrid import ArcHybrid
-from treeshift.transitions.arc_standard import LEFT_ARC, RIGHT_ARC, ROOT, SHIFT, ArcStandard
+from treeshift.transitions.arc_hybrid import ArcHybrid, ArcHybridOracle
+from treeshift.transitions.arc_standard import (
+    LEFT_ARC,
+    RIGHT_ARC,
+    ROOT,
+    SHIFT,
+    ArcStandard,
+    ArcStandardOracle,
+)
 from treeshift.transitions.shift_reduce import UNARY, ShiftReduce
 from treeshift.transitions.swap import Swap
 

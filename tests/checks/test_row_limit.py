@@ -5,8 +5,7 @@ from reading import EXAMPLES, read_skipping
 
 import treeshift
 from treeshift import ExtensionError, kit
-from treeshift.oracles.arc_standard import ArcStandardOracle
-from treeshift.transitions.arc_standard import ArcStandard
+from treeshift.transitions.arc_standard import ArcStandard, ArcStandardOracle
 
 pytestmark = pytest.mark.usefixtures("forget_extensions")
 

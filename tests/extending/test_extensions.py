@@ -13,8 +13,7 @@ from reading import EXAMPLES
 
 import treeshift
 from treeshift import kit
-from treeshift.oracles.arc_eager import ArcEagerOracle
-from treeshift.transitions.arc_eager import ArcEager
+from treeshift.transitions.arc_eager import ArcEager, ArcEagerOracle
 from treeshift.transitions.arc_standard import ArcStandard
 
 pytestmark = pytest.mark.usefixtures("forget_extensions")

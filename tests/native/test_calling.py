@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from treeshift.native import entry, kernel
+from treeshift.native import IntRows, entry, kernel
 from treeshift.native.kernels import INTERPRETED
-from treeshift.native.types import IntRows
 from treeshift.transitions.arc_eager import ArcEager
 
 pytestmark = pytest.mark.skipif(INTERPRETED, reason="nothing is compiled")

@@ -22,7 +22,7 @@ ARCS, BRACKETS = EXAMPLES / "owls-train.conllu", EXAMPLES / "owls-train.mrg"
 
 def random_head(in_bytes=False):
     """A head with random weights, and some vectors and decisions for it."""
-    from treeshift.neural.pytorch.heads import Head
+    from treeshift.neural.pytorch.learner import Head
 
     random = np.random.default_rng(0)
     question = Question(("s0.vector", "s0.label", "b0.vector", "distance(s0, b0)"), 7)

@@ -57,7 +57,7 @@ def test_other_instructions_give_the_same(settings, tmp_path):
 def test_each_feature_compiles_to_its_instruction(triple, feature, instruction):
     from llvmlite import binding, ir
 
-    from treeshift.native.compiler.products import _BY_FEATURE
+    from treeshift.native.compiler.instructions import _BY_FEATURE
 
     binding.initialize_all_targets()
     binding.initialize_all_asmprinters()

@@ -6,8 +6,7 @@ from dataclasses import replace
 import pytest
 from tokenizers import Tokenizer, models, pre_tokenizers
 
-from treeshift.neural.pieces import Vocabulary
-from treeshift.neural.pruning import pruned
+from treeshift.neural.pieces import Vocabulary, pruned
 
 LETTERS = list("owlsсовы鳥.")
 

@@ -8,11 +8,11 @@ import pytest
 from treeshift import Sentence, State
 from treeshift.checks.system import QUICK, check_rules
 from treeshift.kit import check_system
-from treeshift.oracles.contract import oracle_for
 from treeshift.transitions.arc_eager import ArcEager
 from treeshift.transitions.arc_hybrid import ArcHybrid
 from treeshift.transitions.arc_standard import ArcStandard
 from treeshift.transitions.in_order import InOrder
+from treeshift.transitions.oracle import oracle_for
 from treeshift.transitions.shift_reduce import ShiftReduce
 from treeshift.transitions.swap import Swap
 

@@ -16,8 +16,8 @@ from treeshift.batches.joining import Strings, as_array, join, join_cells
 from treeshift.batches.scanning import COLUMNS, END, IRREGULAR, START, find_breaks, scan
 from treeshift.errors import InputError
 from treeshift.formats import conll
-from treeshift.native.types import FloatRows, IntPairRows, Ints
-from treeshift.native.types import Mask as Mask
+from treeshift.native import FloatRows, IntPairRows, IntRows, Ints
+from treeshift.native import Mask as Mask
 from treeshift.trees import BLANK, Sentence
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(COLUMNS)
@@ -141,9 +141,8 @@ class Batch:
         return [forms[start:end] for start, end in itertools.pairwise(self.starts.tolist())]
 
     def is_blank(self, column: int) -> Mask:
-        found = np.empty(len(self.cells), bool)
-        columns.find_equal(as_array(self.data), self.cells, column, ord(BLANK), found)
-        return found
+        starts, ends = self.cells[:, column].T
+        return (ends - starts == 1) & (as_array(self.data).take(starts, mode="clip") == ord(BLANK))
 
     def heads(self) -> Ints:
         """The number in each word's HEAD, or else `NO_HEAD` or `BAD_HEAD`."""
@@ -166,9 +165,7 @@ class Batch:
         self, column: int, values: Strings, chosen: NDArray[np.integer], where: Mask = EVERY
     ) -> Batch:
         """Give each word the `chosen` one of `values`, or only the words that `where` marks."""
-        assert len(chosen) == len(self.cells)
-        cells, chosen = self.cells.copy(), np.ascontiguousarray(chosen, np.int32)
-        columns.point_at_spans(cells, column, where, values.spans, chosen, len(self.data))
+        cells = self._with_spans(column, values.spans.take(chosen, axis=0) + len(self.data), where)
         return self._extended(cells, values.data)
 
     def with_lines(self, column: int, text: str, where: Mask = EVERY) -> Batch:
@@ -180,9 +177,14 @@ class Batch:
 
     def with_cells_of(self, earlier: Batch, column: int, source: int, where: Mask = EVERY) -> Batch:
         """Copy to a column from this batch, or from one that it was made from."""
-        cells, is_composed = self.cells.copy(), self.is_composed and earlier.is_composed
-        columns.copy_column(cells, column, where, earlier.cells, source)
+        cells = self._with_spans(column, earlier.cells[:, source], where)
+        is_composed = self.is_composed and earlier.is_composed
         return Batch(self.data, cells, self.starts, self.tail, is_composed, self.vectors)
+
+    def _with_spans(self, column: int, spans: IntRows, where: Mask) -> IntPairRows:
+        cells = self.cells.copy()
+        np.copyto(cells[:, column], spans, where=where[:, None] if len(where) else True)
+        return cells
 
     def _extended(self, cells: IntPairRows, data: bytes) -> Batch:
         is_composed = characters.study(data) and self.is_composed

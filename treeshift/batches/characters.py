@@ -7,8 +7,7 @@ import unicodedata
 import numpy as np
 
 from treeshift.batches.joining import as_array
-from treeshift.native import inline_kernel
-from treeshift.native.types import Bytes, Ints, signed
+from treeshift.native import Bytes, Ints, inline_kernel, signed
 
 OTHER, UPPER, LOWER, CASELESS, DIGIT, SPACE, JOINER = range(7)
 """A JOINER belongs to the character before it: an accent, or part of an emoji."""

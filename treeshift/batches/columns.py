@@ -7,8 +7,7 @@ import numpy as np
 
 from treeshift.batches.joining import copy_bytes
 from treeshift.batches.scanning import END, NEWLINE, START, ZERO
-from treeshift.native import entry, inline_kernel
-from treeshift.native.types import Bytes, IntPairRows, IntRows, Ints, Mask, signed
+from treeshift.native import Bytes, IntPairRows, Ints, Mask, entry, inline_kernel, signed
 
 EVERY: Mask = np.zeros(0, bool)
 """An empty mask marks every word."""
@@ -54,36 +53,6 @@ def point_at_lines(cells: IntPairRows, column: int, words: Mask, lines: Bytes, o
             cells[word, column, END] = offset + at
             at += 1
     return at == len(lines)
-
-
-@entry
-def point_at_spans(
-    cells: IntPairRows, column: int, words: Mask, spans: IntRows, chosen: Ints, offset: int
-) -> None:
-    for word in range(len(cells)):
-        if _marks(words, word):
-            if not 0 <= chosen[word] < len(spans):
-                raise IndexError("there is no such value")
-            cells[word, column, START] = offset + spans[chosen[word], START]
-            cells[word, column, END] = offset + spans[chosen[word], END]
-
-
-@entry
-def copy_column(
-    cells: IntPairRows, column: int, words: Mask, others: IntPairRows, source: int
-) -> None:
-    for word in range(len(cells)):
-        if _marks(words, word):
-            cells[word, column, START] = others[word, source, START]
-            cells[word, column, END] = others[word, source, END]
-
-
-@entry
-def find_equal(data: Bytes, cells: IntPairRows, column: int, byte: int, found: Mask) -> None:
-    """Mark the cells that are this one byte."""
-    for word in range(len(cells)):
-        start = cells[word, column, START]
-        found[word] = cells[word, column, END] == start + 1 and data[np.uint64(start)] == byte
 
 
 @entry

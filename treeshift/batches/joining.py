@@ -7,8 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from treeshift.batches.scanning import END, START, TAB
-from treeshift.native import entry, inline_kernel
-from treeshift.native.types import Bytes, IntPairRows, IntRows
+from treeshift.native import Bytes, IntPairRows, IntRows, entry, inline_kernel
 
 
 class Strings:

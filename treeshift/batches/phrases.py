@@ -10,7 +10,7 @@ from treeshift.batches.batch import FORM, UPOS, XPOS, Batch
 from treeshift.batches.joining import Strings, join
 from treeshift.errors import BROKEN, ExtensionError
 from treeshift.formats.brackets import escape
-from treeshift.native.types import IntRows
+from treeshift.native import IntRows
 from treeshift.trees import Constituent, HeadRules, Sentence, Word
 
 NESTED = f"{BROKEN}a system records nested phrases, children first"

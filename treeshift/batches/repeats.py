@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from treeshift.batches.scanning import END, START
-from treeshift.native import inline_kernel
-from treeshift.native.types import Bytes, IntPairRows, Ints, Longs
+from treeshift.native import Bytes, IntPairRows, Ints, Longs, inline_kernel
 
 STRIDE = 8
 """The text must be followed by so many spare bytes."""

@@ -5,8 +5,7 @@ else goes through that reader, which repairs it or explains what is wrong.
 """
 
 from treeshift import limits
-from treeshift.native import entry, inline_kernel
-from treeshift.native.types import Bytes, IntPairRows, Ints, signed
+from treeshift.native import Bytes, IntPairRows, Ints, entry, inline_kernel, signed
 
 COLUMNS = 10
 START, END = range(2)

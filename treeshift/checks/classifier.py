@@ -9,7 +9,7 @@ import numpy as np
 from treeshift.checks.rules import require
 from treeshift.classifiers.contract import Classifier, Question
 from treeshift.errors import BROKEN, ExtensionError, ModelError
-from treeshift.native.types import FloatRows, Ints, LongRows
+from treeshift.native import FloatRows, Ints, LongRows
 
 _QUESTION = Question(("s0.tag", "b0.tag", "b0.form"), 5)
 _KEYS = np.array([0, 7, -(2**63), 2**63 - 1], np.int64)

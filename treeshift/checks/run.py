@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from treeshift.checks.rules import require, supervised
+from treeshift.native import IntRows
 from treeshift.native.methods import interpreted
-from treeshift.native.types import IntRows
-from treeshift.oracles.contract import Cost
 from treeshift.transitions import arena
 from treeshift.transitions.arena import BUFFER, DEPTH, FREE, HEADER, STACK
 from treeshift.transitions.contract import ANY_LABEL, MOVES_PER_WORD, TransitionSystem
 from treeshift.transitions.moves import Moves
+from treeshift.transitions.oracle import Cost
 
 _UNUSED = 2**30
 """Fills the rows that are not yet made, so that reading or writing one shows."""

@@ -15,12 +15,11 @@ from treeshift.checks.rules import LABELS, require, reworded, supervised
 from treeshift.checks.run import CheckedRun, PlainSystem
 from treeshift.features.files import SIZES, find_set, read_set
 from treeshift.features.language import TemplateParser
+from treeshift.native import IntRows
 from treeshift.native.calling import direct
 from treeshift.native.kernels import INTERPRETED, source_of
 from treeshift.native.methods import is_foreign
-from treeshift.native.types import IntRows
 from treeshift.options import options_of
-from treeshift.oracles.contract import Cost, Oracle, derivation, oracle_for
 from treeshift.tasks import TASKS
 from treeshift.transitions.arena import FIRST_OPTION, ROWS_PER_MOVE, WIDTH
 from treeshift.transitions.constituency import ConstituencySystem
@@ -28,6 +27,7 @@ from treeshift.transitions.contract import Apply, Kind, Legal, TransitionSystem
 from treeshift.transitions.dependency import DependencySystem
 from treeshift.transitions.fields import Fields
 from treeshift.transitions.moves import Moves, Step
+from treeshift.transitions.oracle import Cost, Oracle, derivation, oracle_for
 from treeshift.trees import Sentence
 
 

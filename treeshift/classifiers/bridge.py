@@ -7,8 +7,8 @@ import numpy as np
 
 from treeshift.classifiers.contract import Classifier, CompiledClassifier, Score
 from treeshift.errors import BROKEN, ExtensionError
+from treeshift.native import Bytes, Floats, Longs
 from treeshift.native.kernels import python_block, python_kernel
-from treeshift.native.types import Bytes, Floats, Longs
 
 _CALLED: WeakValueDictionary[int, Classifier] = WeakValueDictionary()
 

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treeshift.errors import ModelError, UsageError
-from treeshift.native import entry
-from treeshift.native.types import Bytes, FloatRows, Floats, Ints, LongRows, Longs
+from treeshift.native import Bytes, FloatRows, Floats, Ints, LongRows, Longs, entry
 from treeshift.registry import Registry
 from treeshift.stored import Arrays
 

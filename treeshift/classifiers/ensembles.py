@@ -12,7 +12,7 @@ from treeshift.classifiers.contract import CLASSIFIERS, UNSEEN, Classifier, Ques
 from treeshift.classifiers.maxent import Maxent
 from treeshift.classifiers.svm import Svm
 from treeshift.errors import UsageError, unknown
-from treeshift.native.types import FloatRows, Ints, LongRows, Longs
+from treeshift.native import FloatRows, Ints, LongRows, Longs
 from treeshift.options import configure, option
 from treeshift.stored import Arrays, nested, within
 

@@ -10,8 +10,8 @@ from treeshift.classifiers.linear_svm import LinearSvm
 from treeshift.classifiers.onehot import Features, number_features, one_hot, quiet_solver
 from treeshift.classifiers.tree import Tree
 from treeshift.errors import ExtensionError, ModelError, UsageError
+from treeshift.native import FloatRows, IntRows, Ints, LongRows
 from treeshift.native.dictionary import dictionary, look_up_rows
-from treeshift.native.types import FloatRows, IntRows, Ints, LongRows
 from treeshift.stored import Arrays, nested, within
 
 DENSE_BYTES = 4 * 2**30

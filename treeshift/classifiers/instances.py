@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treeshift.classifiers.onehot import Features
+from treeshift.native import Doubles, IntRows, Ints, Longs
 from treeshift.native.dictionary import dictionary
-from treeshift.native.types import Doubles, IntRows, Ints, Longs
 
 SLOTS, ORDER, WEIGHTS, NODES, COLUMNS, LEAVES, STARTS, CHOICES, SHARES = range(9)
 HOLDER_STARTS, HOLDERS, PRIOR, DEPTH, EASES, ANSWERS, SECTIONS = range(9, 16)

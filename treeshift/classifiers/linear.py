@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from treeshift.classifiers.contract import UNSEEN, CompiledClassifier, Question
 from treeshift.classifiers.onehot import UNKNOWN, Features
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
-from treeshift.native import inline_kernel
+from treeshift.native import Bytes, Floats, Ints, Longs, inline_kernel
 from treeshift.native.dictionary import dictionary, look_up
 from treeshift.native.packing import pack, section
-from treeshift.native.types import Bytes, Floats, Ints, Longs
 from treeshift.stored import Arrays
 
 BIASES, SLOTS, ROWS = range(3)

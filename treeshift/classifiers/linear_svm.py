@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from treeshift.classifiers.contract import Question
 from treeshift.classifiers.linear import LinearClassifier, Plane
 from treeshift.classifiers.onehot import number_features, one_hot, quiet_solver
-from treeshift.native.types import Doubles, Ints, LongRows
+from treeshift.native import Doubles, Ints, LongRows
 from treeshift.options import option
 
 SAMPLE = 2000

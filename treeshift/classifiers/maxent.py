@@ -8,8 +8,7 @@ from treeshift.classifiers.contract import Question
 from treeshift.classifiers.linear import LinearClassifier, add_up, normalise, planes_of
 from treeshift.classifiers.onehot import number_features, one_hot, quiet_solver
 from treeshift.errors import warn
-from treeshift.native import kernel
-from treeshift.native.types import Bytes, Floats, Ints, LongRows, Longs
+from treeshift.native import Bytes, Floats, Ints, LongRows, Longs, kernel
 from treeshift.options import option
 
 

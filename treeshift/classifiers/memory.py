@@ -13,11 +13,20 @@ from treeshift.classifiers.contract import UNSEEN, CompiledClassifier, Question
 from treeshift.classifiers.nearest import SAME, Found, search
 from treeshift.classifiers.onehot import Features, number_features
 from treeshift.errors import UsageError, unknown
-from treeshift.native import entry, inline_kernel, kernel
+from treeshift.native import (
+    Bytes,
+    Doubles,
+    Floats,
+    Ints,
+    LongRows,
+    Longs,
+    entry,
+    inline_kernel,
+    kernel,
+)
+from treeshift.native.instructions import borrow, give_back
 from treeshift.native.kernels import source_of
 from treeshift.native.packing import pack, section, unpack
-from treeshift.native.scratch import borrow, give_back
-from treeshift.native.types import Bytes, Doubles, Floats, Ints, LongRows, Longs
 from treeshift.options import option
 from treeshift.stored import Arrays, require, require_indices, stored_array
 

@@ -12,11 +12,10 @@ import numpy as np
 from treeshift.classifiers import instances
 from treeshift.classifiers.instances import END, FIRST, NODE_WIDTH, VALUE
 from treeshift.classifiers.onehot import UNKNOWN
-from treeshift.native import inline_kernel, kernel
+from treeshift.native import Bytes, Doubles, Floats, Longs, inline_kernel, kernel, signed
 from treeshift.native.dictionary import look_up
+from treeshift.native.instructions import borrow, give_back
 from treeshift.native.packing import section
-from treeshift.native.scratch import borrow, give_back
-from treeshift.native.types import Bytes, Doubles, Floats, Longs, signed
 
 SAME = 1e-12
 """Distances this close differ only by rounding, and count as one."""

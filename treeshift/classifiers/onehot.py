@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from treeshift.native import IntRows, Ints, LongRows, Longs
 from treeshift.native.dictionary import ABSENT
-from treeshift.native.types import IntRows, Ints, LongRows, Longs
 from treeshift.stored import Arrays, require, require_indices, stored_array
 
 UNKNOWN = ABSENT

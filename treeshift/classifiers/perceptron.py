@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 
 from treeshift.classifiers.contract import DROPPED, OnlineClassifier, Question
-from treeshift.native import entry, inline_kernel, kernel
-from treeshift.native.lanes import add_row, store_lanes, zero_lanes
+from treeshift.native import Bytes, Floats, Ints, LongRows, Longs, entry, inline_kernel, kernel
+from treeshift.native.instructions import add_row, store_lanes, zero_lanes
 from treeshift.native.packing import pack, section, unpack
-from treeshift.native.types import Bytes, Floats, Ints, LongRows, Longs
 from treeshift.options import option
 from treeshift.stored import Arrays, require, stored_array
 

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.native import inline_kernel
+from treeshift.native import Bytes, Floats, Ints, Longs, inline_kernel
 from treeshift.native.packing import section
-from treeshift.native.types import Bytes, Floats, Ints, Longs
 from treeshift.stored import Arrays, require, require_indices, stored_array
 
 

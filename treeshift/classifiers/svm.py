@@ -25,11 +25,21 @@ from treeshift.classifiers.linear import Plane, sparse_planes
 from treeshift.classifiers.onehot import UNKNOWN, Features, number_columns, number_features
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
 from treeshift.errors import UsageError, unknown
-from treeshift.native import entry, kernel
+from treeshift.native import (
+    Bytes,
+    Doubles,
+    Floats,
+    IntRows,
+    Ints,
+    LongRows,
+    Longs,
+    Mask,
+    entry,
+    kernel,
+)
 from treeshift.native.dictionary import dictionary, look_up
+from treeshift.native.instructions import borrow, give_back
 from treeshift.native.packing import pack, section
-from treeshift.native.scratch import borrow, give_back
-from treeshift.native.types import Bytes, Doubles, Floats, IntRows, Ints, LongRows, Longs, Mask
 from treeshift.options import option
 from treeshift.stored import Arrays, nested, require, stored_array, within
 

@@ -13,9 +13,8 @@ from treeshift.classifiers.contract import UNSEEN, CompiledClassifier, Question
 from treeshift.classifiers.linear import normalise
 from treeshift.classifiers.onehot import Features, number_features, one_hot, quiet_solver
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
-from treeshift.native import kernel
+from treeshift.native import Bytes, Doubles, Floats, Ints, LongRows, Longs, kernel
 from treeshift.native.packing import pack, section
-from treeshift.native.types import Bytes, Doubles, Floats, Ints, LongRows, Longs
 from treeshift.options import option
 from treeshift.stored import Arrays, require, require_indices, stored_array
 

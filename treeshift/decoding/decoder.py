@@ -12,9 +12,8 @@ from treeshift.decoding import machine as core
 from treeshift.decoding.machine import DONE, FULL, EncodedBatch, Machine, Workspace, workspace
 from treeshift.decoding.search import MOVES, PARENT, STATE, Problem, Search, score_of, search
 from treeshift.errors import BROKEN, ExtensionError, UsageError
-from treeshift.native import entry
+from treeshift.native import Doubles, IntRows, Ints, entry
 from treeshift.native.methods import within_bounds
-from treeshift.native.types import Doubles, IntRows, Ints
 from treeshift.transitions import arena
 from treeshift.transitions.contract import MOVES_PER_WORD
 

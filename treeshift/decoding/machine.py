@@ -6,12 +6,21 @@ import numpy as np
 
 from treeshift.classifiers.contract import DROPPED, Score
 from treeshift.features.program import DROPPED_SLOT, FIRST_SLOT, Program, extract
-from treeshift.native import inline_kernel, kernel
-from treeshift.native.types import Bytes, Doubles, Floats, IntRows, Ints, LongRows, Longs
-from treeshift.oracles.contract import Cost
+from treeshift.native import (
+    Bytes,
+    Doubles,
+    Floats,
+    IntRows,
+    Ints,
+    LongRows,
+    Longs,
+    inline_kernel,
+    kernel,
+)
 from treeshift.transitions.arena import FREE, HEADER, ROWS_PER_MOVE, WIDTH, Arena, successor
 from treeshift.transitions.contract import ANY_LABEL, Apply, Legal
 from treeshift.transitions.moves import CHOICE_LABEL, FOLLOW_UP, KIND
+from treeshift.transitions.oracle import Cost
 
 # The columns of `Machine.questions`.
 FIRST_CHOICE, END_CHOICE, TABLE_START, TABLE_END = range(4)

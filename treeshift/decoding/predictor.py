@@ -25,14 +25,14 @@ from treeshift.decoding.machine import EncodedBatch, Machine, no_cost, no_scores
 from treeshift.decoding.search import Search
 from treeshift.features.feature_set import FeatureSet
 from treeshift.features.lexicon import IS_SETTLED, word_rows
+from treeshift.native import Bytes, FloatRows, IntRows, LongRows
 from treeshift.native.packing import aligned_zeros
-from treeshift.native.types import Bytes, FloatRows, IntRows, LongRows
 from treeshift.options import configure, options_of
-from treeshift.oracles.contract import Cost
 from treeshift.stored import Arrays, nested, require, stored_strings, stored_value, within
 from treeshift.transitions.contract import TransitionSystem
 from treeshift.transitions.labelling import Labelling
 from treeshift.transitions.moves import Moves
+from treeshift.transitions.oracle import Cost
 
 NO_GOLD: IntRows = np.zeros((0, 1), np.int32)
 

@@ -20,8 +20,7 @@ from treeshift.decoding.machine import (
     label_of,
 )
 from treeshift.features.lexicon import IS_SETTLED
-from treeshift.native import inline_kernel, kernel
-from treeshift.native.types import IntRows, signed
+from treeshift.native import IntRows, inline_kernel, kernel, signed
 from treeshift.transitions import moves
 from treeshift.transitions.arena import BUFFER, ROWS_PER_MOVE, WORD, first_state, has_room, is_final
 from treeshift.transitions.contract import MOVES_PER_WORD

@@ -11,8 +11,7 @@ from treeshift.batches.batch import Batch
 from treeshift.batches.characters import CHARACTERS, DIGIT, OTHER, UPPER, class_of, lower_case
 from treeshift.batches.joining import as_array
 from treeshift.batches.scanning import END, START
-from treeshift.native import entry, inline_kernel
-from treeshift.native.types import Bytes, IntPairRows, Ints, Longs
+from treeshift.native import Bytes, IntPairRows, Ints, Longs, entry, inline_kernel
 
 TAG = -1
 """Not a column of its own: XPOS where the treebank has it, and otherwise UPOS."""

@@ -11,9 +11,8 @@ from treeshift.batches.batch import FORM, LEMMA, UPOS, XPOS, Batch
 from treeshift.batches.joining import as_array
 from treeshift.batches.repeats import STRIDE, find_repeats
 from treeshift.features.attributes import TAG, Attribute, Text, View, coded, measure, measure_word
-from treeshift.native import entry, inline_kernel
+from treeshift.native import IntRows, Ints, Longs, entry, inline_kernel
 from treeshift.native.dictionary import ABSENT, dictionary, look_up
-from treeshift.native.types import IntRows, Ints, Longs
 from treeshift.stored import Arrays, require, stored_array
 
 Joined = tuple[Attribute, ...]

@@ -12,8 +12,7 @@ import numpy as np
 
 from treeshift.features.language import FUNCTIONS, STATE, Node, Template
 from treeshift.features.lexicon import FIRST_ATTRIBUTE, Joined
-from treeshift.native import inline_kernel
-from treeshift.native.types import IndexRows, IntRows, Longs
+from treeshift.native import IndexRows, IntRows, Longs, inline_kernel
 from treeshift.transitions.arena import Arena
 
 ZERO_SLOT, DROPPED_SLOT, STATE_SLOT, FIRST_SLOT = range(4)

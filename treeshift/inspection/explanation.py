@@ -12,13 +12,13 @@ from treeshift.decoding import decoder
 from treeshift.errors import UsageError
 from treeshift.inspection.feature_values import FeatureReader
 from treeshift.inspection.walk import Move, Walk, has_gold
-from treeshift.native.types import Floats
-from treeshift.oracles.contract import Oracle, default_oracle, oracle_for
+from treeshift.native import Floats
 from treeshift.pipeline.arguments import Portion
 from treeshift.pipeline.parser import Parser
 from treeshift.pipeline.reading import read_document
 from treeshift.stages.document import ParseOptions
 from treeshift.transitions.moves import Moves
+from treeshift.transitions.oracle import Oracle, default_oracle, oracle_for
 from treeshift.trees import Sentence
 
 Answers = list[tuple[int, int]]

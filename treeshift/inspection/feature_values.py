@@ -14,9 +14,8 @@ from treeshift.features.language import STATE, Node
 from treeshift.features.lexicon import COUNTED, UNKNOWN
 from treeshift.features.program import FIRST_SLOT, assign_slots, extract
 from treeshift.inspection.walk import Walk
-from treeshift.native import entry
+from treeshift.native import Longs, entry
 from treeshift.native.kernels import source_of
-from treeshift.native.types import Longs
 from treeshift.transitions.arena import WORD
 from treeshift.transitions.dependency import LEFT_LABELS, RIGHT_LABELS, SET_BITS, DependencySystem
 from treeshift.trees import BLANK, Word

@@ -13,10 +13,10 @@ from treeshift.features.files import find_set, read_set
 from treeshift.inspection.explanation import Explanation, Precedent
 from treeshift.inspection.feature_values import FeatureReader
 from treeshift.inspection.walk import Move, Walk
-from treeshift.oracles.contract import Oracle
 from treeshift.pipeline.arguments import as_sentence
 from treeshift.pipeline.parser import Parser
 from treeshift.transitions.arena import BUFFER, STACK
+from treeshift.transitions.oracle import Oracle
 from treeshift.trees import Sentence
 
 

@@ -17,9 +17,9 @@ from treeshift.formats.output import visible
 from treeshift.formats.source import NameOrPath, Place, sources
 from treeshift.inspection.explanation import Explanation, parser_input
 from treeshift.inspection.walk import Move, Walk
-from treeshift.oracles.contract import Oracle
 from treeshift.pipeline.arguments import as_sentence
 from treeshift.pipeline.parser import Parser, load
+from treeshift.transitions.oracle import Oracle
 from treeshift.trees import Sentence
 from treeshift.trees.heads import TREES_TO_CHOOSE_RULES, HeadRules, choose_rules
 from treeshift.trees.preparation import prepare

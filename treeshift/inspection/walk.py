@@ -11,7 +11,6 @@ from treeshift.checks.system import validate
 from treeshift.errors import UsageError
 from treeshift.native.calling import direct
 from treeshift.native.methods import within_bounds
-from treeshift.oracles.contract import Cost, Oracle, derivation, oracle_for
 from treeshift.tasks import prepare_treebank, task_of
 from treeshift.tasks.contract import Steps, TreeTask
 from treeshift.tasks.dependencies import Dependencies
@@ -19,6 +18,7 @@ from treeshift.transitions import arena
 from treeshift.transitions.arena import BUFFER, FREE, HEADER, ROWS_PER_MOVE, STACK
 from treeshift.transitions.contract import ANY_LABEL, Apply, Legal, TransitionSystem
 from treeshift.transitions.moves import Moves
+from treeshift.transitions.oracle import Cost, Oracle, derivation, oracle_for
 from treeshift.trees import TOP, Constituent, HeadRules, Sentence
 
 Move = tuple[int, int]

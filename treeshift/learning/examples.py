@@ -11,8 +11,7 @@ from treeshift.decoding import machine as core
 from treeshift.decoding.decoder import run_in_parts
 from treeshift.decoding.machine import END_CHOICE, FIRST_CHOICE, EncodedBatch, Machine, Workspace
 from treeshift.decoding.predictor import Architecture
-from treeshift.native import entry
-from treeshift.native.types import IntRows, Ints, LongRows, Longs, Mask
+from treeshift.native import IntRows, Ints, LongRows, Longs, Mask, entry
 from treeshift.transitions.arena import ROWS_PER_MOVE, first_state, has_room, is_final
 from treeshift.transitions.moves import KIND, Moves, Step
 

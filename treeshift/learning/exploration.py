@@ -12,9 +12,8 @@ from treeshift.decoding import machine as core
 from treeshift.decoding.machine import END_CHOICE, FIRST_CHOICE, ILLEGAL, Machine, Workspace
 from treeshift.features.program import END, TEMPLATES
 from treeshift.learning.examples import Examples
-from treeshift.native import entry, inline_kernel
+from treeshift.native import IntRows, Ints, LongRows, Longs, entry, inline_kernel
 from treeshift.native.methods import within_bounds
-from treeshift.native.types import IntRows, Ints, LongRows, Longs
 from treeshift.transitions.arena import ROWS_PER_MOVE, first_state, has_room, is_final
 from treeshift.transitions.moves import KIND
 

@@ -14,8 +14,7 @@ from treeshift.decoding import search
 from treeshift.decoding.machine import END_CHOICE, FIRST_CHOICE, Machine, Workspace, label_of
 from treeshift.features.program import DROPPED_SLOT, END, TEMPLATES, ZERO_SLOT
 from treeshift.learning.examples import Examples
-from treeshift.native import entry, inline_kernel
-from treeshift.native.types import IndexRows, IntRows, Longs
+from treeshift.native import IndexRows, IntRows, Longs, entry, inline_kernel
 from treeshift.transitions.arena import ROWS_PER_MOVE, first_state, has_room, is_final
 from treeshift.transitions.contract import MOVES_PER_WORD
 from treeshift.transitions.moves import QUESTION

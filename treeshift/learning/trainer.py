@@ -26,7 +26,7 @@ from treeshift.learning.exploration import Verdicts, explore
 from treeshift.learning.online import Epoch, learn_by_exploring, learn_derivations
 from treeshift.learning.settings import Settings
 from treeshift.learning.training_set import TrainingSet, due_in
-from treeshift.native.types import Bytes, Floats, Longs
+from treeshift.native import Bytes, Floats, Longs
 from treeshift.progress import log, track
 from treeshift.transitions.moves import Moves
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from treeshift.batches.batch import Batch, Mask
 from treeshift.learning.examples import Paths
-from treeshift.native.types import IntRows, Longs
-from treeshift.oracles.contract import Cost
+from treeshift.native import IntRows, Longs
 from treeshift.transitions.contract import TransitionSystem
 from treeshift.transitions.moves import Moves, Step
+from treeshift.transitions.oracle import Cost
 
 SENTENCES_AT_ONCE = 5000
 """Of silver, for work that makes an object of each word."""

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from treeshift.native import entry, inline_kernel
-from treeshift.native.types import IntRows, Ints, LongRows, Longs
+from treeshift.native import IntRows, Ints, LongRows, Longs, entry, inline_kernel
 from treeshift.stored import require
 
 ABSENT = -1

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from treeshift.native import Bytes
 from treeshift.native.kernels import pasted_kernel
-from treeshift.native.types import Bytes
 
 ALIGNMENT = 64
 

@@ -1,11 +1,8 @@
-"""Annotations that serve both mypy and the compiler, so that a signature is written once."""
+"""The forms of a kernel's arguments and result, as its annotations give them."""
 
 import collections.abc
 import typing
 from typing import Annotated, Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 
 class Layout(NamedTuple):
@@ -17,22 +14,6 @@ class Layout(NamedTuple):
     @property
     def demand(self) -> str:
         return f"a kernel needs a contiguous array of {self.dtype} in {self.dimensions} dimensions"
-
-
-Bytes = Annotated[NDArray[np.uint8], Layout("uint8", 1)]
-Ints = Annotated[NDArray[np.int32], Layout("int32", 1)]
-IntRows = Annotated[NDArray[np.int32], Layout("int32", 2)]
-IntPairRows = Annotated[NDArray[np.int32], Layout("int32", 3)]
-IndexRows = Annotated[NDArray[np.uint32], Layout("uint32", 2)]
-Longs = Annotated[NDArray[np.int64], Layout("int64", 1)]
-LongRows = Annotated[NDArray[np.int64], Layout("int64", 2)]
-Floats = Annotated[NDArray[np.float32], Layout("float32", 1)]
-FloatRows = Annotated[NDArray[np.float32], Layout("float32", 2)]
-Doubles = Annotated[NDArray[np.float64], Layout("float64", 1)]
-Mask = Annotated[NDArray[np.bool_], Layout("bool", 1)]
-
-signed: collections.abc.Callable[[Any], int] = np.int64  # type: ignore[assignment]
-"""`int`, for unsigned numbers in kernels, where `int` itself would leave them unsigned."""
 
 
 class Members(NamedTuple):
@@ -54,7 +35,7 @@ Form = Layout | Members | Signature | type[int] | type[float] | type[bool] | Non
 
 
 def form_of(annotation: Any) -> Form:
-    """The form of a scalar, an array alias above, a callable, or a tuple of them."""
+    """The form of a scalar, an array alias, a callable, or a tuple of them."""
     origin, parts = typing.get_origin(annotation), typing.get_args(annotation)
     if origin is Annotated:
         return typing.cast(Layout, parts[1])

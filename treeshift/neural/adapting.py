@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from treeshift.batches.batch import Batch
 from treeshift.learning.exploration import ILLEGAL_CHOICE, RIGHT, Verdicts
-from treeshift.native.types import FloatRows, Longs
+from treeshift.native import FloatRows, Longs
 from treeshift.neural.contract import Network
 from treeshift.neural.layout import Layout
 from treeshift.neural.settings import ADAM_DECAYS, EncoderSettings

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Protocol, Self
 
 from treeshift.batches.batch import Batch
 from treeshift.learning.exploration import Verdicts
-from treeshift.native.types import FloatRows, Longs
+from treeshift.native import FloatRows, Longs
 from treeshift.neural.layout import Layout
 from treeshift.stored import Arrays
 

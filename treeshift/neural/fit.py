@@ -15,7 +15,7 @@ from treeshift.decoding.predictor import LOGIT_SPREAD, Predictor
 from treeshift.formats.source import NameOrPath
 from treeshift.learning.trainer import Trainer
 from treeshift.learning.training_set import due_in
-from treeshift.native.types import Longs
+from treeshift.native import Longs
 from treeshift.neural.checkpoint import Checkpoint, Progress
 from treeshift.neural.contract import Learner, Network, Reader
 from treeshift.neural.layout import Layout, layouts_of

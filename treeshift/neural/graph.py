@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from treeshift.errors import ModelError, raise_if_out_of_memory
-from treeshift.native.types import Longs
+from treeshift.native import Longs
 from treeshift.stored import Arrays, require, stored_strings, stored_value
 
 INPUTS, OUTPUT, OPSET = ("pieces", "casings"), "vectors", 20

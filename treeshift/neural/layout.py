@@ -9,8 +9,8 @@ import numpy as np
 from treeshift.classifiers.contract import Classifier, Question
 from treeshift.classifiers.onehot import Features
 from treeshift.learning.trainer import Trainer
+from treeshift.native import LongRows
 from treeshift.native.dictionary import dictionary, look_up_rows
-from treeshift.native.types import LongRows
 from treeshift.neural.matrix import quantised
 from treeshift.neural.scorer import NO_SLOT, NeuralScorer, slots_of
 from treeshift.stored import Arrays

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treeshift.classifiers.rows import stored_weights
-from treeshift.native import entry, inline_kernel, kernel
+from treeshift.native import Bytes, FloatRows, Floats, Ints, entry, inline_kernel, kernel
+from treeshift.native.instructions import COLUMNS, GROUP, multiply_tile
 from treeshift.native.packing import aligned_zeros
-from treeshift.native.products import COLUMNS, GROUP, multiply_tile
-from treeshift.native.types import Bytes, FloatRows, Floats, Ints
 from treeshift.stored import Arrays, require, stored_array
 
 _ROWS = 4

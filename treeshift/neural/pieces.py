@@ -1,14 +1,17 @@
-"""Sentences as an encoder takes them: windows of word pieces."""
+"""Word pieces: the windows of them that an encoder takes, and those that a language needs."""
 
 import functools
 import itertools
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import json
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from treeshift.native.types import Longs
+from treeshift.batches.characters import script_of
+from treeshift.native import Longs
 
 SPECIAL, CONTINUING, CASELESS, LOWER, TITLE, UPPER, MIXED, CASINGS = range(8)
 """What a piece is told of its word, since a vocabulary may ignore case and the ends of words."""
@@ -21,6 +24,9 @@ _FIRST_PIECES, _LAST_PIECES, _END_CHARACTERS = 4, 2, 40
 
 _SPACE = "▁"
 """SentencePiece's mark for a space. As a piece by itself, it says nothing of its word."""
+
+_LEAST_SHARE = 0.03
+"""Of a treebank's letters. A rarer script is that of a few foreign names."""
 
 
 class Windows(NamedTuple):
@@ -118,3 +124,43 @@ def _casing(word: str) -> int:
     if word.istitle():
         return TITLE
     return UPPER if word.isupper() else CASELESS if word == word.lower() else MIXED
+
+
+def pruned(vocabulary: Vocabulary, words: Collection[str]) -> tuple[Vocabulary, list[int]] | None:
+    """Keep the pieces in the scripts of some words, and list their old numbers.
+
+    Pieces of one letter stay too, so that a word in any other script can still be spelt.
+    """
+    definition = json.loads(vocabulary.definition)
+    model, added = definition["model"], definition["added_tokens"]
+    if model["type"] == "Unigram":
+        texts = [text for text, _ in model["vocab"]]
+    elif model["type"] == "WordPiece":
+        texts = sorted(model["vocab"], key=model["vocab"].get)
+    else:  # Pieces that are merged from bytes have no script.
+        return None
+    counts = Counter(map(script_of, filter(str.isalpha, "".join(words))))
+    scripts = {script for script, count in counts.items() if count >= _LEAST_SHARE * counts.total()}
+    wanted = {piece for word in words for piece in vocabulary.spell(word)[0]}
+    wanted |= {vocabulary.unknown, *(token["id"] for token in added)}
+    for piece, text in enumerate(texts):
+        letters = list(filter(str.isalpha, text))
+        if len(letters) <= 1 or scripts.issuperset(map(script_of, letters)):
+            wanted.add(piece)
+    numbers = {old: new for new, old in enumerate(sorted(wanted))}
+    kept = [old for old in numbers if old < len(texts)]
+    if model["type"] == "Unigram":
+        model |= {"vocab": [model["vocab"][old] for old in kept]}
+        model["unk_id"] = numbers.get(model["unk_id"])
+    else:
+        model["vocab"] = {texts[old]: numbers[old] for old in kept}
+    for token in added:
+        token["id"] = numbers[token["id"]]
+    smaller = replace(
+        vocabulary,
+        definition=json.dumps(definition | {"post_processor": None}, ensure_ascii=False),
+        opening=[numbers[piece] for piece in vocabulary.opening],
+        closing=[numbers[piece] for piece in vocabulary.closing],
+        unknown=numbers[vocabulary.unknown],
+    )
+    return smaller, list(numbers)

@@ -11,9 +11,18 @@ import numpy as np
 from treeshift.batches.batch import Batch
 from treeshift.batches.joining import copy_bytes
 from treeshift.classifiers.rows import stored_weights
-from treeshift.native import entry, inline_kernel, kernel
+from treeshift.native import (
+    Bytes,
+    FloatRows,
+    Floats,
+    Ints,
+    LongRows,
+    Longs,
+    entry,
+    inline_kernel,
+    kernel,
+)
 from treeshift.native.dictionary import ABSENT, dictionary, look_up
-from treeshift.native.types import Bytes, FloatRows, Floats, Ints, LongRows, Longs
 from treeshift.neural.contract import Network
 from treeshift.neural.matrix import SUMS, Matrix, Rows, multiply, quantise, quantised_rows
 from treeshift.neural.settings import MOST_LAYERS, MOST_UNITS

@@ -15,12 +15,10 @@ from treeshift.classifiers.contract import Question, VectorClassifier
 from treeshift.classifiers.onehot import Features
 from treeshift.classifiers.rows import stored_weights
 from treeshift.errors import UsageError
-from treeshift.native import inline_kernel, kernel
+from treeshift.native import Bytes, FloatRows, Floats, Ints, LongRows, Longs, inline_kernel, kernel
 from treeshift.native.dictionary import ABSENT, dictionary, look_up
+from treeshift.native.instructions import GROUP, borrow, give_back
 from treeshift.native.packing import ALIGNMENT, pack, section, unpack
-from treeshift.native.products import GROUP
-from treeshift.native.scratch import borrow, give_back
-from treeshift.native.types import Bytes, FloatRows, Floats, Ints, LongRows, Longs
 from treeshift.neural.matrix import SUMS, Matrix, multiply, quantise, quantised
 from treeshift.options import option
 from treeshift.stored import Arrays, require, stored_array

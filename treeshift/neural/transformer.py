@@ -9,7 +9,7 @@ import numpy as np
 
 from treeshift.batches.batch import Batch
 from treeshift.errors import ModelError
-from treeshift.native.types import FloatRows, Longs
+from treeshift.native import FloatRows, Longs
 from treeshift.neural.contract import Network
 from treeshift.neural.graph import Graph
 from treeshift.neural.pieces import LONGEST_WINDOW, Vocabulary, Windows

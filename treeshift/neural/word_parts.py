@@ -13,8 +13,7 @@ from treeshift.batches.characters import CHARACTERS, DIGIT, class_of, lower_case
 from treeshift.batches.joining import as_array
 from treeshift.batches.scanning import END, START
 from treeshift.features.attributes import Attribute, View, measure
-from treeshift.native import entry, inline_kernel
-from treeshift.native.types import Bytes, IntPairRows, Ints, LongRows, Longs
+from treeshift.native import Bytes, IntPairRows, Ints, LongRows, Longs, entry, inline_kernel
 
 PARTS = 24
 WHOLE, _SHAPE, _PREFIX, _SUFFIX, _RUN = range(5)

@@ -15,7 +15,7 @@ import numpy as np
 
 from treeshift import __version__
 from treeshift.errors import TreeshiftError, UsageError
-from treeshift.native.types import Bytes
+from treeshift.native import Bytes
 from treeshift.parallel import heap
 from treeshift.parallel.outcome import Outcome, Work, attempt, portable
 from treeshift.parallel.pool import AHEAD, Items, Pending, Results, in_order

@@ -15,8 +15,10 @@ from treeshift.stored import Arrays
 from treeshift.trees import Sentence
 
 if TYPE_CHECKING:
-    from treeshift.training.course import Training
-    from treeshift.training.specs import ModelSpec
+    from treeshift.training.course import Training as Training
+    from treeshift.training.specs import ModelSpec as ModelSpec
+else:  # They import the stages.
+    Training = ModelSpec = Any
 
 WORD_LAYERS = ("words", "lemma", "upos", "xpos", "feats")
 TREE_LAYERS = ("head", "deprel", "deps", "tree")

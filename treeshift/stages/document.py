@@ -16,7 +16,7 @@ from treeshift.errors import BROKEN, ExtensionError
 from treeshift.formats.blocks import UNTOKENISED, Block, place_in_source
 from treeshift.formats.brackets import note_tree
 from treeshift.formats.conll import in_documents
-from treeshift.native.types import Ints
+from treeshift.native import Ints
 from treeshift.trees import Sentence
 
 if TYPE_CHECKING:

@@ -5,23 +5,20 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from treeshift.batches.batch import Batch, Mask
 from treeshift.decoding.predictor import Predictor
 from treeshift.learning.trainer import Trainer
-from treeshift.native.types import Longs
+from treeshift.native import Longs
 from treeshift.neural.contract import Network, Reader
 from treeshift.neural.recurrent import Recurrent
 from treeshift.neural.transformer import Transformer
-from treeshift.stages.contract import Stage
+from treeshift.stages.contract import Stage, Training
 from treeshift.stages.document import Document
 from treeshift.stored import Arrays, require, stored_value
-
-if TYPE_CHECKING:
-    from treeshift.training.course import Training
 
 NETWORKS: dict[str, type[Network]] = {kind.kind: kind for kind in (Transformer, Recurrent)}
 

@@ -3,17 +3,14 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from treeshift.batches.batch import DEPS
-from treeshift.stages.contract import Stage
+from treeshift.stages.contract import Stage, Training
 from treeshift.stages.document import Document
 from treeshift.stages.enhanced_graph import NO_EDGE, Context, EnhancedGraph
 from treeshift.stored import Arrays, require_cells, stored_strings
 from treeshift.trees.word import edges_in
-
-if TYPE_CHECKING:
-    from treeshift.training.course import Training
 
 _AS_PROPOSED, _LEAST_LEAD, _EMPTY_NODE = "=", 2, r"\d+\.\d+\t"
 
@@ -30,7 +27,7 @@ class Enhancer(Stage):
     verdicts: dict[Context, str]
 
     @classmethod
-    def learn(cls, training: "Training") -> Self | None:
+    def learn(cls, training: Training) -> Self | None:
         """Follow the rules through the treebank, and note where its DEPS say otherwise."""
         if not training.sentences("dependencies"):
             return None
@@ -55,7 +52,7 @@ class Enhancer(Stage):
                 stage.verdicts[context] = best
         return stage
 
-    def resume(self, training: "Training") -> Self:
+    def resume(self, training: Training) -> Self:
         return self if self.labels else self.learn(training) or self
 
     def annotate(self, document: Document) -> None:

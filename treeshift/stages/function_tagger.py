@@ -1,23 +1,19 @@
 """The stage that adds function tags, such as SBJ and TMP, to the labels of phrases."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from treeshift.batches.batch import FORM, UPOS, XPOS, Batch, WorkingColumns
 from treeshift.batches.joining import Strings
 from treeshift.batches.phrases import Phrases
-from treeshift.native import entry
-from treeshift.native.types import IntRows, Ints
-from treeshift.stages.contract import Stage
+from treeshift.native import IntRows, Ints, entry
+from treeshift.stages.contract import Stage, Training
 from treeshift.stages.document import Document
 from treeshift.stages.labeller import Labeller
 from treeshift.stored import Arrays
 from treeshift.trees.preparation import function_tags
-
-if TYPE_CHECKING:
-    from treeshift.training.course import Training
 
 _LINKS = ("own", "first", "last", "head", "parent", "before", "after", "left", "right")
 _LABEL, _FIRST, _LAST, _HEAD, _PARENT, _BEFORE, _AFTER, _LEFT, _RIGHT = range(len(_LINKS))
@@ -43,7 +39,7 @@ class FunctionTagger(Stage):
     labeller: Labeller
 
     @classmethod
-    def learn(cls, training: "Training") -> Self | None:
+    def learn(cls, training: Training) -> Self | None:
         """Learn the tags of the gold trees, from the same trees as a parser would build them."""
         if not (gold := training.sentences("constituents")):
             return None

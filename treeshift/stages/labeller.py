@@ -19,8 +19,7 @@ from treeshift.features.lexicon import word_rows
 from treeshift.learning.examples import Paths
 from treeshift.learning.trainer import PredictorSpec, Trainer
 from treeshift.learning.training_set import SENTENCES_AT_ONCE, Silver, TrainingSet
-from treeshift.native import kernel
-from treeshift.native.types import IntRows, Ints
+from treeshift.native import IntRows, Ints, kernel
 from treeshift.options import configure
 from treeshift.stored import Arrays, stored_value
 from treeshift.transitions.arena import BUFFER, KIND, LABEL, WORD, Arena

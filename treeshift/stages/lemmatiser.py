@@ -6,7 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,11 +14,11 @@ from treeshift.batches.batch import FORM, LEMMA, UPOS, Batch, Mask, WorkingColum
 from treeshift.batches.joining import Strings
 from treeshift.features.attributes import Attribute, View, hash_text, measure
 from treeshift.learning.trainer import PredictorSpec
+from treeshift.native import Ints, Longs
 from treeshift.native.dictionary import ABSENT
-from treeshift.native.types import Ints, Longs
 from treeshift.progress import log
 from treeshift.stages import letter_edits
-from treeshift.stages.contract import Stage
+from treeshift.stages.contract import ModelSpec, Stage, Training
 from treeshift.stages.document import Document
 from treeshift.stages.edits import ACRONYM, LOWERED, NAME, UNCHANGED, Edit
 from treeshift.stages.labeller import LabelConstraints, Labeller
@@ -26,10 +26,6 @@ from treeshift.stages.tagger import Tagger, lacking
 from treeshift.stages.word_table import EMPTY, WordTable, hashes_of
 from treeshift.stored import Arrays, nested, require_cells, stored_strings, stored_words, within
 from treeshift.trees import BLANK
-
-if TYPE_CHECKING:
-    from treeshift.training.course import Training
-    from treeshift.training.specs import ModelSpec
 
 Entry = tuple[str, str, str]
 """A form, its tag and its lemma."""
@@ -66,13 +62,13 @@ class Lemmatiser(Stage):
     given: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def specs(cls, model: "ModelSpec") -> list[PredictorSpec]:
+    def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
         """One for edits of whole words, and one for edits of letters."""
         words = model.labeller("lemmatiser", "lemmas", working_columns=LEMMA_COLUMNS)
         return [words, model.labeller("lemmatiser", "lemmas", "letters")]
 
     @classmethod
-    def learn(cls, training: "Training") -> Self | None:
+    def learn(cls, training: Training) -> Self | None:
         if training.gold().is_blank(LEMMA).all():
             return None
         for_words, for_letters = cls.specs(training.spec)
@@ -103,7 +99,7 @@ class Lemmatiser(Stage):
         training.hand_on(lemmatiser._edited(tagged, chosen, np.ones(len(chosen), bool)))
         return lemmatiser
 
-    def resume(self, training: "Training") -> Self:
+    def resume(self, training: Training) -> Self:
         gold, tagger = training.gold(), training.spec.saved(Tagger)
         if gold.is_blank(LEMMA).all():
             return self

@@ -2,21 +2,18 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from treeshift.batches.batch import DEPREL, FEATS, FORM, HEAD, LEMMA, UPOS, XPOS, Batch
 from treeshift.batches.joining import numerals
 from treeshift.features.attributes import Attribute, View, hash_text, measure
-from treeshift.native.types import Ints, Longs
-from treeshift.stages.contract import Stage
+from treeshift.native import Ints, Longs
+from treeshift.stages.contract import Stage, Training
 from treeshift.stages.document import Document
 from treeshift.stages.word_table import WordTable
 from treeshift.stored import Arrays, require, require_cells, stored_value
-
-if TYPE_CHECKING:
-    from treeshift.training.course import Training
 
 _TAGS = (LEMMA, UPOS, XPOS, FEATS)
 _LEAST_USES, _MOST_READINGS, _MIXER = 100, 1500, 1_000_003
@@ -38,7 +35,7 @@ class Mender(Stage):
     readings: dict[str, dict[str, str]]
 
     @classmethod
-    def learn(cls, training: "Training") -> Self | None:
+    def learn(cls, training: Training) -> Self | None:
         treebank = training.gold()
         labels, readings = treebank.strings(DEPREL), dict[str, dict[str, str]]()
         uses = {label: count for label, count in Counter(labels).items() if count >= _LEAST_USES}
@@ -51,7 +48,7 @@ class Mender(Stage):
             readings.setdefault(label, {}).setdefault(form.lower(), "\t".join(tags))
         return cls(WordTable.of(levels), readings)._having_seen(treebank)
 
-    def resume(self, training: "Training") -> Self:
+    def resume(self, training: Training) -> Self:
         return self._having_seen(training.gold())
 
     def _having_seen(self, treebank: Batch) -> Self:

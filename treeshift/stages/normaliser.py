@@ -2,20 +2,17 @@
 
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from treeshift.batches.batch import FORM, LEMMA, Batch
 from treeshift.batches.phrases import escaped
-from treeshift.stages.contract import Stage
+from treeshift.stages.contract import Stage, Training
 from treeshift.stages.document import Document
 from treeshift.stages.spelling import Spelling
 from treeshift.stages.tokenizer.gold_text import PRINTED
 from treeshift.stored import Arrays, stored_value
-
-if TYPE_CHECKING:
-    from treeshift.training.course import Training
 
 _PENN_ESCAPE = re.compile("|".join(PRINTED))
 _SUSPECT_BYTES = np.array([byte > 0x7F or chr(byte) in "-`'&<" for byte in range(256)])
@@ -32,7 +29,7 @@ class Normaliser(Stage):
     escapes: bool = False
 
     @classmethod
-    def learn(cls, training: "Training") -> Self:
+    def learn(cls, training: Training) -> Self:
         return cls(training.spelling)
 
     def respell(self, batch: Batch, column: int = FORM) -> Batch:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -13,15 +13,12 @@ from treeshift.batches.joining import Strings
 from treeshift.learning.trainer import PredictorSpec, Trainer
 from treeshift.learning.training_set import Silver
 from treeshift.progress import log
+from treeshift.stages.contract import ModelSpec, Training
 from treeshift.stages.document import Document
 from treeshift.stages.encoder import Lesson, ReadsVectors
 from treeshift.stages.labeller import LabelConstraints, Labeller
 from treeshift.stored import Arrays, nested, require, require_cells, stored_value, within
 from treeshift.trees import BLANK
-
-if TYPE_CHECKING:
-    from treeshift.training.course import Training
-    from treeshift.training.specs import ModelSpec
 
 COLUMNS = (UPOS, XPOS, FEATS)
 _RICH_IN_FEATURES, _MOST_GROWTH = 100, 4
@@ -41,7 +38,7 @@ class Tagger(ReadsVectors):
     """Where it would multiply the labels of the passes, XPOS is chosen after them."""
 
     @classmethod
-    def specs(cls, model: "ModelSpec") -> list[PredictorSpec]:
+    def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
         """One for each pass."""
         if saved := model.saved(cls):
             return [model.continuing("tagger", "tagger", each.predictor) for each in saved.passes]
@@ -50,7 +47,7 @@ class Tagger(ReadsVectors):
         return [first, model.labeller("tagger", "tagger", second)] if second else [first]
 
     @classmethod
-    def learn(cls, training: "Training") -> Self | None:
+    def learn(cls, training: Training) -> Self | None:
         gold = training.gold()
         if not _has_tags(gold).any():
             return None
@@ -69,7 +66,7 @@ class Tagger(ReadsVectors):
         groups = [group_of[label] for label in labels]
         return replace(tagger, xpos=Labeller.learn(spec, gold, labels, groups))
 
-    def resume(self, training: "Training") -> Self:
+    def resume(self, training: Training) -> Self:
         if not self.fits(training.gold()):
             log.warning("the tagger stays as it is, since the treebank fills other columns of tags")
             return self
@@ -87,7 +84,7 @@ class Tagger(ReadsVectors):
         return self.columns == [column for column in COLUMNS if not gold.is_blank(column).all()]
 
     @classmethod
-    def lesson(cls, training: "Training", batch: Batch, is_of: Mapping[str, Mask]) -> Lesson | None:
+    def lesson(cls, training: Training, batch: Batch, is_of: Mapping[str, Mask]) -> Lesson | None:
         gold, spec, saved = training.gold(), cls.specs(training.spec)[0], training.spec.saved(cls)
         is_tagged = np.logical_or.reduceat(_has_tags(gold), gold.starts[:-1])
         if not is_tagged.any() or (saved and not saved.fits(gold)):
@@ -99,7 +96,7 @@ class Tagger(ReadsVectors):
         return Lesson(trainer, training.first_task, lambda predictor: cls([Labeller(predictor)]))
 
     @classmethod
-    def _learn_passes(cls, training: "Training", folds: int) -> tuple[Self, Batch]:
+    def _learn_passes(cls, training: Training, folds: int) -> tuple[Self, Batch]:
         """Also return the treebank as tagged by cross-validation, for the parser to learn from."""
         batch = _joint_tags(training)
         specs, (labels, groups) = cls.specs(training.spec), _labels_and_groups(batch)
@@ -190,7 +187,7 @@ def needs_factoring(batch: Batch) -> bool:
     return universal >= _RICH_IN_FEATURES and len(joint) > _MOST_GROWTH * universal
 
 
-def _joint_tags(training: "Training") -> Batch:
+def _joint_tags(training: Training) -> Batch:
     """The treebank with the tags that the passes choose. Later stages too may do without XPOS."""
     gold, saved = training.gold(), training.spec.saved(Tagger)
     if not (saved.xpos if saved else needs_factoring(gold)):
@@ -219,7 +216,7 @@ def _has_tags(batch: Batch) -> Mask:
     return ~(batch.is_blank(UPOS) & batch.is_blank(XPOS))
 
 
-def _silver(training: "Training", spec: PredictorSpec) -> Silver | None:
+def _silver(training: Training, spec: PredictorSpec) -> Silver | None:
     if not (training.silver and spec.settings.silver_passes):
         return None
     return Labeller.silver(training.silver.batch, lambda part: _labels_and_groups(part)[0])

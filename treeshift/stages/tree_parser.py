@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -18,11 +18,9 @@ from treeshift.decoding.search import COST_WEIGHT
 from treeshift.errors import warn
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.options import configure, options_of
-from treeshift.oracles.contract import default_oracle
-from treeshift.oracles.gold_arcs import evident_cost
 from treeshift.progress import log
 from treeshift.stages.alternatives import SAMPLES, Line, TreeBuilder, log_odds, name_apart
-from treeshift.stages.contract import WORD_LAYERS
+from treeshift.stages.contract import WORD_LAYERS, ModelSpec, Training
 from treeshift.stages.document import Document, ParseOptions
 from treeshift.stages.encoder import Lesson, ReadsVectors
 from treeshift.stages.tag_map import TagMap
@@ -33,12 +31,10 @@ from treeshift.tasks.contract import Steps, TreeTask
 from treeshift.tasks.dependencies import Dependencies, warn_of_stale_deps
 from treeshift.tasks.exclusions import Exclusions
 from treeshift.transitions.contract import SYSTEMS, TransitionSystem
+from treeshift.transitions.gold_arcs import evident_cost
+from treeshift.transitions.oracle import default_oracle
 from treeshift.trees import Sentence
 from treeshift.trees.projectivity import SEPARATOR
-
-if TYPE_CHECKING:
-    from treeshift.training.course import Training
-    from treeshift.training.specs import ModelSpec
 
 _BEAM_FOR_GIVEN_ARCS = 4
 
@@ -57,29 +53,29 @@ class TreeParser(ReadsVectors):
     calibration: Line = (1.0, 0.0)
 
     @classmethod
-    def specs(cls, model: "ModelSpec") -> list[PredictorSpec]:
+    def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
         parser = model.parsers.get(cls.task_name)
         return [parser.predictor] if parser else []
 
     @classmethod
-    def learn(cls, training: "Training") -> Self | None:
+    def learn(cls, training: Training) -> Self | None:
         if cls.task_name not in training.prepared:
             return None
         tag_map = TagMap.learn(training.gold(cls.task_name))
         return cls(training.prepared[cls.task_name].task, cls._trained(training), tag_map)
 
-    def resume(self, training: "Training") -> Self:
+    def resume(self, training: Training) -> Self:
         if self.task_name not in training.prepared:
             return self
         return replace(self, predictor=self._trained(training))
 
     @classmethod
-    def lesson(cls, training: "Training", batch: Batch, is_of: Mapping[str, Mask]) -> Lesson:
+    def lesson(cls, training: Training, batch: Batch, is_of: Mapping[str, Mask]) -> Lesson:
         prepared = training.prepared[cls.task_name]
         return Lesson(training.parser_trainer(prepared, batch, is_of[cls.task_name]), cls.task_name)
 
     @classmethod
-    def _trained(cls, training: "Training") -> Predictor:
+    def _trained(cls, training: Training) -> Predictor:
         dev, prepared = training.dev.get(cls.task_name), training.prepared[cls.task_name]
         if dev:
             dev.annotate(training.word_stages)

@@ -9,8 +9,8 @@ import numpy as np
 
 from treeshift.batches.batch import FORM, Batch
 from treeshift.features.attributes import Attribute, measure
+from treeshift.native import Ints, Longs
 from treeshift.native.dictionary import dictionary, look_up_rows
-from treeshift.native.types import Ints, Longs
 from treeshift.stored import Arrays, require_indices, stored_array
 
 

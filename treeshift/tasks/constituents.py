@@ -10,7 +10,7 @@ import numpy as np
 from treeshift.batches.phrases import NESTED, Phrases
 from treeshift.decoding.decoder import FACT, STEP_WIDTH, Derivations
 from treeshift.errors import ExtensionError, InputError
-from treeshift.native.types import IntRows, Ints
+from treeshift.native import IntRows, Ints
 from treeshift.stored import require_cells, stored_value
 from treeshift.tasks.contract import Preparation, Steps, TreeTask
 from treeshift.transitions.constituency import FAILED

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from treeshift.errors import ExtensionError
-from treeshift.native.types import IntRows
+from treeshift.native import IntRows
 from treeshift.transitions.contract import TransitionSystem
 from treeshift.transitions.moves import Moves
 from treeshift.trees import Sentence

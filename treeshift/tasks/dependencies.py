@@ -12,14 +12,13 @@ from treeshift.batches.batch import DEPREL, DEPS, HEAD, Batch
 from treeshift.batches.joining import Strings, numerals
 from treeshift.decoding.decoder import FACT, Derivations
 from treeshift.errors import BROKEN, ExtensionError, warn
-from treeshift.native import entry
-from treeshift.native.types import IntRows, Ints
-from treeshift.oracles.gold_arcs import gold_arcs
+from treeshift.native import IntRows, Ints, entry
 from treeshift.stored import require, require_cells, stored_value
 from treeshift.tasks.contract import Preparation, Steps, TreeTask
 from treeshift.tasks.exclusions import exclusive_pairs
 from treeshift.transitions.contract import TransitionSystem
 from treeshift.transitions.dependency import SPARE_LABEL, DependencySystem
+from treeshift.transitions.gold_arcs import gold_arcs
 from treeshift.transitions.moves import Moves
 from treeshift.trees import BLANK, projectivity
 from treeshift.trees.dependencies import check_tree, dependents_of, heads_of, top_down

@@ -11,8 +11,7 @@ import numpy as np
 
 from treeshift.batches.batch import Batch
 from treeshift.decoding.predictor import Constraints
-from treeshift.native import inline_kernel, kernel
-from treeshift.native.types import IntRows
+from treeshift.native import IntRows, inline_kernel, kernel
 from treeshift.transitions.arena import BEFORE, BUFFER, FACT, NEXT, NOTHING, STACK, WORD, Arena
 from treeshift.transitions.dependency import LEFT_VALENCY, RIGHT_VALENCY, SET_BITS
 from treeshift.trees import Sentence

@@ -13,7 +13,6 @@ from treeshift.errors import located
 from treeshift.learning.trainer import Trainer
 from treeshift.learning.training_set import SENTENCES_AT_ONCE, TrainingSet
 from treeshift.neural.fit import JointTrainer
-from treeshift.oracles.contract import derivation
 from treeshift.pipeline.model import Model
 from treeshift.progress import log
 from treeshift.stages.contract import Stage, columns_of, retagged
@@ -30,6 +29,7 @@ from treeshift.training.language import Language
 from treeshift.training.resuming import continued_about
 from treeshift.training.silver import SilverTreebank
 from treeshift.training.specs import ModelSpec
+from treeshift.transitions.oracle import derivation
 from treeshift.trees import Sentence
 
 

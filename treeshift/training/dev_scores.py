@@ -10,11 +10,11 @@ from treeshift.decoding.predictor import Predictor
 from treeshift.evaluation import DependencyScores, evaluate
 from treeshift.evaluation.tables import figure
 from treeshift.learning.examples import Paths, Replay
-from treeshift.oracles.contract import Oracle, derivation
 from treeshift.progress import log
 from treeshift.stages.contract import Stage, retagged
 from treeshift.tasks.contract import Preparation
 from treeshift.transitions.moves import KIND
+from treeshift.transitions.oracle import Oracle, derivation
 from treeshift.trees import Sentence
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from treeshift.errors import UsageError
 from treeshift.learning.settings import Settings
-from treeshift.oracles.contract import Oracle, oracle_for
 from treeshift.pipeline.model import Model
 from treeshift.training.recipes import Recipe, load_recipe
 from treeshift.training.specs import ModelSpec, ParserSpec
+from treeshift.transitions.oracle import Oracle, oracle_for
 
 _CHANGEABLE = ("beam", "epochs")
 _OF_LEARNING: tuple[str, ...] = (*_CHANGEABLE, "threshold", "training_beam", "margin", "dropout")

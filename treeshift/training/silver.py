@@ -11,8 +11,7 @@ from treeshift.batches.batch import COLUMN_NAMES, DEPREL, DEPS, HEAD, ID, MISC, 
 from treeshift.formats import brackets
 from treeshift.learning.examples import Paths
 from treeshift.learning.training_set import SENTENCES_AT_ONCE, Silver
-from treeshift.native.types import IntRows
-from treeshift.oracles.contract import Oracle, derivation
+from treeshift.native import IntRows
 from treeshift.progress import log
 from treeshift.stages.contract import Stage, retagged
 from treeshift.stages.normaliser import Normaliser
@@ -20,6 +19,7 @@ from treeshift.tasks.constituents import Constituents
 from treeshift.tasks.contract import Preparation
 from treeshift.training.treebanks import Treebank, items_of, sentences_of
 from treeshift.transitions.moves import Moves
+from treeshift.transitions.oracle import Oracle, derivation
 from treeshift.trees import Sentence
 
 

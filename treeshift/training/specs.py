@@ -24,7 +24,6 @@ from treeshift.formats import load_head_rules
 from treeshift.learning.settings import Settings
 from treeshift.learning.trainer import PredictorSpec
 from treeshift.options import configure, options_of
-from treeshift.oracles.contract import Oracle, oracle_for
 from treeshift.pipeline.model import Model
 from treeshift.progress import log
 from treeshift.stages.contract import WORD_LAYERS, Stage
@@ -40,6 +39,7 @@ from treeshift.stages.tree_parser import PARSERS
 from treeshift.training.recipes import Recipe
 from treeshift.transitions.contract import SYSTEMS, TransitionSystem
 from treeshift.transitions.labelling import Labelling
+from treeshift.transitions.oracle import Oracle, oracle_for
 from treeshift.trees import HeadRules, Sentence
 from treeshift.trees.projectivity import count_lifted
 

@@ -12,7 +12,6 @@ from treeshift.errors import UsageError, warn
 from treeshift.formats.source import NameOrPath
 from treeshift.neural.contract import Learner, Network
 from treeshift.neural.fit import JointTrainer
-from treeshift.oracles.contract import Oracle
 from treeshift.pipeline.parser import Parser, load
 from treeshift.stages.contract import STAGES, Stage
 from treeshift.stages.encoder import Encoder
@@ -24,6 +23,7 @@ from treeshift.training.silver import SilverTreebank
 from treeshift.training.specs import ModelSpec, fitted_to_crossing, model_spec
 from treeshift.training.treebanks import Treebank, read_by_task
 from treeshift.transitions.contract import SYSTEMS
+from treeshift.transitions.oracle import Oracle
 
 
 def train(

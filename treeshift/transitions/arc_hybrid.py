@@ -1,13 +1,19 @@
 """The arc-hybrid system (Kuhlmann, Gómez-Rodríguez and Satta 2011).
 
 It is arc-standard with the LEFT-ARC of arc-eager, whose head is the first word of the buffer.
+Its dynamic oracle is that of Goldberg and Nivre (2013).
 """
 
-from treeshift.native.types import Ints
-from treeshift.transitions import arc_standard
-from treeshift.transitions.arc_standard import LEFT_ARC, ArcStandard
-from treeshift.transitions.arena import BUFFER, NOTHING, STACK, Arena
-from treeshift.transitions.dependency import DependencySystem, attach_top_to_buffer
+from collections.abc import Iterator
+
+from treeshift.native import IntRows, Ints, inline_kernel
+from treeshift.transitions import arc_standard, gold_arcs
+from treeshift.transitions.arc_standard import LEFT_ARC, ArcStandard, derive_bottom_up, shift
+from treeshift.transitions.arena import BUFFER, HEADER, NEXT, NOTHING, STACK, WORD, Arena
+from treeshift.transitions.dependency import SEVERAL_ROOTS, DependencySystem, attach_top_to_buffer
+from treeshift.transitions.moves import Step
+from treeshift.transitions.oracle import Oracle
+from treeshift.trees import Sentence
 
 
 class ArcHybrid(DependencySystem):
@@ -26,3 +32,30 @@ class ArcHybrid(DependencySystem):
             attach_top_to_buffer(arena, state, label)
         else:
             arc_standard.standard_apply(arena, state, kind, label)
+
+
+@inline_kernel
+def _reachable_arcs(arena: Arena, state: int, gold: IntRows) -> int:
+    """The most gold arcs that the remaining moves can draw."""
+    start = gold_arcs.buffer_start(arena, state, gold)
+    count, item = gold_arcs.arcs_within_buffer(gold, start), arena[state, STACK]
+    while item != NOTHING:
+        word, item = arena[item, WORD], arena[item, NEXT]
+        head = gold[word, gold_arcs.HEAD]
+        count += gold_arcs.dependents_in_buffer(gold, word, start)
+        # Below the bottom of the stack lies word 0, the root.
+        is_below = head == arena[item, WORD] or (head == 0 and arena[HEADER, SEVERAL_ROOTS] != 0)
+        count += head >= start or is_below
+    return count
+
+
+class ArcHybridOracle(Oracle):
+    system = ArcHybrid
+
+    def derive(self, sentence: Sentence) -> Iterator[Step]:
+        return derive_bottom_up(sentence, shift, is_hybrid=True)
+
+    @staticmethod
+    def cost(arena: Arena, before: int, after: int, gold: IntRows) -> int:
+        lost = _reachable_arcs(arena, before, gold) - _reachable_arcs(arena, after, gold)
+        return lost - gold_arcs.drew_gold_arc(arena, after, gold)

@@ -7,8 +7,7 @@ whatever the length of the sentence, and a beam copies nothing.
 `pop` and `take` hand out a private copy of an item. Change only such copies.
 """
 
-from treeshift.native import inline_kernel
-from treeshift.native.types import IntRows, Ints
+from treeshift.native import IntRows, Ints, inline_kernel
 
 Arena = IntRows
 

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from treeshift.native import inline_kernel
-from treeshift.native.types import Ints
+from treeshift.native import Ints, inline_kernel
 from treeshift.options import option
 from treeshift.transitions.arena import WORD, Arena, copy_row, push, read_option, record, take
 from treeshift.transitions.contract import TransitionSystem

@@ -10,9 +10,8 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from treeshift.native import inline_kernel
+from treeshift.native import Ints, inline_kernel
 from treeshift.native.methods import compile_methods
-from treeshift.native.types import Ints
 from treeshift.options import options_of
 from treeshift.registry import Registry
 from treeshift.transitions.arena import Arena

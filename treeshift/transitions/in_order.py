@@ -5,12 +5,17 @@ one REDUCE is three here, for the child that lends its head word to the phrase: 
 other way to see words high in the tree.
 """
 
-from treeshift.native import inline_kernel
-from treeshift.native.types import Ints
+from collections.abc import Iterator
+
+from treeshift.native import Ints, inline_kernel
 from treeshift.transitions import constituency
 from treeshift.transitions.arena import BUFFER, DEPTH, NEXT, NOTHING, STACK, WORD, Arena, pop, push
 from treeshift.transitions.contract import Kind
 from treeshift.transitions.fields import STATE_FIELDS
+from treeshift.transitions.moves import Step
+from treeshift.transitions.oracle import Oracle
+from treeshift.transitions.shift_reduce import derive_phrases
+from treeshift.trees import Constituent, Sentence
 
 SHIFT, PROJECT, REDUCE_FIRST, REDUCE_LAST, REDUCE_INNER, FINISH = range(6)
 
@@ -85,3 +90,22 @@ class InOrder(constituency.ConstituencySystem):
             pop(arena, state)
         else:
             _reduce(arena, state, kind)
+
+
+class InOrderOracle(Oracle):
+    system = InOrder
+
+    def derive(self, sentence: Sentence) -> Iterator[Step]:
+        yield from derive_phrases(sentence, _projected)
+        yield FINISH, None
+
+
+def _projected(node: Constituent) -> list[Constituent | Step]:
+    if node.is_leaf:
+        return [(SHIFT, None)]
+    first, *others = node.children
+    if node.head_child == 0:
+        kind = REDUCE_FIRST
+    else:
+        kind = REDUCE_LAST if node.head_child == len(others) else REDUCE_INNER
+    return [first, (PROJECT, node.label), *others, (kind, None)]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
-from treeshift.native.types import Ints
+from treeshift.native import Ints
 from treeshift.options import option
 from treeshift.transitions.arena import BUFFER, NEXT, WORD, Arena
 from treeshift.transitions.contract import Kind, TransitionSystem

@@ -1,17 +1,20 @@
 """The shift-reduce constituency system of Sagae and Lavie (2005), over binarised trees.
 
-A phrase grows outward from its head: first by its right sisters, then by its left ones. Until
-the last of them it is unfinished, written X*, and stays out of the resulting tree.
+A phrase grows outward from its head: by its right sisters, then by its left ones, nearest first.
+Until the last of them it is unfinished, written X*, and stays out of the resulting tree.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from treeshift.native import inline_kernel
-from treeshift.native.types import Ints
+from treeshift.native import Ints, inline_kernel
 from treeshift.transitions import arena as column
 from treeshift.transitions import constituency
 from treeshift.transitions.arena import NOTHING, Arena, pop, push, read_option, record
 from treeshift.transitions.contract import ANY_LABEL, Kind, only
+from treeshift.transitions.moves import Step
+from treeshift.transitions.oracle import Oracle
+from treeshift.trees import Constituent, Sentence
 
 SHIFT, UNARY, HEAD_LEFT, HEAD_RIGHT, HEAD_LEFT_STAR, HEAD_RIGHT_STAR, FINISH = range(7)
 BINARY = slice(HEAD_LEFT, FINISH)
@@ -116,3 +119,41 @@ class ShiftReduce(constituency.ConstituencySystem):
         opened = closed[HEAD_LEFT_STAR] | closed[HEAD_RIGHT_STAR]
         closed[BINARY] = [labels | opened for labels in closed[BINARY]]
         return closed
+
+
+def derive_phrases(
+    sentence: Sentence, expand: Callable[[Constituent], list[Constituent | Step]]
+) -> Iterator[Step]:
+    """The moves of a tree. `expand` lists a node's children and its own moves, in their order."""
+    assert sentence.tree is not None
+    # The wrapper is built only if it has several children.
+    top = sentence.tree.children[0] if len(sentence.tree.children) == 1 else sentence.tree
+    waiting: list[Constituent | Step] = [top]
+    while waiting:
+        if isinstance(part := waiting.pop(), Constituent):
+            waiting += reversed(expand(part))
+        else:
+            yield part
+
+
+class ShiftReduceOracle(Oracle):
+    system = ShiftReduce
+
+    def derive(self, sentence: Sentence) -> Iterator[Step]:
+        yield from derive_phrases(sentence, _binarised)
+        yield FINISH, None
+
+
+def _binarised(node: Constituent) -> list[Constituent | Step]:
+    if node.is_leaf:
+        return [(SHIFT, None)]
+    if len(node.children) == 1:
+        return [node.children[0], (UNARY, node.label)]
+    head = node.head_child
+    assert head is not None
+    parts: list[Constituent | Step] = [*node.children[: head + 1]]
+    for right in node.children[head + 1 :]:
+        parts += [right, (HEAD_LEFT_STAR, node.label)]
+    parts += [(HEAD_RIGHT_STAR, node.label)] * head
+    parts[-1] = HEAD_RIGHT if head else HEAD_LEFT, node.label
+    return parts

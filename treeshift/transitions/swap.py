@@ -1,12 +1,28 @@
-"""Arc-standard with a move that reorders words, so that arcs can cross (Nivre 2009)."""
+"""Arc-standard with a move that reorders words, so that arcs can cross (Nivre 2009).
 
-from treeshift.native.types import Ints
+Its oracle is the lazy one of Nivre, Kuhlmann and Hall (2009), which swaps as late as possible.
+"""
+
+from collections.abc import Iterator
+
+from treeshift.native import Ints
 from treeshift.transitions import arena as column
-from treeshift.transitions.arc_standard import ArcStandard, standard_apply, standard_legal
+from treeshift.transitions.arc_standard import (
+    ArcStandard,
+    derive_bottom_up,
+    shift,
+    standard_apply,
+    standard_legal,
+)
 from treeshift.transitions.arena import NEXT, STACK, WORD, Arena, pop, push, put_back
 from treeshift.transitions.contract import Kind
 from treeshift.transitions.dependency import DependencySystem
 from treeshift.transitions.fields import STATE_FIELDS
+from treeshift.transitions.moves import Step
+from treeshift.transitions.oracle import Oracle
+from treeshift.trees import Sentence
+from treeshift.trees.dependencies import heads_of
+from treeshift.trees.projectivity import maximal_projective_components, projective_order
 
 SWAP = len(ArcStandard.kinds)
 
@@ -41,3 +57,21 @@ class Swap(DependencySystem):
             arena[state, SWAPS] += 1
         else:
             standard_apply(arena, state, kind, label)
+
+
+class LazySwapOracle(Oracle):
+    system = Swap
+
+    def derive(self, sentence: Sentence) -> Iterator[Step]:
+        heads = heads_of(sentence)
+        place = [0, *projective_order(heads)]
+        component = [0, *maximal_projective_components(heads)]
+
+        def swap_or_shift(stack: list[int], buffer: list[int]) -> Step:
+            out_of_order = len(stack) > 1 and place[stack[-2]] > place[stack[-1]]
+            if out_of_order and not (buffer and component[stack[-1]] == component[buffer[-1]]):
+                buffer.append(stack.pop(-2))
+                return SWAP, None
+            return shift(stack, buffer)
+
+        return derive_bottom_up(sentence, swap_or_shift, is_hybrid=False)

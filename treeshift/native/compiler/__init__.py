@@ -7,7 +7,7 @@ from typing import Any
 import numba
 
 from treeshift.native.cache import ObjectCode, announce_no_cache
-from treeshift.native.compiler import lanes, products, scratch  # noqa: F401  # They register.
+from treeshift.native.compiler import instructions  # noqa: F401  # They register.
 from treeshift.native.compiler.gate import define_gate
 from treeshift.native.compiler.signatures import numba_signature
 from treeshift.native.kernels import Kernel, python_block

@@ -14,9 +14,8 @@ import transformers
 from treeshift.batches.batch import FORM, Batch
 from treeshift.errors import InputError, UsageError
 from treeshift.learning.training_set import SENTENCES_AT_ONCE
-from treeshift.native.types import FloatRows, Longs
-from treeshift.neural.pieces import CASINGS, LONGEST_WINDOW, Vocabulary
-from treeshift.neural.pruning import pruned
+from treeshift.native import FloatRows, Longs
+from treeshift.neural.pieces import CASINGS, LONGEST_WINDOW, Vocabulary, pruned
 from treeshift.neural.pytorch.export import export
 from treeshift.neural.pytorch.twin import Twin
 from treeshift.neural.settings import EncoderSettings

@@ -5,8 +5,8 @@ import torch
 from torch.nn import functional
 
 from treeshift.batches.batch import Batch
+from treeshift.native import FloatRows, LongRows, Longs
 from treeshift.native.dictionary import dictionary, look_up_rows
-from treeshift.native.types import FloatRows, LongRows, Longs
 from treeshift.neural.matrix import quantised
 from treeshift.neural.pytorch.devices import sum_rows
 from treeshift.neural.pytorch.twin import Twin

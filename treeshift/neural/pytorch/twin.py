@@ -6,7 +6,7 @@ from typing import ClassVar
 import torch
 
 from treeshift.batches.batch import Batch
-from treeshift.native.types import FloatRows, Longs
+from treeshift.native import FloatRows, Longs
 from treeshift.neural.contract import Network
 
 

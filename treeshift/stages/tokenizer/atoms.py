@@ -12,8 +12,7 @@ from treeshift.batches.batch import FORM, Batch, Mask
 from treeshift.batches.characters import DIGIT, JOINER, LOWER, SPACE, UPPER, class_of
 from treeshift.batches.joining import as_array
 from treeshift.batches.scanning import END, NEWLINE, START
-from treeshift.native import entry, inline_kernel
-from treeshift.native.types import Bytes, IntPairRows, IntRows, Ints
+from treeshift.native import Bytes, IntPairRows, IntRows, Ints, entry, inline_kernel
 from treeshift.stages.tokenizer import columns
 from treeshift.stages.tokenizer.runs import is_glued, merged, runs
 from treeshift.trees import BLANK

@@ -13,7 +13,7 @@ import numpy as np
 from treeshift.batches.batch import FORM, XPOS, Batch, Mask
 from treeshift.features.attributes import Attribute, measure
 from treeshift.learning.trainer import PredictorSpec
-from treeshift.native.types import Longs
+from treeshift.native import Longs
 from treeshift.stages.labeller import Labeller
 from treeshift.stages.tokenizer.gold_text import Token
 from treeshift.stages.tokenizer.layout import LONGEST_TOKEN, Split

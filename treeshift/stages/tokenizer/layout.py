@@ -8,7 +8,7 @@ from treeshift import limits
 from treeshift.batches.batch import Batch, Mask
 from treeshift.batches.joining import Strings, as_array, join, numerals
 from treeshift.batches.scanning import END, START
-from treeshift.native.types import IntRows, Ints
+from treeshift.native import IntRows, Ints
 from treeshift.stages.tokenizer.runs import runs
 from treeshift.stages.tokenizer.unwrapping import Unwrapped
 

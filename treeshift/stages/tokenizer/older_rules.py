@@ -7,7 +7,7 @@ import numpy as np
 from treeshift.batches.batch import Mask
 from treeshift.batches.joining import as_array
 from treeshift.batches.scanning import END, START
-from treeshift.native.types import Ints
+from treeshift.native import Ints
 from treeshift.stages.tokenizer.runs import is_glued
 from treeshift.stages.tokenizer.usage import MOSTLY, SELDOM
 from treeshift.stages.tokenizer.words import Tokenised

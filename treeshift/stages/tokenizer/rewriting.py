@@ -8,7 +8,7 @@ import numpy as np
 
 from treeshift.batches import characters
 from treeshift.batches.batch import Mask
-from treeshift.native.types import IntRows, Ints
+from treeshift.native import IntRows, Ints
 from treeshift.stages.spelling import EMOTICON, Spelling
 from treeshift.stages.tokenizer.runs import is_glued
 

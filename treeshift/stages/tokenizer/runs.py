@@ -4,8 +4,7 @@ import numpy as np
 
 from treeshift import limits
 from treeshift.batches.scanning import END, START
-from treeshift.native import entry
-from treeshift.native.types import IntRows, Ints, Mask
+from treeshift.native import IntRows, Ints, Mask, entry
 
 
 def runs(begins: Mask, longest: int = limits.SENTENCE_WORDS) -> Ints:

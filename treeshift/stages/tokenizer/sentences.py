@@ -15,7 +15,7 @@ from treeshift.batches.joining import Strings
 from treeshift.batches.scanning import END, START
 from treeshift.features.attributes import Attribute, View, hash_text, measure
 from treeshift.learning.trainer import PredictorSpec
-from treeshift.native.types import IntRows, Ints
+from treeshift.native import IntRows, Ints
 from treeshift.stages.labeller import Labeller
 from treeshift.stages.tokenizer import lines, older_rules
 from treeshift.stages.tokenizer.abbreviations import INITIAL, LEADING

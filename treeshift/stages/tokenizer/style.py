@@ -11,7 +11,7 @@ from treeshift.batches.characters import DIGIT, LOWER, OTHER
 from treeshift.batches.joining import Strings, as_array, numerals
 from treeshift.batches.scanning import END, START
 from treeshift.features.attributes import Attribute, View, hash_text, measure
-from treeshift.native.types import Ints
+from treeshift.native import Ints
 from treeshift.stages.tokenizer.columns import CLOSER, SPACE_AFTER, STOP, STRETCH, STYLE
 from treeshift.stages.tokenizer.runs import runs
 

@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,9 +12,9 @@ from treeshift.batches.scanning import END, START
 from treeshift.errors import InputError
 from treeshift.formats.blocks import Block
 from treeshift.learning.trainer import PredictorSpec
-from treeshift.native.types import IntRows
+from treeshift.native import IntRows
 from treeshift.progress import log
-from treeshift.stages.contract import Stage
+from treeshift.stages.contract import ModelSpec, Stage, Training
 from treeshift.stages.document import Document
 from treeshift.stages.labeller import Labeller
 from treeshift.stages.tokenizer.columns import JOINT_COLUMNS, TOKEN_COLUMNS
@@ -26,10 +26,6 @@ from treeshift.stages.tokenizer.unwrapping import Unwrapped
 from treeshift.stages.tokenizer.usage import knowing
 from treeshift.stages.tokenizer.words import WordFinder
 from treeshift.stored import Arrays, nested, within
-
-if TYPE_CHECKING:
-    from treeshift.training.course import Training
-    from treeshift.training.specs import ModelSpec
 
 
 @dataclass(frozen=True)
@@ -43,7 +39,7 @@ class Tokenizer(Stage):
     expansions: Expansions
 
     @classmethod
-    def specs(cls, model: "ModelSpec") -> list[PredictorSpec]:
+    def specs(cls, model: ModelSpec) -> list[PredictorSpec]:
         """One for words, one for sentences, and one for tokens that hold several words."""
         return [
             model.labeller("tokenizer", "tokens", working_columns=JOINT_COLUMNS),
@@ -52,7 +48,7 @@ class Tokenizer(Stage):
         ]
 
     @classmethod
-    def learn(cls, training: "Training") -> Self:
+    def learn(cls, training: Training) -> Self:
         for_words, for_sentences, for_expansions = cls.specs(training.spec)
         treebank, spelling, language = training.sentences(), training.spelling, training.language
         log.info("training the tokenizer")

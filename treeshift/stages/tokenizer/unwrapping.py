@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 
 from treeshift.batches.characters import composed
-from treeshift.native.types import IntRows
+from treeshift.native import IntRows
 from treeshift.stages.tokenizer import lines
 from treeshift.stages.tokenizer.rewriting import Rewriting
 from treeshift.stages.word_table import WordTable, hashes_of

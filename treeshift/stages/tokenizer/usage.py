@@ -16,8 +16,8 @@ import numpy as np
 from treeshift.batches.batch import FORM, Batch
 from treeshift.batches.joining import Strings
 from treeshift.features.attributes import Attribute, measure
+from treeshift.native import Ints
 from treeshift.native.dictionary import ABSENT
-from treeshift.native.types import Ints
 from treeshift.stages.edits import ACRONYM
 from treeshift.stages.tokenizer.columns import CLOSES, OPENS
 from treeshift.stages.word_table import WordTable, hashes_of

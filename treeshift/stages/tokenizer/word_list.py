@@ -13,7 +13,7 @@ from treeshift.batches.characters import script_of
 from treeshift.batches.joining import Strings, as_array, numerals
 from treeshift.batches.scanning import COLUMNS, END, START
 from treeshift.features.attributes import Attribute, View, measure
-from treeshift.native.types import Ints
+from treeshift.native import Ints
 from treeshift.stages.tokenizer.atoms import Atoms
 from treeshift.stages.tokenizer.columns import KNOWN_ACROSS, KNOWN_AFTER, KNOWN_BEFORE, SCRIPTS
 from treeshift.stages.word_table import WordTable

@@ -15,7 +15,7 @@ from treeshift.batches.characters import composed
 from treeshift.batches.joining import Strings
 from treeshift.batches.scanning import END, START
 from treeshift.learning.trainer import PredictorSpec
-from treeshift.native.types import Bytes, IntRows, Ints
+from treeshift.native import Bytes, IntRows, Ints
 from treeshift.stages.labeller import Labeller
 from treeshift.stages.spelling import Spelling
 from treeshift.stages.tokenizer import word_list

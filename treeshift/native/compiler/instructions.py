@@ -1,4 +1,4 @@
-"""The vector instructions that stand for `native/products.py` in a kernel."""
+"""The machine code that stands for the functions of `native/instructions.py` in a kernel."""
 
 import itertools
 from collections.abc import Callable
@@ -7,11 +7,74 @@ from typing import Any, NamedTuple
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import lower_builtin, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
-from treeshift.native.products import COLUMNS, GROUP, multiply_tile
+from treeshift.native.instructions import (
+    COLUMNS,
+    GROUP,
+    add_row,
+    borrow,
+    give_back,
+    multiply_tile,
+    store_lanes,
+    zero_lanes,
+)
 
 _INT8, _INT16, _INT32 = ir.IntType(8), ir.IntType(16), ir.IntType(32)
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self, count: int) -> None:
+        self.count = count
+        super().__init__(f"Lanes({count})")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, lanes: _LanesType) -> None:
+        super().__init__(manager, lanes, ir.VectorType(ir.IntType(32), lanes.count))
+
+
+def _lower_zero_lanes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return ir.Constant(context.get_value_type(signature.return_type), None)
+
+
+def _lower_add_row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    sums, weights, start = arguments
+    array = context.make_array(signature.args[1])(context, builder, weights)
+    count = sums.type.count
+    if context.enable_boundscheck:
+        last = builder.add(start, start.type(count - 1))
+        cgutils.do_boundscheck(context, builder, last, array.nitems)
+    row_type = ir.VectorType(ir.IntType(8), count)
+    address = builder.bitcast(builder.gep(array.data, [start]), row_type.as_pointer())
+    return builder.add(sums, builder.sext(builder.load(address, align=1), sums.type))
+
+
+def _lower_store_lanes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    sums, factor, out = arguments
+    array = context.make_array(signature.args[2])(context, builder, out)
+    reals = ir.VectorType(ir.FloatType(), sums.type.count)
+    factors = builder.insert_element(reals(None), factor, ir.IntType(32)(0))
+    factors = builder.shuffle_vector(factors, factors, sums.type(None))
+    scaled = builder.fmul(builder.sitofp(sums, reals), factors)
+    products = cgutils.alloca_once_value(builder, scaled)
+    lanes = array.nitems.type(sums.type.count)
+    count = builder.select(builder.icmp_signed("<", array.nitems, lanes), array.nitems, lanes)
+    cgutils.raw_memcpy(builder, array.data, products, count, itemsize=4)
+    return context.get_dummy_value()
+
+
+def _type_zero_lanes(count: Any) -> Any:
+    return _LanesType(count.literal_value) if isinstance(count, types.IntegerLiteral) else None
+
+
+type_callable(zero_lanes)(lambda _: _type_zero_lanes)
+type_callable(add_row)(lambda _: lambda sums, weights, start: sums)
+type_callable(store_lanes)(lambda _: lambda sums, factor, out: types.none)
+lower_builtin(zero_lanes, types.IntegerLiteral)(_lower_zero_lanes)
+lower_builtin(add_row, _LanesType, types.Array, types.Integer)(_lower_add_row)
+lower_builtin(store_lanes, _LanesType, types.float32, types.Array)(_lower_store_lanes)
 
 
 class _Instructions(NamedTuple):
@@ -114,3 +177,30 @@ def _type_multiply_tile(rows: Any, inputs: Any, tile: Any, sums: Any) -> Any:
 
 type_callable(multiply_tile)(lambda _: _type_multiply_tile)
 lower_builtin(multiply_tile, types.IntegerLiteral, *[types.Array] * 3)(_lower_multiply_tile)
+
+
+def _lower_borrow(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    (count,) = arguments
+    word = count.type(8)
+    size = builder.mul(builder.add(count, count.type(1)), word)  # malloc(0) may fail.
+    memory = _call(builder, "malloc", cgutils.voidptr_t, size)
+    with cgutils.if_unlikely(builder, cgutils.is_null(builder, memory)):
+        context.call_conv.return_user_exc(builder, MemoryError, ())
+    array = context.make_array(signature.return_type)(context, builder)
+    data = builder.bitcast(memory, array.data.type)
+    context.populate_array(
+        array, data=data, shape=[count], strides=[word], itemsize=word, meminfo=None
+    )
+    return array._getvalue()
+
+
+def _lower_give_back(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    _call(builder, "free", ir.VoidType(), builder.bitcast(array.data, cgutils.voidptr_t))
+    return context.get_dummy_value()
+
+
+type_callable(borrow)(lambda _: lambda count: types.int64[::1])
+type_callable(give_back)(lambda _: lambda borrowed: types.none)
+lower_builtin(borrow, types.int64)(_lower_borrow)
+lower_builtin(give_back, types.Array)(_lower_give_back)

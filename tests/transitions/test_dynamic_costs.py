@@ -8,12 +8,12 @@ import pytest
 from treeshift.checks.arcs import all_heads, with_heads
 from treeshift.inspection.walk import Walk
 from treeshift.native.calling import direct
-from treeshift.oracles.contract import Cost, oracle_for
-from treeshift.oracles.gold_arcs import gold_arcs
 from treeshift.tasks.dependencies import Dependencies
 from treeshift.transitions.arc_eager import ArcEager
 from treeshift.transitions.arc_hybrid import ArcHybrid
 from treeshift.transitions.arena import FACT
+from treeshift.transitions.gold_arcs import gold_arcs
+from treeshift.transitions.oracle import Cost, oracle_for
 
 NUMBERS = {"a": 1, "b": 2, "root": 3}
 OPEN = 0

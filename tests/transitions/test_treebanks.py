@@ -11,13 +11,12 @@ from treebanks import shared
 import treeshift
 from treeshift.checks.arguments import as_system
 from treeshift.learning.examples import Paths
-from treeshift.native import entry
-from treeshift.native.types import IntRows, Ints
-from treeshift.oracles.contract import derivation, oracle_for
+from treeshift.native import IntRows, Ints, entry
 from treeshift.tasks import prepare_treebank
 from treeshift.transitions import arena
 from treeshift.transitions.contract import ANY_LABEL, Apply, Legal, only
 from treeshift.transitions.moves import Moves
+from treeshift.transitions.oracle import derivation, oracle_for
 from treeshift.trees.dependencies import heads_of
 from treeshift.trees.projectivity import is_projective
 

@@ -1,14 +1,13 @@
 """What an oracle is: it knows which moves lead to a gold tree."""
 
-import importlib
 import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
 from treeshift.errors import BROKEN, ExtensionError, UsageError
+from treeshift.native import IntRows
 from treeshift.native.methods import compile_methods
-from treeshift.native.types import IntRows
 from treeshift.transitions.arena import Arena
 from treeshift.transitions.contract import MOVES_PER_WORD, TransitionSystem
 from treeshift.transitions.moves import Step
@@ -36,7 +35,6 @@ class Oracle(ABC):
         if "system" in vars(cls):
             if not (isinstance(cls.system, type) and issubclass(cls.system, TransitionSystem)):
                 raise ExtensionError(f"{BROKEN}an oracle's `system` is a class")
-            _import_built_in(cls.system)
             first = _DEFAULTS.get(cls.system, cls)
             # A notebook defines the same class again whenever its cell is run.
             if (first.__module__, first.__qualname__) == (cls.__module__, cls.__qualname__):
@@ -65,7 +63,6 @@ def derivation(oracle: Oracle, sentence: Sentence, system: TransitionSystem) -> 
 def default_oracle(system: TransitionSystem) -> Oracle | None:
     """A system that was trained with `oracle=` may have none."""
     for kind in type(system).__mro__:
-        _import_built_in(kind)
         if kind in _DEFAULTS:
             return _made(_DEFAULTS[kind])
     return None
@@ -89,9 +86,3 @@ def _made(kind: type[Oracle]) -> Oracle:
         return kind()
     except TypeError as error:
         raise ExtensionError(f"the oracle is incomplete: {error}") from None
-
-
-def _import_built_in(system: type) -> None:
-    package, _, module = system.__module__.rpartition(".")
-    if package == "treeshift.transitions" and "name" in vars(system):
-        importlib.import_module(f"treeshift.oracles.{module}")

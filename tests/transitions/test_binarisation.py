@@ -6,8 +6,8 @@ import pytest
 
 from treeshift import InputError, read
 from treeshift.formats import load_head_rules
-from treeshift.oracles.contract import oracle_for
 from treeshift.tasks import prepare_treebank
+from treeshift.transitions.oracle import oracle_for
 from treeshift.transitions.shift_reduce import ShiftReduce
 
 

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from treeshift.native import inline_kernel, kernel
-from treeshift.native.types import IntRows
+from treeshift.native import IntRows, inline_kernel, kernel
 from treeshift.transitions.arena import BUFFER, FACT, NOTHING, STACK, WORD, Arena
 from treeshift.trees import Sentence
 

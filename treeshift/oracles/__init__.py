@@ -1,1 +1,0 @@
-"""Oracles: the contract, then one file a system."""
