@@ -10,8 +10,7 @@ from treeshift.parallel import pool
 def small_blocks(monkeypatch):
     """A small file then makes many blocks."""
     monkeypatch.setattr(source, "CHUNK_BYTES", 2000)
-    monkeypatch.setattr(blocks, "CHUNK_BYTES", 2000)
-    monkeypatch.setattr(blocks, "_LARGE_READS", {})
+    monkeypatch.setattr(blocks, "_LARGE_READ", 2000)
 
 
 @pytest.fixture(params=["processes", "threads"])

@@ -31,6 +31,6 @@ def test_objects_made_by_column_are_those_that_the_reader_makes(seed):
     )
     document.set_words(Batch.scan(text.encode()))
     made = document.sentences()
-    read = list(conll.read(text, "file", 7, False, None))
+    read = list(conll.read(text, "file", 7, False, None, None))
     assert made == read
     assert [each.line for each in made] == [each.line for each in read]

@@ -4,7 +4,7 @@ import pytest
 from reading import EXAMPLES
 
 import treeshift
-from treeshift.formats import blocks, source
+from treeshift.formats import source
 
 DEV = EXAMPLES / "owls-dev.conllu"
 TEXT = "Owls hunt mice at night.\n\nFoxes hunt in winter. They sleep.\n\n"
@@ -16,7 +16,6 @@ def ids(conllu):
 
 def test_ranked_trees_have_ids_of_their_own(cli, saved, trained, monkeypatch):
     monkeypatch.setattr(source, "CHUNK_BYTES", 30)
-    monkeypatch.setattr(blocks, "CHUNK_BYTES", 30)
     out = cli("parse", "-m", saved(), "--best", 2, stdin=TEXT).out
     assert ids(out) == ["1", "1-best2", "2", "2-best2", "3", "3-best2"]
     assert out.count("# newpar") == 2

@@ -143,7 +143,8 @@ def test_a_large_body_is_refused_before_it_is_sent(client):
 
 
 def test_headers_have_a_limit(client):
-    with contextlib.suppress(requests.ConnectionError):
+    # The connection is closed while we still send, which may cut off the answer at any point.
+    with contextlib.suppress(requests.ConnectionError, requests.exceptions.ChunkedEncodingError):
         assert client.get("/ping", headers={"Padding": "x" * 2**21}).status_code == 400
 
 

@@ -1,6 +1,5 @@
 """A model's confidence is about as high as its accuracy, however little it has learnt from."""
 
-import itertools
 from statistics import mean
 
 import pytest
@@ -12,10 +11,12 @@ import treeshift
 
 @pytest.mark.parametrize("has_dev", [False, True])
 def test_a_model_of_a_hundred_sentences_claims_what_it_gets(has_dev, tmp_path):
-    treebank = list(itertools.islice(treeshift.read(shared("data/en_ewt-train.conllu")), 100))
+    sentences = list(treeshift.read(shared("data/en_ewt-train.conllu")))
+    # Folds show how it does on text like its own, so without dev it needs some of every genre.
+    treebank = sentences[:100] if has_dev else sentences[::126]
     dev = list(treeshift.read(shared("data/en_ewt-dev.conllu")))
-    treeshift.train(treebank, dev=dev[1::8] if has_dev else None).save(tmp_path / "model")
-    gold = dev[::4]
+    treeshift.train(treebank, dev=dev[1::4] if has_dev else None).save(tmp_path / "model")
+    gold = dev[::2]
     forms = [[word.form for word in sentence.words] for sentence in gold]
     parsed = treeshift.load(tmp_path / "model").parse(forms, confidence=True)
     pairs = [
