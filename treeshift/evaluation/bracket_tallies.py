@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate, compress, islice, zip_longest
+from itertools import accumulate, compress, zip_longest
 
 from treeshift.evaluation.convention import COLLINS_PUNCTUATION, Convention
 from treeshift.evaluation.pairing import Side, mixed_kinds, words_differ
@@ -94,9 +94,15 @@ def bracket_counts(
 def _brackets(side: Sentence, before: list[int]) -> list[Bracket]:
     """The phrases under the wrapper that hold a scored word, in the order in which they open."""
     assert side.tree is not None
-    phrases = (node for node in islice(side.tree.walk(), 1, None) if node.children)
-    brackets = ((before[p.span[0]], before[p.span[1]], _scored_label(p.label)) for p in phrases)
-    return [(start, end, label) for start, end, label in brackets if start < end and label != TOP]
+    brackets, waiting = [], side.tree.children[::-1]
+    while waiting:  # Faster than `walk`, since most nodes are leaves.
+        node = waiting.pop()
+        if node.children:
+            waiting += node.children[::-1]
+            start, end = before[node.span[0]], before[node.span[1]]
+            if start < end and (label := _scored_label(node.label)) != TOP:
+                brackets.append((start, end, label))
+    return brackets
 
 
 @lru_cache(maxsize=4096)

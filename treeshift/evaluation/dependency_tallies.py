@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from functools import lru_cache
-from itertools import chain, compress, product
+from itertools import chain, product
 
 from treeshift.evaluation.convention import Convention
 from treeshift.evaluation.segmentation import Place, Segment
@@ -77,49 +77,50 @@ def _merits(gold: Segment, number: int, convention: Convention) -> list[str]:
         return []
     system, at = gold.partners[number]
     wanted, found = gold.words[number], system.words[at]
-
-    def is_same(head: int | None, guess: int | None) -> bool:
-        return gold.partners.get(head) == (system, guess) if head else guess == 0
-
-    head = is_same(wanted.head, found.head)
-    label = convention.label(wanted) == convention.label(found)
-    clas = head and label and convention.relation(wanted) in _CONTENT_RELATIONS
-    lemma = wanted.lemma in (found.lemma, BLANK)
-    tests = {
-        "word": True,
-        "upos": wanted.upos == found.upos,
-        "xpos": wanted.xpos == found.xpos,
-        "features": _universal_features(wanted.feats) == _universal_features(found.feats),
-        "lemma": lemma,
-        "label": label,
-        "head": head,
-        "non_root" if wanted.head else "root": head,
-        "arc": head and label,
-        "clas": clas,
-        "blex": clas and lemma,
-    }
-    merits = list(compress(tests, tests.values()))
+    merits = ["word"]
+    if wanted.upos == found.upos:
+        merits.append("upos")
+    if wanted.xpos == found.xpos:
+        merits.append("xpos")
+    if _universal_features(wanted.feats) == _universal_features(found.feats):
+        merits.append("features")
+    if lemma := wanted.lemma in (found.lemma, BLANK):
+        merits.append("lemma")
+    label = wanted.deprel == found.deprel or convention.label(wanted) == convention.label(found)
+    if label:
+        merits.append("label")
+    if _is_same_head(gold, wanted.head, system, found.head):
+        merits += ["head", "non_root" if wanted.head else "root"]
+        if label:
+            merits.append("arc")
+        if label and convention.relation(wanted) in _CONTENT_RELATIONS:
+            merits += ["clas", "blex"] if lemma else ["clas"]
     # As in the IWPT 2020 task. A label may be a path, such as `conj:and>obj`.
-    for (source, a), (guess, b) in product(edges_in(wanted.deps), edges_in(found.deps)):
-        if is_same(source, guess) and (a == b or _SUBTYPES.sub("", a) == _SUBTYPES.sub("", b)):
+    for (head, a), (guess, b) in product(edges_in(wanted.deps), edges_in(found.deps)):
+        is_alike = a == b or _SUBTYPES.sub("", a) == _SUBTYPES.sub("", b)
+        if is_alike and _is_same_head(gold, head, system, guess):
             merits += ["eulas", "elas"] if a == b else ["eulas"]
     return merits
+
+
+def _is_same_head(gold: Segment, head: int | None, system: Segment, guess: int | None) -> bool:
+    return gold.partners.get(head) == (system, guess) if head else guess == 0
 
 
 def _earns_mlas(
     gold: Segment, number: int, merits: dict[int, list[str]], convention: Convention
 ) -> bool:
     """A content word is wholly right, as are all of its function words, and it has no others."""
-    wanted, found = (
-        [
-            n
-            for n in side.dependents[at]
-            if convention.relation(side.words[n]) in _FUNCTION_RELATIONS
-        ]
-        for side, at in ((gold, number), gold.partners[number])
-    )
-    are_right = (_WHOLLY_RIGHT.issubset(merits.get(each, ())) for each in (number, *wanted))
-    return len(wanted) == len(found) and all(are_right)
+    wanted = _function_words(gold, number, convention)
+    for each in (number, *wanted):
+        if not _WHOLLY_RIGHT.issubset(merits.get(each, ())):
+            return False
+    return len(wanted) == len(_function_words(*gold.partners[number], convention))
+
+
+def _function_words(side: Segment, head: int, convention: Convention) -> list[int]:
+    dependents = side.dependents[head]
+    return [n for n in dependents if convention.relation(side.words[n]) in _FUNCTION_RELATIONS]
 
 
 @lru_cache(maxsize=4096)

@@ -33,8 +33,10 @@ class Segment:
         self.forms = [word.form for word in sentence.words]
         lines = sentence.other_lines if use_ranges else []
         self.ranges = {first: token[:3] for first, token in multiword_tokens(lines).items()}
-        self.tokens = list(all_tokens(sentence.words, lines))
-        self.text = SPACES.sub("", "".join([token.form for token in self.tokens]))
+        self.tokens = self.forms
+        if self.ranges:
+            self.tokens = [token.form for token in all_tokens(sentence.words, lines)]
+        self.text = SPACES.sub("", "".join(self.tokens))
         self.end = start + len(self.text)
         self.partners: dict[int, Place] = {}
         self.extras: list[Place] = []
@@ -43,11 +45,12 @@ class Segment:
     @cached_property
     def places(self) -> list[tuple[int, int, bool]]:
         """For each word: its token's start and end, and whether that is a multiword token."""
-        lengths = (len(SPACES.sub("", token.form)) for token in self.tokens)
+        tokens = all_tokens(self.sentence.words, self.sentence.other_lines if self.ranges else [])
+        lengths = (len(SPACES.sub("", form)) for form in self.tokens)
         spans = pairwise(accumulate(lengths, initial=self.start))
         return [
             (start, end, token.first in self.ranges)
-            for token, (start, end) in zip(self.tokens, spans, strict=True)
+            for token, (start, end) in zip(tokens, spans, strict=True)
             for _ in self.forms[token.first : token.end]
         ]
 
