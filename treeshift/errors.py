@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
+from typing import Any
 
 _HELD: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
 
@@ -23,6 +24,9 @@ class TreeshiftError(Exception):
 
 class InputError(TreeshiftError):
     """A treebank, text, feature file, rule file or recipe that cannot be used."""
+
+    sentence: Any = None
+    """One that a reader refused but read whole, so that its other faults can be found."""
 
 
 class ModelError(TreeshiftError):

@@ -10,7 +10,7 @@ import pytest
 from treeshift import load
 from treeshift.drawing import draw, draw_pieces
 from treeshift.drawing.canvas import Colour
-from treeshift.errors import InputError, UsageError
+from treeshift.errors import InputError, TreeshiftWarning, UsageError
 from treeshift.formats import read
 from treeshift.trees.sentence import Sentence
 from treeshift.trees.word import Word
@@ -199,8 +199,10 @@ def test_only_the_sentences_with_errors_or_with_errors_in_one_label():
     ]
     assert numbers(parsed, gold) == [1, 2, 3, 4]
     assert numbers(parsed, gold, errors=True) == [2, 3, 4]
-    wanted = {"obl": [2], "obl:agent": [2], "obl:tmod": [], "obj": [3], "iobj": [3], "Y": [4]}
+    wanted = {"obl": [2], "obl:agent": [2], "obj": [3], "iobj": [3], "Y": [4]}
     assert {label: numbers(parsed, gold, label=label) for label in wanted} == wanted
+    with pytest.warns(TreeshiftWarning, match="no sentence has an error in 'obl:tmod'"):
+        assert numbers(parsed, gold, label="obl:tmod") == []
     assert draw(parsed, gold=gold, label="obj") == draw(parsed[2], gold=gold[2])
     with pytest.raises(UsageError, match="need the --gold"):
         draw(parsed, errors=True)
@@ -209,7 +211,8 @@ def test_only_the_sentences_with_errors_or_with_errors_in_one_label():
 def test_a_label_chooses_by_wrong_and_by_missing_brackets():
     gold = brackets("(S (V a) (PP-LOC (P b) (N c)))")
     parsed = [gold, brackets("(S (NP (V a) (P b)) (N c))")]
-    chosen = [numbers(parsed, [gold, gold], label=label) for label in ("NP", "PP", "S")]
+    with pytest.warns(TreeshiftWarning, match="in 'S'"):
+        chosen = [numbers(parsed, [gold, gold], label=label) for label in ("NP", "PP", "S")]
     assert chosen == [[2], [2], []]
 
 

@@ -78,5 +78,12 @@ def test_mistakes_name_the_file(cli, file, more, ending, message):
     assert run.err.startswith(str(file))
 
 
+def test_the_wrong_kind_of_tree_is_refused_before_the_system_is_run(cli, file, tmp_path):
+    file.write_text(SOURCE.replace('"mine"', '"mine"\n    legal = None'))
+    trees = EXAMPLES / "owls-dev.mrg"
+    run = cli("train", trees, "-o", tmp_path / "model", "--system", f"{file}:Mine")
+    assert (run.status, "mine builds dependencies" in run.err) == (2, True)
+
+
 def test_a_model_takes_no_other_system_by_name(cli, saved):
     assert cli("parse", DEV, "-m", saved(gold_tags=True), "--system", "swap").status == 2

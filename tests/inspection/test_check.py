@@ -26,7 +26,7 @@ BROKEN = (
 FAULTS = {
     1: "cycle",
     4: "cycle",
-    7: "HEAD 9",
+    7: "is 9, but the last word is 2",
     10: "several roots",
     13: "no HEAD",
     14: "no DEPREL",
@@ -46,7 +46,7 @@ def test_every_fault_is_listed_with_its_line(cli, broken):
     faults = json.loads(run.out)["faults"]
     assert (run.status, [fault["line"] for fault in faults]) == (1, list(FAULTS))
     assert all(FAULTS[fault["line"]] in fault["problem"] for fault in faults)
-    assert f"{broken}:7: HEAD 9" in cli("check", broken).out
+    assert f"{broken}:7: the HEAD of 'w' is 9" in cli("check", broken).out
 
 
 @pytest.mark.parametrize("name", ["owls-train.conllu", "owls-dev.conllu", "owls-train.mrg"])
@@ -64,7 +64,13 @@ def test_brackets_are_checked_too(cli):
 
 def test_a_file_of_nothing_but_faults_lists_them(cli):
     run = cli("check", stdin=sentence("9 root") * 2)
-    assert (run.status, run.out.count("HEAD 9")) == (1, 2)
+    assert (run.status, run.out.count("is 9")) == (1, 2)
+
+
+def test_a_head_out_of_range_hides_no_other_fault_of_its_sentence(cli):
+    typed = sentence("9 obj", "8 obj", "0 root", "0 root", "5 obj")
+    faults = json.loads(cli("check", "--json", stdin=typed).out)["faults"]
+    assert [fault["line"] for fault in faults] == [1, 2, 4, 5]
 
 
 @pytest.mark.parametrize("has_model", [False, True])

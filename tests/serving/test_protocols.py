@@ -151,6 +151,7 @@ def test_a_model_is_named_whole_or_up_to_a_hyphen_and_never_by_path(client, save
         ("data=a&output=matxin", "output 'matxin' is not supported"),
         ("data=a&input=xml", "input 'xml' is not supported"),
         ("data=%23%0A1%09a%0A", "data:2: "),
+        ("data=Owls+hunt.&parser", "add `tokenizer=`"),
         ("data=caf%E9&tokenizer", "can't decode"),
         ("data=a%00&tokenizer", "not a character of text"),
         ("data=a&tokenizer&parser&model=constituents", "gives no dependencies"),
@@ -255,6 +256,11 @@ def test_what_is_not_done_is_refused_by_name(client, properties, message):
 def test_text_that_cannot_be_decoded_is_refused(client):
     for kind in ("text/plain", "text/plain; charset=punycode", "text/plain; charset=iso-8859-99"):
         assert client.post("/", data=b"caf\xe9", headers={"Content-Type": kind}).status_code == 400
+
+
+def test_the_wrapping_of_an_upload_is_not_parsed_as_text(client):
+    response = client.post("/", files={"file": "Owls hunt."})
+    assert (response.status_code, "--data-binary" in response.text) == (400, True)
 
 
 def test_the_small_routes(client):

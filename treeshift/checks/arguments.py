@@ -24,6 +24,6 @@ def as_object(value: Any, what: str, kind: type) -> Any:
 
 
 def check_system_task(system: TransitionSystem, task: str) -> None:
-    if system.task != task:
+    if getattr(system, "task", task) != task:  # `validate` reports one that has none.
         hint = "; `treeshift convert --to conllu` gives them" if task == "constituents" else ""
         raise UsageError(f"{system.name} builds {system.task}, but these trees are {task}{hint}")

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from treeshift.drawing.figure import figures
+from treeshift.drawing.figure import Figure, figures
 from treeshift.drawing.latex import latex_document
 from treeshift.drawing.pages import html_page, svg_document
 from treeshift.drawing.terminal import terminal_text
-from treeshift.errors import UsageError, unknown
+from treeshift.errors import UsageError, unknown, warn
 from treeshift.trees import Sentence
 
 Sentences = Sentence | Iterable[Sentence]
@@ -48,12 +48,18 @@ def draw_pieces(
     if errors or label:
         if gold is None:
             raise UsageError("--errors and --label need the --gold trees to compare with")
-        found = (each for each in found if any(_is_kind(name, label) for name in each.mistaken))
+        found = _mistaken(found, label)
     return _FORMATS[format](found)
 
 
-def _is_kind(name: str, label: str | None) -> bool:
-    return not label or label in (name, name.partition(":")[0])
+def _mistaken(found: Iterable[Figure], label: str | None) -> Iterator[Figure]:
+    is_empty = True
+    for figure in found:
+        if any(not label or label in (name, name.partition(":")[0]) for name in figure.mistaken):
+            is_empty = False
+            yield figure
+    if is_empty:
+        warn(f"no sentence has an error{f' in {label!r}' if label else ''}, so none is drawn")
 
 
 def _each(sentences: Sentences) -> Iterator[Sentence]:

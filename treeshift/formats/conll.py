@@ -44,7 +44,10 @@ def read(
         except InputError as error:
             report(InputError(error.problem, source, error.line), on_error)
         else:
-            yield sentence
+            if fault := _head_past_end(sentence):
+                report(fault, on_error)
+            else:
+                yield sentence
         comments = []
     if comments:
         report(InputError("no sentence follows this comment", source, comments_line), on_error)
@@ -153,11 +156,18 @@ def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence
         raise sentence.error("this sentence has no words")
     if range_end > count:
         raise InputError(f"this range runs past the sentence's {count} words", source, range_line)
-    for word in words:
+    return sentence
+
+
+def _head_past_end(sentence: Sentence) -> InputError | None:
+    count = len(sentence)
+    for word in sentence.words:
         if word.head and word.head > count:
             problem = f"HEAD {word.head} points past the sentence's {count} words"
-            raise sentence.error(problem, word.id - 1)
-    return sentence
+            error = sentence.error(problem, word.id - 1)
+            error.sentence = sentence
+            return error
+    return None
 
 
 def cells_of(line: str, width: int, head: int | None) -> list[str]:

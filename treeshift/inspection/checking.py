@@ -52,7 +52,7 @@ def check(
         raise UsageError(f"suspects must be a whole number from 0, not {suspects!r}")
     parser = model if isinstance(model, treeshift.Parser | None) else treeshift.load(model)
     errors, trees, inventory = list[InputError](), [], _Inventory()
-    for sentence in sentences_of(treebank, encoding, errors.append):
+    for sentence in _even_refused(treebank, encoding, errors):
         inventory.add(sentence)
         errors += (faults := list(faults_of(sentence, one_root=True)))
         if suspects and not faults and task_of(sentence) == "dependencies":
@@ -62,6 +62,16 @@ def check(
     ranked = _suspects(trees, parser) if suspects else ()
     likeliest = heapq.nsmallest(suspects, ranked, key=lambda entry: entry["plausibility"])
     return Findings(list(map(_entry, errors)), likeliest)
+
+
+def _even_refused(
+    treebank: Treebank, encoding: str | None, errors: list[InputError]
+) -> Iterator[Sentence]:
+    """Each sentence that has words to look at. The faults of the others go in `errors`."""
+    refused: list[InputError] = []
+    yield from sentences_of(treebank, encoding, refused.append)
+    yield from (error.sentence for error in refused if error.sentence)
+    errors += (error for error in refused if not error.sentence)
 
 
 def _entry(error: InputError) -> Entry:

@@ -71,6 +71,8 @@ def _properties(parameters: dict[str, str]) -> dict[str, str]:
 
 def _text(call: Call) -> str:
     """Clients call plain text a form too. What has white space in it was not URL-encoded."""
+    if call.content_type.lower().startswith("multipart/"):
+        raise UsageError("send the text itself as the body, as with `curl --data-binary @FILE`")
     is_form = not call.content_type or call.content_type.lower().startswith(FORM)
     if is_form and len(call.body.split(maxsplit=1)) == 1:
         return call.decoded(unquote_to_bytes(call.body.replace(b"+", b" ")))

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from starlette.responses import JSONResponse, Response
 
 import treeshift
-from treeshift import Sentence, UsageError
+from treeshift import InputError, Sentence, UsageError
 from treeshift.serving.calls import Call, Job, conllu, unsupported
 from treeshift.serving.models import Models
 
@@ -65,7 +65,12 @@ def _read(data: str, format: str) -> list[Sentence]:
     if format == "conllu":
         stream = io.StringIO(data)
         stream.name = "data"
-        return list(treeshift.read(stream, format))
+        try:
+            return list(treeshift.read(stream, format))
+        except InputError:
+            if "\t" in data:
+                raise
+            raise UsageError("`data` is not CoNLL-U; for running text, add `tokenizer=`") from None
     if format not in _INPUTS:
         raise unsupported("input", format, ["conllu", *_INPUTS])
     end, word = _INPUTS[format]

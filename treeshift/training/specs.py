@@ -194,9 +194,9 @@ def _parser(
     recipe = dataclasses.replace(recipe, tables=tables)
     if system is None:
         system = configure(SYSTEMS.find(settings.system), settings.system_options, settings.system)
+    check_system_task(system, task)  # Before a system of the user's is compiled.
     oracle = oracle_for(system, oracle)
     validate(system, oracle)
-    check_system_task(system, task)
     head_rules = load_head_rules(settings.head_rules) if settings.head_rules else None
     predictor = _spec("parser", settings, system, system.features, seed, classifier)
     return recipe, ParserSpec(system, oracle, head_rules, predictor)
