@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import click
+import drafting
+import earlier_encoder
 import english_words
 import silver_text
 import tag_conventions
@@ -17,13 +19,14 @@ from finishing import TREEBANKS, finished
 
 import treeshift
 from treeshift import Sentence, console
+from treeshift.neural.settings import EncoderSettings
 from treeshift.pipeline.model import BUNDLED, Model
 from treeshift.stages.lemmatiser import Lemmatiser
 from treeshift.stages.tokenizer.tokenizer import Tokenizer
 
 RECIPES = Path(__file__).parent / "bundled"
 CHOSEN_WORDS, SENTENCES_A_PART, RARE_VERBS = 8_000_000, 5000, 12_000
-PARTS = {"compact": 54, "dependencies": 40, "constituents": 40, "neural": 36}
+PARTS = {"compact": 54, "dependencies": 54, "constituents": 36, "neural": 54}
 """How much of the chosen text each model reads. A part has about 100,000 words."""
 
 
@@ -35,6 +38,7 @@ class Build:
     jobs: int
     given_teacher: Path | None = None
     held_out: tuple[Path, ...] = ()
+    earlier: Path | None = None
 
     def words(self) -> Path:
         """Train the tokenizer and lemmatiser that all share, so that they find the same words."""
@@ -47,16 +51,18 @@ class Build:
 
     def model(self, name: str) -> Model:
         if not (path := self.work / f"{name}.model").exists():
-            self._trained(name, silver=self._silver_for(name))
+            self._trained(name, silver=self._silver_for(name), encoder=self._encoder_for(name))
         model, words = Model.load(path), Model.load(self.words())
         shared = {kind: words.stage(kind) for kind in (Tokenizer, Lemmatiser)}
         stages = [shared.get(type(stage), stage) for stage in model.stages]
         for table in {*Tokenizer.tables, *Lemmatiser.tables} & model.about["settings"].keys():
             model.about["settings"][table] = words.about["settings"][table]
+        if name == "neural":  # In place of a folder of this machine.
+            model.about["settings"]["encoder"]["name"] = EncoderSettings.name
         card = tomllib.loads((RECIPES / "cards.toml").read_text())[name]
         return Model(model.about | card, stages)
 
-    def _trained(self, name: str, **data: list[Path]) -> Path:
+    def _trained(self, name: str, **data: list[Path] | Path | None) -> Path:
         if not (path := self.work / f"{name}.model").exists():
             treeshift.train(
                 self._splits("train", name),
@@ -66,6 +72,12 @@ class Build:
                 **data,
             ).save(path)
         return path
+
+    def _encoder_for(self, name: str) -> Path | None:
+        if not (name == "neural" and self.earlier):
+            return None
+        earlier_encoder.unpack(self.earlier, folder := self.work / "earlier-encoder")
+        return folder
 
     def chosen(self) -> list[Path]:
         """Choose the text for the teacher. It is kept in parts, so that labelling can resume."""
@@ -90,6 +102,19 @@ class Build:
             treeshift.parse(split, f"{trees}/", model=self.teacher(), both=True, jobs=self.jobs)
         return parsed
 
+    def drafted(self, parts: int, kinds: tuple[str, ...] = ("doubtful", "sure")) -> list[Path]:
+        """The same, but `compact` does most of the work. It sorts the sentences into two kinds."""
+        drafter, teacher, found = treeshift.load(), treeshift.load(self.teacher()), []
+        for text in self.chosen()[:parts]:
+            paths = {kind: self.work / kind / f"{text.stem}.conllu" for kind in ("doubtful", "sure")}
+            if not paths["sure"].exists():
+                sentences = drafting.labelled(text, drafter, teacher)
+                for path, its_sentences in zip(paths.values(), sentences, strict=True):
+                    path.parent.mkdir(exist_ok=True)
+                    treeshift.write(its_sentences, path)
+            found += [paths[kind] for kind in kinds]
+        return found
+
     def bundle(self, name: str) -> None:
         model, scores = finished(self.model(name), self.treebanks), {}
         for task in model.parsers:
@@ -105,23 +130,28 @@ class Build:
         BUNDLED[name].write_bytes(Model(about, model.stages).to_bytes(name not in TREEBANKS))
 
     def _silver_for(self, name: str) -> list[Path]:
+        labelled = self.silver if name == "compact" else self.drafted
+
         def read(parts: int) -> Iterable[Sentence]:
-            return treeshift.read(self.silver(parts))
+            return treeshift.read(labelled(parts))
 
         def masc() -> Iterable[Sentence]:
             return treeshift.read(self._splits("train", "constituents"))
 
         def masc_with_arcs() -> Iterable[Sentence]:
             forms = ([word.form for word in sentence.words] for sentence in masc())
-            return treeshift.load(self.teacher()).parse(forms, jobs=self.jobs)
+            return treeshift.load(self.teacher() if name == "compact" else None).parse(forms)
 
         def with_masc_tags() -> Iterable[Sentence]:
             tagger = treeshift.Parser(self.model("dependencies"))
             return tag_conventions.converted(treeshift.read(paths), list(masc()), tagger)
 
         verbs = self._written("verbs", lambda: variations.with_rare_verbs(read(10), RARE_VERBS))
+        if name == "neural":  # It learns too slowly to read what it would mostly get right.
+            careless = self._written("few-careless", lambda: variations.carelessly_typed(read(1)))
+            return [*self.drafted(PARTS[name], ("doubtful",)), verbs, careless]
         # A linear tagger needs more of them before it trusts the context over the word.
-        paths = [*self.silver(PARTS[name]), *[verbs] * (3 if name in TREEBANKS else 1)]
+        paths = [*labelled(PARTS[name]), *[verbs] * (3 if name in TREEBANKS else 1)]
         if name == "constituents":
             return [self._written("with-masc-tags", with_masc_tags)]
         # These two are more like web text than the chosen text is.
@@ -144,6 +174,7 @@ class Build:
 @click.argument("names", nargs=-1, type=click.Choice(list(BUNDLED)))
 @click.option("--teacher", type=click.Path(exists=True, path_type=Path), help="Do not train one.")
 @click.option("--held-out", multiple=True, type=Path, help="Text that the teacher must not label.")
+@click.option("--earlier", type=Path, help="A neural model whose encoder the new one starts from.")
 @click.option("--work", default="runs", type=Path, help="Where each step is kept.")
 @click.option("--jobs", default=1, help="Cores to use.")
 def main(
@@ -152,6 +183,7 @@ def main(
     names: list[str],
     teacher: Path | None,
     held_out: tuple[Path, ...],
+    earlier: Path | None,
     work: Path,
     jobs: int,
 ) -> None:
@@ -159,7 +191,7 @@ def main(
     work.mkdir(parents=True, exist_ok=True)
     with console.reporting():
         for name in names or BUNDLED:
-            Build(treebanks, text, work, jobs, teacher, held_out).bundle(name)
+            Build(treebanks, text, work, jobs, teacher, held_out, earlier).bundle(name)
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ _CITATIONS = "[|0|]", "[|10|]", "[|0|]|[|20|]", "[|0|,|10|]", "[|0|-|0|]", "[|a|
 _FOOTNOTES = "0", "0", "0", "10", "10", "20", "00", *"¹²³⁴⁵⁶⁷⁸⁹", "*", "†"
 _ITEMS = "0|)", "(|0|)", "(|a|)", "b|)", "(|ii|)", "0.0", "0.0.0", "-", "*"
 _NUMBERS = "0", "00", "000", "1900", "'00"
-_PATHS = r"C:\Files", r"D:\x\a0.txt", "/etc/a0", "~/x/a0.txt", "./x/a0", "www.a0.org/x"
+_PATH_STARTS = "C:\\", "D:\\", "\\\\", "/", "/", "~/", "./", "www.a.org/"
 _ORDINALS = "0.", "0.", "0.", "10.", "20.", "00.", "II.", "IV.", "VIII.", "XIX.", "XX.", "XXI."
 _ABBREVIATED = "ca.", "vol.", "Ch.", "Fig."
 _PAUSES = "--", "--", "...", ",", ";"
@@ -114,12 +114,19 @@ def _interrupted(before: Tokens, after: Tokens, chance: random.Random) -> Tokens
 
 
 def _with_insertion(before: Tokens, after: Tokens, chance: random.Random) -> Tokens:
-    """Put in a citation, a path, an abbreviation, a number, or an aside of its own words."""
+    """Put in a citation, an abbreviation, a number, or an aside of its own words."""
     aside = before[: chance.randint(1, 6)]
     aside = _glued(aside, _drawn(".?!", chance)) if chance.random() < 0.4 else aside
     aside[-1] = aside[-1]._replace(has_space=True)
-    marks = _drawn([*_CITATIONS, *_PATHS, *_ABBREVIATED, "(|0|)", "(|a|)", "'00", "'00"], chance)
+    marks = _drawn([*_CITATIONS, *_ABBREVIATED, "(|0|)", "(|a|)", "'00", "'00"], chance)
     return before + chance.choice([marks, _enclosed(aside, chance, "()")]) + after
+
+
+def _with_path(before: Tokens, after: Tokens, chance: random.Random) -> Tokens:
+    start, case = chance.choice(_PATH_STARTS), chance.choice([str.lower, str.title])
+    folders = chance.choices([case(before[-1].form), case(after[0].form)], k=chance.randint(2, 3))
+    path = start + start[-1].join(folders) + chance.choice(["", "", ".txt"])
+    return [*before, Token.single(path, True), *after]
 
 
 def _reported(before: Tokens, after: Tokens, chance: random.Random) -> Tokens:
@@ -158,6 +165,7 @@ _CHANGES: dict[Callable[[Tokens, random.Random], Tokens], float] = {
     _inside(_partly_enclosed): 1.5,
     _inside(_interrupted): 1,
     _inside(_with_insertion): 1,
+    _inside(_with_path): 0.5,
     _inside(_reported): 0.5,
     _inside(_with_title): 0.15,
     _ending_in_number: 1,
