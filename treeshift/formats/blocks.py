@@ -167,8 +167,8 @@ def as_conllu(block: Block) -> bytes | None:
 
 def _standardiser(block: Block) -> conll.Standardiser:
     if block.format == "malttab":
-        return partial(malttab.standard_lines, block.columns)
-    return partial(conll.standard_lines, block.columns) if block.columns else None
+        return partial(malttab.standard_lines, block.columns, block.source)
+    return partial(conll.standard_lines, block.columns, block.source) if block.columns else None
 
 
 def _with_tag_column(found: Iterable[Block]) -> Iterator[Block]:

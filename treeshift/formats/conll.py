@@ -42,12 +42,9 @@ def read(
                 continue
             sentence = _sentence(comments + lines, source, start - len(comments), arcs)
         except InputError as error:
-            report(InputError(error.problem, source, error.line), on_error)
+            report(error, on_error)
         else:
-            if fault := _head_past_end(sentence):
-                report(fault, on_error)
-            else:
-                yield sentence
+            yield sentence
         comments = []
     if comments:
         report(InputError("no sentence follows this comment", source, comments_line), on_error)
@@ -63,7 +60,7 @@ def declared_columns(typed: str, source: str, line: int) -> tuple[str, ...]:
     return () if names == _STANDARD else names
 
 
-def standard_lines(names: tuple[str, ...], lines: list[str], start: int) -> list[str]:
+def standard_lines(names: tuple[str, ...], source: str, lines: list[str], start: int) -> list[str]:
     """Rewrite a sentence of CoNLL-U Plus in the ten standard columns, line for line."""
     width = len(names)
     places = [names.index(name) if name in names else width for name in _STANDARD]
@@ -77,7 +74,7 @@ def standard_lines(names: tuple[str, ...], lines: list[str], start: int) -> list
             continue
         if len(cells) != width and len(cells := cells_of(line, width, None)) != width:
             problem = f"expected the {width} columns that global.columns names, separated by tabs"
-            raise InputError(f"{problem}, found {len(cells)}: {quoted(line)}", line=number)
+            raise InputError(f"{problem}, found {len(cells)}: {quoted(line)}", source, number)
         count += 1
         cells.append(BLANK)
         row = [cells[place] for place in places]
@@ -149,25 +146,19 @@ def _sentence(lines: list[str], source: str, start: int, arcs: bool) -> Sentence
             words.append(Word(form, lemma, upos, xpos, feats, head, deprel, deps, misc))
             count += 1
     except InputError as error:
-        at = error.line or start + count + len(other_lines)
-        raise InputError(error.problem, source, at) from None
+        raise InputError(error.problem, source, start + count + len(other_lines)) from None
     sentence = Sentence(words, other_lines, None, source, start)
     if not count:
         raise sentence.error("this sentence has no words")
     if range_end > count:
         raise InputError(f"this range runs past the sentence's {count} words", source, range_line)
-    return sentence
-
-
-def _head_past_end(sentence: Sentence) -> InputError | None:
-    count = len(sentence)
-    for word in sentence.words:
+    for word in words:
         if word.head and word.head > count:
             problem = f"HEAD {word.head} points past the sentence's {count} words"
-            error = sentence.error(problem, word.id - 1)
-            error.sentence = sentence
-            return error
-    return None
+            fault = sentence.error(problem, word.id - 1)
+            fault.sentence = sentence
+            raise fault
+    return sentence
 
 
 def cells_of(line: str, width: int, head: int | None) -> list[str]:

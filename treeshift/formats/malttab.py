@@ -22,7 +22,9 @@ def columns_of(start: str) -> tuple[str, ...]:
     return "FORM", "UPOS" if tags and tags <= UNIVERSAL_TAGS else "XPOS", "HEAD", "DEPREL"
 
 
-def standard_lines(columns: tuple[str, ...], lines: list[str], start: int) -> list[str]:
+def standard_lines(
+    columns: tuple[str, ...], source: str, lines: list[str], start: int
+) -> list[str]:
     """Rewrite a sentence as CoNLL-U, line for line."""
     standard = list(takewhile(_is_comment, lines))
     first = len(standard)
@@ -37,7 +39,7 @@ def standard_lines(columns: tuple[str, ...], lines: list[str], start: int) -> li
             cells += BLANK, BLANK
         if problem := _fault(cells, width):
             advice = "" if "\t" in lines[index] else ". If this is prose, say --from text"
-            raise InputError(f"{problem}: {quoted(lines[index])}{advice}", line=start + index)
+            raise InputError(f"{problem}: {quoted(lines[index])}{advice}", source, start + index)
         form, tag, head, label = cells
         number = index - first + 1
         standard.append(f"{number}\t{form}\t{before}{tag}{after}\t{head}\t{label}\t_\t_")
