@@ -2,7 +2,7 @@
 
 import re
 
-from treeshift.errors import UsageError, unknown
+from treeshift.errors import UsageError
 from treeshift.trees.constituent import Constituent
 from treeshift.trees.dependencies import with_arcs
 from treeshift.trees.heads import HeadRules
@@ -23,8 +23,6 @@ def with_dependencies(sentence: Sentence, rules: HeadRules | None, labels: str =
     grammatical role in set B, and with the role alone in set G. A phrase that already knows its
     head child keeps it, so a parser's tree needs no rules.
     """
-    if labels not in LABEL_SETS:
-        raise UsageError(unknown("label set", labels, LABEL_SETS))
     if sentence.tree is None:
         raise sentence.error("this sentence has no phrase-structure tree to convert")
     heads, relations = [0] * len(sentence), [_ROOT] * len(sentence)
