@@ -11,7 +11,7 @@ from treeshift.evaluation.pairing import Side, mixed_kinds, words_differ
 from treeshift.trees import BLANK, Sentence
 from treeshift.trees.dependencies import check_tree, dependents_of, heads_of
 from treeshift.trees.projectivity import non_projective
-from treeshift.trees.tokens import all_tokens, multiword_tokens
+from treeshift.trees.spans import all_tokens, multiword_tokens
 
 SPACES = re.compile("[ \u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")  # Unicode's category Zs.
 

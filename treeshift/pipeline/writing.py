@@ -11,7 +11,7 @@ from treeshift.pipeline.numbering import Rendered
 from treeshift.stages.document import Document
 from treeshift.stages.tokenizer.layout import UNNUMBERED
 from treeshift.trees import BLANK, Sentence
-from treeshift.trees.tokens import all_tokens
+from treeshift.trees.spans import all_tokens
 
 _RANKING = re.compile(r"# rank = \d+|# score = -?\d+\.\d{4}")
 """The comments that `best` adds. Those of an earlier run give way to the new ones."""

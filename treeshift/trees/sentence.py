@@ -12,8 +12,7 @@ from treeshift.errors import InputError
 from treeshift.trees import interop
 from treeshift.trees.chunks import constituent_chunks, dependency_chunks
 from treeshift.trees.constituent import Constituent
-from treeshift.trees.spans import Span
-from treeshift.trees.tokens import all_tokens
+from treeshift.trees.spans import Span, all_tokens
 from treeshift.trees.word import BLANK, FIELDS, Word, Words
 
 if TYPE_CHECKING:

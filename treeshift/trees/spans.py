@@ -1,17 +1,17 @@
-"""Runs of words, and their text as it was typed."""
+"""Runs of words, and their text as it was typed: tokens, and the spans that users ask for."""
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from treeshift.trees.tokens import all_tokens
 from treeshift.trees.word import BLANK, Word
 
 if TYPE_CHECKING:
     from treeshift.trees.sentence import Sentence
 
+_RANGE = re.compile(r"(\d{1,9})-(\d{1,9})\t([^\t]*)")
 _SPACES = re.compile(r"(?:^|\|)SpacesAfter=([^|]*)")
 _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|.)")
 _ESCAPED = {"s": " ", "t": "\t", "n": "\n", "r": "\r", "p": "|"}
@@ -59,6 +59,33 @@ class Span:
 
     def __repr__(self) -> str:
         return f"<Span {self.text!r}>"
+
+
+class Token(NamedTuple):
+    """What stands in the text. It holds the words `first:end`, as `du` holds `de le`."""
+
+    first: int
+    end: int
+    form: str
+    misc: str
+
+
+def multiword_tokens(other_lines: Iterable[tuple[int, str]]) -> dict[int, Token]:
+    """The tokens of CoNLL-U's range lines, by the index of their first word."""
+    tokens = {}
+    for _, line in other_lines:
+        if (found := _RANGE.match(line)) and 0 <= (first := int(found[1]) - 1) < int(found[2]):
+            tokens[first] = Token(first, int(found[2]), found[3], line.rpartition("\t")[2])
+    return tokens
+
+
+def all_tokens(words: Sequence[Word], other_lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
+    multiword, index = multiword_tokens(other_lines), 0
+    while index < len(words):
+        word = words[index]
+        token = multiword.get(index) or Token(index, index + 1, word.form, word.misc)
+        yield token
+        index = token.end
 
 
 def typed_text(sentence: "Sentence") -> tuple[str, list[tuple[int, int]]]:

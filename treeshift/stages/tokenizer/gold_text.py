@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from treeshift.progress import log
 from treeshift.trees import Sentence
-from treeshift.trees.tokens import all_tokens
+from treeshift.trees.spans import all_tokens
 
 PRINTED = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
 PRINTED |= {"``": '"', "''": '"'}
