@@ -53,3 +53,11 @@ def test_a_bad_line_is_named_and_the_others_are_read(line, problem):
     sentences, (error,) = read_skipping(f"{good}\n\n{line}\n{good}", "jsonl")
     assert (len(sentences), error.line) == (2, 3)
     assert problem in error.problem
+
+
+def test_the_words_of_an_unparsed_copy_name_the_line_of_their_sentence():
+    line = '{"words": [{"form": "a"}, {"form": "b", "deps": "9:x"}]}'
+    (sentence,) = treeshift.read(io.StringIO(line), "jsonl")
+    with pytest.raises(treeshift.InputError, match="DEPS") as caught:
+        _ = sentence.unparsed().words[1].enhanced_parents
+    assert caught.value.line == 1

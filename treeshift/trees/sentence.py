@@ -166,9 +166,10 @@ class Sentence:
         words = [_copy(word) for word in self.words]
         for word in words:
             word.head, word.deprel = None, BLANK
-        one_line = self.one_line or self._main_tree is not None
         bare = Sentence(words, [*self.other_lines], None, self.source, self.line)
-        return replace(bare, one_line=one_line, doc_id=self.doc_id)
+        bare.one_line = self.one_line or self._main_tree is not None
+        bare.doc_id = self.doc_id
+        return bare
 
     def __len__(self) -> int:
         return len(self.words)
