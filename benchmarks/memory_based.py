@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 import treeshift
-from treeshift.classifiers import Classifier
+from treeshift.classifiers.contract import Classifier
 from treeshift.classifiers.memory import Memory
 
 TIMBL_WEIGHTINGS = {"none": "-w0", "gain-ratio": "-w1"}

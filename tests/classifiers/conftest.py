@@ -3,7 +3,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from treeshift.classifiers import Question
+from treeshift.classifiers.contract import Question
 
 
 class Task(NamedTuple):

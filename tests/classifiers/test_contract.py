@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from treeshift.checks.classifier import check_classifier
-from treeshift.classifiers import Classifier
-from treeshift.classifiers.contract import CLASSIFIERS, UNSEEN
+from treeshift.classifiers.contract import CLASSIFIERS, UNSEEN, Classifier
 from treeshift.classifiers.tree import Tree
 from treeshift.errors import ExtensionError, ModelError, UsageError
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from treeshift.classifiers import Classifier, Question
-from treeshift.classifiers.contract import CLASSIFIERS
+from treeshift.classifiers.contract import CLASSIFIERS, Classifier, Question
 from treeshift.classifiers.ensembles import Meta, Stacking, Voting
 from treeshift.errors import UsageError
 from treeshift.options import configure, options_of

@@ -6,7 +6,7 @@ from scipy.stats import entropy
 from sklearn.metrics import mutual_info_score
 from treebanks import shared
 
-from treeshift.classifiers import Question
+from treeshift.classifiers.contract import Question
 from treeshift.classifiers.memory import Memory, Neighbour
 from treeshift.errors import ModelError, UsageError
 

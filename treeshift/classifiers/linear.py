@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treeshift.classifiers.contract import UNSEEN, CompiledClassifier, Question
-from treeshift.classifiers.onehot import UNKNOWN, Features
+from treeshift.classifiers.onehot import Features
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
 from treeshift.native import Bytes, Floats, Ints, Longs, inline_kernel
-from treeshift.native.dictionary import dictionary, look_up
+from treeshift.native.dictionary import ABSENT, dictionary, look_up
 from treeshift.native.packing import pack, section
 from treeshift.stored import Arrays
 
@@ -29,7 +29,7 @@ def add_up(table: Bytes, keys: Longs, scores: Floats) -> None:
         scores[choice] = biases[choice]
     for column in range(len(keys)):
         feature = look_up(slots, column, keys[column])
-        if feature != UNKNOWN:
+        if feature != ABSENT:
             add_row(table, ROWS, feature, scores)
 
 

@@ -11,9 +11,8 @@ import numpy as np
 
 from treeshift.classifiers import instances
 from treeshift.classifiers.instances import END, FIRST, NODE_WIDTH, VALUE
-from treeshift.classifiers.onehot import UNKNOWN
 from treeshift.native import Bytes, Doubles, Floats, Longs, inline_kernel, kernel, signed
-from treeshift.native.dictionary import look_up
+from treeshift.native.dictionary import ABSENT, look_up
 from treeshift.native.instructions import borrow, give_back
 from treeshift.native.packing import section
 
@@ -83,10 +82,10 @@ def _describe(table: Bytes, keys: Longs, query: _Query) -> float:
     weight, width = 0.0, len(query.shares) // len(order)
     for level in range(len(order)):
         own = query.own[level] = look_up(slots, order[level], keys[order[level]])
-        query.is_rare[level] = own == UNKNOWN or holder_starts[own] < holder_starts[own + 1]
+        query.is_rare[level] = own == ABSENT or holder_starts[own] < holder_starts[own + 1]
         weight += query.is_rare[level] * weights[level]
         unlikeness = 1.0
-        if own != UNKNOWN:
+        if own != ABSENT:
             query.costs[own] = 0.0
             for place in range(starts[own], starts[own + 1]):
                 query.shares[level * width + choices[place]] = shares[place]
@@ -156,7 +155,7 @@ def _list_holders(table: Bytes, query: _Query, found: Found) -> int:
     holders, count = section(table, instances.HOLDERS).view(np.int64), 0
     for level in range(len(query.own)):
         own = query.own[level]
-        if own != UNKNOWN:
+        if own != ABSENT:
             for leaf in holders[starts[own] : starts[own + 1]]:
                 count = _list(table, query, leaf, level, found, count)
     return count

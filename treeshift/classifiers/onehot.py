@@ -11,9 +11,6 @@ from treeshift.native import IntRows, Ints, LongRows, Longs
 from treeshift.native.dictionary import ABSENT
 from treeshift.stored import Arrays, require, require_indices, stored_array
 
-UNKNOWN = ABSENT
-"""In place of the number of a feature that is too rare to have one."""
-
 
 class Features(NamedTuple):
     """The template and the key of each feature, by its number."""
@@ -44,7 +41,7 @@ class Features(NamedTuple):
 
 
 def number_features(keys: LongRows, min_count: int = 1) -> tuple[Features, IntRows]:
-    """The features seen at least `min_count` times, in order, and the number of each key."""
+    """The features seen at least `min_count` times, in order, and each key's number or ABSENT."""
     return number_columns(((slice(None), column) for column in keys.T), keys.shape, min_count)
 
 
@@ -52,12 +49,12 @@ def number_columns(
     columns: Iterable[tuple[Any, Longs]], shape: tuple[int, ...], min_count: int
 ) -> tuple[Features, IntRows]:
     """Number features a column at a time, each given as the rows that have a key, and the keys."""
-    numbers = np.full(shape, UNKNOWN, np.int32)
+    numbers = np.full(shape, ABSENT, np.int32)
     features, total = [], 0
     for column, (rows, keys) in enumerate(columns):
         values, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
         common = counts >= min_count
-        numbers[rows, column] = np.where(common, total + np.cumsum(common) - 1, UNKNOWN)[places]
+        numbers[rows, column] = np.where(common, total + np.cumsum(common) - 1, ABSENT)[places]
         features.append(values[common])
         total += len(features[-1])
     return Features.listed(features), numbers
@@ -67,7 +64,7 @@ def one_hot(numbers: IntRows, width: int, dtype: Any = np.float64) -> Any:
     """A sparse matrix of ones, with the 32-bit indices that scikit-learn's solvers need."""
     from scipy.sparse import csr_matrix
 
-    known = numbers != UNKNOWN
+    known = numbers != ABSENT
     starts = np.concatenate([[0], np.cumsum(known.sum(axis=1))])
     ones = np.ones(starts[-1], dtype)
     # scikit-learn refuses a matrix with no columns.

@@ -22,7 +22,7 @@ import numpy as np
 
 from treeshift.classifiers.contract import CompiledClassifier, Question
 from treeshift.classifiers.linear import Plane, sparse_planes
-from treeshift.classifiers.onehot import UNKNOWN, Features, number_columns, number_features
+from treeshift.classifiers.onehot import Features, number_columns, number_features
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
 from treeshift.errors import UsageError, unknown
 from treeshift.native import (
@@ -37,7 +37,7 @@ from treeshift.native import (
     entry,
     kernel,
 )
-from treeshift.native.dictionary import dictionary, look_up
+from treeshift.native.dictionary import ABSENT, dictionary, look_up
 from treeshift.native.instructions import borrow, give_back
 from treeshift.native.packing import pack, section
 from treeshift.options import option
@@ -96,13 +96,13 @@ class Svm(CompiledClassifier):
         earlier, count = borrow(len(keys)), 0
         for column in range(len(keys)):
             feature = look_up(features, column, keys[column])
-            if feature == UNKNOWN:
+            if feature == ABSENT:
                 continue
             earlier[count] = feature
             count += 1
             for index in range(count):
                 term = look_up(terms, part, earlier[index] << 32 | feature)
-                if term != UNKNOWN:
+                if term != ABSENT:
                     add_row(table, ROWS, term, scores)
         give_back(earlier)
 
@@ -203,7 +203,7 @@ def _number_terms(numbers: IntRows, min_count: int) -> tuple[Features, IntRows]:
     columns = np.ascontiguousarray(numbers.T, np.int64)
 
     def pairs(first: int, second: int) -> tuple[Mask, Longs]:
-        known = (columns[first] != UNKNOWN) & (columns[second] != UNKNOWN)
+        known = (columns[first] != ABSENT) & (columns[second] != ABSENT)
         return known, (columns[first] << 32 | columns[second])[known]
 
     terms = map(pairs, firsts.tolist(), seconds.tolist())
@@ -229,7 +229,7 @@ class _Dual(NamedTuple):
 def _add_unnumbered(numbers: IntRows, factors: Floats, sums: Doubles) -> None:
     for row in range(len(numbers)):
         for column in range(len(factors)):
-            sums[row] += factors[column] * (numbers[row, column] == UNKNOWN)
+            sums[row] += factors[column] * (numbers[row, column] == ABSENT)
 
 
 @entry
