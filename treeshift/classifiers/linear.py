@@ -46,15 +46,16 @@ def normalise(scores: Floats) -> None:
 
 
 def sparse_planes(
-    planes: Iterable[Plane], choices: int, smallest: float
+    planes: Iterable[Plane], names: Longs, choices: int, smallest: float
 ) -> tuple[Floats, Longs, Rows]:
-    """The biases, the features that keep a weight, and their rows. Planes are read one by one."""
+    """The biases, the sorted `names` of the features that keep a weight, and their rows."""
     biases = np.full(choices, UNSEEN, np.float32)
     parts = [(np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.float32))]
-    for choice, dense, bias in planes:
+    for choice, dense, bias in planes:  # One by one, since all together may not fit in memory.
         biases[choice] = bias
         kept = np.flatnonzero(np.abs(dense) > smallest)
-        parts.append((kept, np.full(len(kept), choice, np.int32), dense[kept].astype(np.float32)))
+        chosen = np.full(len(kept), choice, np.int32)
+        parts.append((names[kept], chosen, dense[kept].astype(np.float32)))
     features, chosen, weights = map(np.concatenate, zip(*parts, strict=True))
     order = np.argsort(features, kind="stable")
     used, lengths = np.unique(features, return_counts=True)
@@ -81,7 +82,8 @@ class LinearClassifier(CompiledClassifier):
     ) -> None:
         """Keep the weights that are larger than `smallest`. A choice with no plane is unseen."""
         self.question = question
-        self._biases, used, self._rows = sparse_planes(planes, question.choices, smallest)
+        numbers = np.arange(len(features.keys))
+        self._biases, used, self._rows = sparse_planes(planes, numbers, question.choices, smallest)
         self._features = features.take(used)
 
     def table(self) -> Bytes:

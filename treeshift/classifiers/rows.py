@@ -1,12 +1,11 @@
 """Sparse rows of weights: for each feature, the few choices that it speaks for or against."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.native import Bytes, Floats, Ints, Longs, inline_kernel
+from treeshift.native import Bytes, Floats, Ints, inline_kernel
 from treeshift.native.packing import section
 from treeshift.stored import Arrays, require, require_indices, stored_array
 
@@ -17,16 +16,6 @@ class Rows(NamedTuple):
     lengths: Ints
     choices: Ints
     weights: Floats
-
-    @classmethod
-    def joined(cls, parts: Sequence["Rows"]) -> "Rows":
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
-
-    def take(self, rows: Longs) -> "Rows":
-        lengths = self.lengths[rows]
-        moves = np.cumsum(self.lengths)[rows] - np.cumsum(lengths)
-        places = np.repeat(moves, lengths) + np.arange(lengths.sum())
-        return Rows(lengths, self.choices[places], self.weights[places])
 
     def sections(self) -> list[NDArray[Any]]:
         """Two sections of a table, for `add_row`. A weight lies beside its choice."""

@@ -14,9 +14,10 @@ took six times as long. It also penalises the bias, whereas here the method of m
 the bias free, as a kernel SVM does.
 """
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,18 +26,7 @@ from treeshift.classifiers.linear import Plane, sparse_planes
 from treeshift.classifiers.onehot import Features, number_columns, number_features
 from treeshift.classifiers.rows import Rows, add_row, stored_weights
 from treeshift.errors import UsageError, unknown
-from treeshift.native import (
-    Bytes,
-    Doubles,
-    Floats,
-    IntRows,
-    Ints,
-    LongRows,
-    Longs,
-    Mask,
-    entry,
-    kernel,
-)
+from treeshift.native import Bytes, Doubles, Floats, IntRows, Ints, LongRows, Longs, entry, kernel
 from treeshift.native.dictionary import ABSENT, dictionary, look_up
 from treeshift.native.instructions import borrow, give_back
 from treeshift.native.packing import pack, section
@@ -119,7 +109,7 @@ class Svm(CompiledClassifier):
         biases, terms, rows = map(list, zip(*machines, strict=True))
         self._biases = np.stack(biases)
         self._terms = Features.listed(terms)
-        self._rows = Rows.joined(rows)
+        self._rows = Rows(*map(np.concatenate, zip(*rows, strict=True)))
 
     def _split_column(self) -> int:
         templates = self.question.templates
@@ -144,13 +134,12 @@ class Svm(CompiledClassifier):
         """The biases, the terms in order, and their rows of weights."""
         firsts, seconds = np.triu_indices(numbers.shape[1])
         rises = min(len(numbers) // DECISIONS_A_COUNT, len(firsts) // TERMS_A_COUNT)
-        terms, term_numbers = _number_terms(numbers, min(min_count, 2 + rises))
+        shape, cut_off = (len(numbers), len(firsts)), min(min_count, 2 + rises)
+        terms, term_numbers = number_columns(_terms_by_column(numbers), shape, cut_off)
         single, pair = self.gamma**2 + 2 * self.gamma * self.coef0, 2 * self.gamma**2
         factors = np.where(firsts == seconds, single, pair).astype(np.float32)
         planes = self._solve(term_numbers, len(terms.keys), factors, answers, seed)
-        biases, used, rows = sparse_planes(planes, self.question.choices, smallest)
-        order = np.argsort(terms.keys[used])
-        return biases, terms.keys[used][order], rows.take(order)
+        return sparse_planes(planes, terms.keys, self.question.choices, smallest)
 
     def _solve(
         self, numbers: IntRows, width: int, factors: Floats, answers: Ints, seed: int
@@ -197,17 +186,12 @@ class Svm(CompiledClassifier):
         self._rows = Rows.restored(arrays, len(self._terms.keys), question.choices)
 
 
-def _number_terms(numbers: IntRows, min_count: int) -> tuple[Features, IntRows]:
-    """`number_features` for terms, with a column for each pair of templates."""
-    firsts, seconds = np.triu_indices(numbers.shape[1])
+def _terms_by_column(numbers: IntRows) -> Iterator[tuple[Any, Longs]]:
+    """For each pair of templates, the decisions that have both features, and their terms."""
     columns = np.ascontiguousarray(numbers.T, np.int64)
-
-    def pairs(first: int, second: int) -> tuple[Mask, Longs]:
-        known = (columns[first] != ABSENT) & (columns[second] != ABSENT)
-        return known, (columns[first] << 32 | columns[second])[known]
-
-    terms = map(pairs, firsts.tolist(), seconds.tolist())
-    return number_columns(terms, (len(numbers), len(firsts)), min_count)
+    for first, second in itertools.combinations_with_replacement(columns, 2):
+        known = (first != ABSENT) & (second != ABSENT)
+        yield known, (first << 32 | second)[known]
 
 
 class _Dual(NamedTuple):
