@@ -22,9 +22,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from treeshift.classifiers.contract import CompiledClassifier, Question
-from treeshift.classifiers.linear import Plane, sparse_planes
+from treeshift.classifiers.linear import Plane, Rows, add_row, sparse_planes, stored_weights
 from treeshift.classifiers.onehot import Features, number_columns, number_features
-from treeshift.classifiers.rows import Rows, add_row, stored_weights
 from treeshift.errors import UsageError, unknown
 from treeshift.native import Bytes, Doubles, Floats, IntRows, Ints, LongRows, Longs, entry, kernel
 from treeshift.native.dictionary import ABSENT, dictionary, look_up

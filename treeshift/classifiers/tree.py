@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treeshift.classifiers.contract import UNSEEN, CompiledClassifier, Question
-from treeshift.classifiers.linear import normalise
+from treeshift.classifiers.linear import Rows, add_row, normalise, stored_weights
 from treeshift.classifiers.onehot import Features, number_features, one_hot, quiet_solver
-from treeshift.classifiers.rows import Rows, add_row, stored_weights
 from treeshift.native import Bytes, Doubles, Floats, Ints, LongRows, Longs, kernel
 from treeshift.native.packing import pack, section
 from treeshift.options import option

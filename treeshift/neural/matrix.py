@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from treeshift.classifiers.rows import stored_weights
+from treeshift.classifiers.linear import stored_weights
 from treeshift.native import Bytes, FloatRows, Floats, Ints, entry, inline_kernel, kernel
 from treeshift.native.instructions import COLUMNS, GROUP, multiply_tile
 from treeshift.native.packing import aligned_zeros

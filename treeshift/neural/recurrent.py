@@ -10,7 +10,7 @@ import numpy as np
 
 from treeshift.batches.batch import Batch
 from treeshift.batches.joining import copy_bytes
-from treeshift.classifiers.rows import stored_weights
+from treeshift.classifiers.linear import stored_weights
 from treeshift.native import (
     Bytes,
     FloatRows,

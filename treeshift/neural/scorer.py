@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treeshift.classifiers.contract import Question, VectorClassifier
+from treeshift.classifiers.linear import stored_weights
 from treeshift.classifiers.onehot import Features
-from treeshift.classifiers.rows import stored_weights
 from treeshift.errors import UsageError
 from treeshift.native import Bytes, FloatRows, Floats, Ints, LongRows, Longs, inline_kernel, kernel
 from treeshift.native.dictionary import ABSENT, dictionary, look_up
