@@ -10,22 +10,11 @@ import numpy as np
 
 from treeshift.classifiers import instances
 from treeshift.classifiers.contract import UNSEEN, CompiledClassifier, Question
-from treeshift.classifiers.nearest import SAME, Found, search
+from treeshift.classifiers.nearest import SAME, Found, search, search_from_python
 from treeshift.classifiers.onehot import Features, number_features
 from treeshift.errors import UsageError, unknown
-from treeshift.native import (
-    Bytes,
-    Doubles,
-    Floats,
-    Ints,
-    LongRows,
-    Longs,
-    entry,
-    inline_kernel,
-    kernel,
-)
+from treeshift.native import Bytes, Doubles, Floats, Ints, LongRows, Longs, inline_kernel, kernel
 from treeshift.native.instructions import borrow, give_back
-from treeshift.native.kernels import source_of
 from treeshift.native.packing import pack, section, unpack
 from treeshift.options import option
 from treeshift.stored import Arrays, require, require_indices, stored_array
@@ -38,8 +27,6 @@ EPSILON = float(np.finfo(np.float64).eps)
 
 EDGE = 1e-4
 """Added to the winner's score, so that a tie stays broken."""
-
-_search_from_python = entry(source_of(search))
 
 
 class Neighbour(NamedTuple):
@@ -153,7 +140,7 @@ class Memory(CompiledClassifier):
         found, row = np.empty(len(rows), np.int64), np.array(keys, np.int64)
         allowed = np.where(is_legal if self.legal_only else [], 0, -np.inf).astype(np.float32)
         listed = Found(nearest, found, distances, allowed)
-        count = _search_from_python(self._table, row, self.question.choices, listed)
+        count = search_from_python(self._table, row, self.question.choices, listed)
         neighbours = []
         for index in np.argsort(distances[:count], kind="stable"):
             if (distance := float(distances[index])) <= nearest[-1] + SAME:

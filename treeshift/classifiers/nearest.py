@@ -11,9 +11,10 @@ import numpy as np
 
 from treeshift.classifiers import instances
 from treeshift.classifiers.instances import END, FIRST, NODE_WIDTH, VALUE
-from treeshift.native import Bytes, Doubles, Floats, Longs, inline_kernel, kernel, signed
+from treeshift.native import Bytes, Doubles, Floats, Longs, entry, inline_kernel, kernel, signed
 from treeshift.native.dictionary import ABSENT, look_up
 from treeshift.native.instructions import borrow, give_back
+from treeshift.native.kernels import source_of
 from treeshift.native.packing import section
 
 SAME = 1e-12
@@ -261,3 +262,6 @@ def search(table: Bytes, keys: Longs, choices: int, found: Found) -> int:
     for memory in (by_level, sifting, costs, walking):
         give_back(memory)
     return listed
+
+
+search_from_python = entry(source_of(search))
