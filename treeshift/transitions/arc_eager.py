@@ -7,20 +7,9 @@ from collections.abc import Iterator
 
 from treeshift.native import IntRows, Ints, inline_kernel
 from treeshift.transitions import dependency, gold_arcs
-from treeshift.transitions.arena import (
-    BUFFER,
-    HEADER,
-    NEXT,
-    NOTHING,
-    STACK,
-    WORD,
-    Arena,
-    pop,
-    push,
-    take,
-)
+from treeshift.transitions.arena import BUFFER, NEXT, NOTHING, STACK, WORD, Arena, pop, push, take
 from treeshift.transitions.contract import Kind
-from treeshift.transitions.dependency import HEAD, SEVERAL_ROOTS
+from treeshift.transitions.dependency import HEAD, has_one_root
 from treeshift.transitions.fields import STATE_FIELDS
 from treeshift.transitions.moves import Step
 from treeshift.transitions.oracle import Oracle
@@ -48,12 +37,12 @@ class ArcEager(dependency.DependencySystem):
     @staticmethod
     def legal(arena: Arena, state: int, allowed: Ints) -> None:
         top, first = arena[state, STACK], arena[state, BUFFER]
-        has_head = arena[top, dependency.HEAD] != NOTHING
+        has_head = arena[top, HEAD] != NOTHING
         allowed[REDUCE] = has_head
         allowed[ROOT] = not has_head and dependency.may_be_root(arena, state)
         if first != NOTHING:
             # Once the last word is on the stack, all words without a head become roots.
-            is_free = arena[first, NEXT] != NOTHING or arena[HEADER, dependency.SEVERAL_ROOTS] != 0
+            is_free = arena[first, NEXT] != NOTHING or not has_one_root(arena)
             allowed[SHIFT] = is_free or top == NOTHING
             allowed[LEFT_ARC] = top != NOTHING and not has_head
             allowed[RIGHT_ARC] = top != NOTHING and (is_free or arena[state, HEADLESS] == 1)
@@ -81,7 +70,7 @@ class ArcEager(dependency.DependencySystem):
 def _reachable_arcs(arena: Arena, state: int, gold: IntRows) -> int:
     """The most gold arcs that the remaining moves can draw."""
     start = gold_arcs.buffer_start(arena, state, gold)
-    one_root = not arena[HEADER, SEVERAL_ROOTS]
+    one_root = has_one_root(arena)
     # The first ancestor of the last word that is outside the buffer.
     anchor = len(gold) - 1 if start < len(gold) else 0
     while anchor >= start:

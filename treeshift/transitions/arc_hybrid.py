@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from treeshift.native import IntRows, Ints, inline_kernel
 from treeshift.transitions import arc_standard, gold_arcs
 from treeshift.transitions.arc_standard import LEFT_ARC, ArcStandard, derive_bottom_up, shift
-from treeshift.transitions.arena import BUFFER, HEADER, NEXT, NOTHING, STACK, WORD, Arena
-from treeshift.transitions.dependency import SEVERAL_ROOTS, DependencySystem, attach_top_to_buffer
+from treeshift.transitions.arena import BUFFER, NEXT, NOTHING, STACK, WORD, Arena
+from treeshift.transitions.dependency import DependencySystem, attach_top_to_buffer, has_one_root
 from treeshift.transitions.moves import Step
 from treeshift.transitions.oracle import Oracle
 from treeshift.trees import Sentence
@@ -44,7 +44,7 @@ def _reachable_arcs(arena: Arena, state: int, gold: IntRows) -> int:
         head = gold[word, gold_arcs.HEAD]
         count += gold_arcs.dependents_in_buffer(gold, word, start)
         # Below the bottom of the stack lies word 0, the root.
-        is_below = head == arena[item, WORD] or (head == 0 and arena[HEADER, SEVERAL_ROOTS] != 0)
+        is_below = head == arena[item, WORD] or (head == 0 and not has_one_root(arena))
         count += head >= start or is_below
     return count
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from treeshift.native import inline_kernel
 from treeshift.transitions import arena as column
-from treeshift.transitions.arena import HEADER, NOTHING, WORD, Arena, pop, put_back, record, take
+from treeshift.transitions.arena import NOTHING, WORD, Arena, pop, put_back, record, take
 from treeshift.transitions.contract import TransitionSystem
 from treeshift.transitions.fields import ITEM_FIELDS
 
@@ -22,7 +22,6 @@ LEFT_LABELS = ITEM.number("left_labels")
 RIGHT_LABELS = ITEM.number("right_labels")
 LEFT_EDGE = ITEM.word("left_edge")
 
-SEVERAL_ROOTS = column.FIRST_OPTION
 SPARE_LABEL = "dep"
 SET_BITS = 31
 """Labels are numbered by frequency, so only rare ones share a bit of a set of labels."""
@@ -96,10 +95,15 @@ def attach_top_to_buffer(arena: Arena, state: int, label: int) -> None:
 
 
 @inline_kernel
+def has_one_root(arena: Arena) -> bool:
+    return column.read_option(arena, 0) == 0
+
+
+@inline_kernel
 def may_be_root(arena: Arena, state: int) -> bool:
     """Roots are chosen last, from what is left on the stack (Ballesteros and Nivre 2013)."""
     is_read, is_alone = arena[state, column.BUFFER] == NOTHING, arena[state, column.DEPTH] == 1
-    return is_read and (is_alone or arena[HEADER, SEVERAL_ROOTS] != 0)
+    return is_read and (is_alone or not has_one_root(arena))
 
 
 @inline_kernel

@@ -6,14 +6,9 @@ Its oracle is the lazy one of Nivre, Kuhlmann and Hall (2009), which swaps as la
 from collections.abc import Iterator
 
 from treeshift.native import Ints
+from treeshift.transitions import arc_standard
 from treeshift.transitions import arena as column
-from treeshift.transitions.arc_standard import (
-    ArcStandard,
-    derive_bottom_up,
-    shift,
-    standard_apply,
-    standard_legal,
-)
+from treeshift.transitions.arc_standard import ArcStandard, derive_bottom_up, shift
 from treeshift.transitions.arena import NEXT, STACK, WORD, Arena, pop, push, put_back
 from treeshift.transitions.contract import Kind
 from treeshift.transitions.dependency import DependencySystem
@@ -43,7 +38,7 @@ class Swap(DependencySystem):
 
     @staticmethod
     def legal(arena: Arena, state: int, allowed: Ints) -> None:
-        standard_legal(arena, state, allowed)
+        arc_standard.standard_legal(arena, state, allowed)
         top, length = arena[state, STACK], column.sentence_length(arena)
         in_order = 0 < arena[arena[top, NEXT], WORD] < arena[top, WORD]
         allowed[SWAP] = in_order and arena[state, SWAPS] < SWAPS_PER_WORD * length
@@ -56,7 +51,7 @@ class Swap(DependencySystem):
             push(arena, state, top)
             arena[state, SWAPS] += 1
         else:
-            standard_apply(arena, state, kind, label)
+            arc_standard.standard_apply(arena, state, kind, label)
 
 
 class LazySwapOracle(Oracle):
