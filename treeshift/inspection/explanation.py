@@ -1,7 +1,7 @@
 """What a trained parser makes of one sentence's states: its scores, and the reasons for them."""
 
 import functools
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -17,12 +17,11 @@ from treeshift.pipeline.arguments import Portion
 from treeshift.pipeline.parser import Parser
 from treeshift.pipeline.reading import read_document
 from treeshift.stages.document import ParseOptions
-from treeshift.transitions.moves import Moves
 from treeshift.transitions.oracle import Oracle, default_oracle, oracle_for
 from treeshift.trees import Sentence
 
-Answers = list[tuple[int, int]]
-"""The questions that decide a move, each with the answer that leads to it."""
+Answer = tuple[int, int]
+"""The numbers of a question and of one of its choices."""
 
 
 class Precedent(NamedTuple):
@@ -34,8 +33,8 @@ class Precedent(NamedTuple):
     decisions: tuple[int, ...]
 
 
-class Explanation:
-    """`seen` is the one sentence as the parser reads it."""
+class ModelWalk(Walk):
+    """A walk whose moves a parser judges. `seen` is the one sentence as the parser reads it."""
 
     def __init__(
         self,
@@ -46,14 +45,18 @@ class Explanation:
         gold: Sentence | None = None,
     ) -> None:
         stage, architecture = parser._model.parser, parser._model.parser.predictor.architecture
-        self._stage, self._seen, self._answers = stage, seen, _answers(architecture.moves)
+        super().__init__(tagged, stage.task, stage.system, oracle, gold, architecture.moves)
+        self._stage, self._seen = stage, seen
         self._classifiers = stage.predictor.classifiers_for(seen)
-        self.walk = Walk(tagged, stage.task, stage.system, oracle, gold, architecture.moves)
-        self.reader = FeatureReader(architecture.features, self.walk, seen)
-        self._ask = functools.lru_cache(architecture.moves.questions)(self._scores_of)
+        self.reader = FeatureReader(architecture.features, self, seen)
+        self._ask = functools.lru_cache(self.moves.questions)(self._scores_of)
+        self._answers: dict[Move, Answer] = {
+            (kind, label): (question, choice - self.moves.bounds[question])
+            for choice, (question, kind, label, *_) in enumerate(self.moves.choices.tolist())
+        }
 
     @classmethod
-    def of(cls, parser: Parser, sentence: Sentence, oracle: Oracle | None = None) -> "Explanation":
+    def of(cls, parser: Parser, sentence: Sentence, oracle: Oracle | None = None) -> Self:
         stage, gold = parser._model.parser, None
         if has_gold(sentence, parser.task):
             oracle = oracle_for(stage.system, oracle) if oracle else default_oracle(stage.system)
@@ -71,8 +74,8 @@ class Explanation:
         """Score the legal moves, best first: in two stages, as the kind less the label's lag."""
         scores: dict[Move, float] = {}
         first = self._ask(state, 0).tolist()
-        for kind, forced in self.walk.permits(state).items():
-            labels = [forced] if forced else self.walk.moves.label_sets[kind] or [0]
+        for kind, forced in self.permits(state).items():
+            labels = [forced] if forced else self.moves.label_sets[kind] or [0]
             moves = [(kind, label) for label in labels]
             answers = self._answers_for(moves[0])
             if len(answers) == 2 and not forced:
@@ -101,12 +104,12 @@ class Explanation:
         return dict(zip(features, weights[chosen].tolist(), strict=True))
 
     def neighbours(self, state: int) -> list[Precedent]:
-        classifier, moves = self._classifiers[0], self.walk.moves
+        classifier, moves = self._classifiers[0], self.moves
         if not hasattr(classifier, "neighbours"):
             raise UsageError("only the `memory` classifier keeps its training instances")
         keys = self.reader.keys(state, 0).tolist()
         templates = self._stage.predictor.architecture.questions[0].templates
-        names = [self.walk.name((kind, label)) for _, kind, label, *_ in moves.choices.tolist()]
+        names = [self.name((kind, label)) for _, kind, label, *_ in moves.choices.tolist()]
         return [
             Precedent(
                 near.distance,
@@ -122,12 +125,13 @@ class Explanation:
         return self._classifiers[question].scores_among(keys[None], np.array([is_legal]))[0]
 
     def _is_legal(self, state: int, question: int) -> list[bool]:
-        permits, choices = self.walk.permits(state), self.walk.moves.choices.tolist()
+        permits, choices = self.permits(state), self.moves.choices.tolist()
         return [kind in permits or question > 0 for q, kind, *_ in choices if q == question]
 
-    def _answers_for(self, move: Move) -> Answers:
+    def _answers_for(self, move: Move) -> list[Answer]:
         """The answers that lead to a move, or only to its kind if the model lacks its label."""
-        return self._answers.get(move) or self._answers.get((move[0], 0), [])
+        stages = [(move[0], 0), move] if move[1] else [move]
+        return [self._answers[each] for each in stages if each in self._answers]
 
 
 def parser_input(parser: Parser, portion: Portion) -> tuple[list[Sentence], Batch]:
@@ -138,11 +142,3 @@ def parser_input(parser: Parser, portion: Portion) -> tuple[list[Sentence], Batc
     for stage in stages:
         stage.annotate(document)
     return document.sentences(), model.parser.input_of(document)
-
-
-def _answers(moves: Moves) -> dict[Move, Answers]:
-    answers: dict[Move, Answers] = {}
-    for choice, (question, kind, label, *_) in enumerate(moves.choices.tolist()):
-        earlier = answers[kind, 0] if question else []
-        answers[kind, label] = [*earlier, (question, choice - moves.bounds[question])]
-    return answers

@@ -3,16 +3,15 @@
 import copy
 import functools
 import os
-from collections.abc import Callable
 from typing import Any, Self
 
 from treeshift.batches.batch import Batch
 from treeshift.errors import UsageError, unknown
 from treeshift.features.feature_set import FeatureSet
 from treeshift.features.files import find_set, read_set
-from treeshift.inspection.explanation import Explanation, Precedent
+from treeshift.inspection.explanation import ModelWalk, Precedent
 from treeshift.inspection.feature_values import FeatureReader
-from treeshift.inspection.walk import Move, Walk
+from treeshift.inspection.walk import Move, Walk, walk_without_model
 from treeshift.pipeline.arguments import as_sentence
 from treeshift.pipeline.parser import Parser
 from treeshift.transitions.arena import BUFFER, STACK
@@ -37,14 +36,11 @@ class State:
         features: str | os.PathLike[str] = "basic",
     ) -> None:
         sentence = as_sentence(sentence)
-        self._explanation: Explanation | None = None
-        self._reader: Callable[[], FeatureReader]
         if isinstance(system, Parser):
-            self._explanation = explanation = Explanation.of(system, sentence, oracle)
-            self._walk, self._reader = explanation.walk, lambda: explanation.reader
+            self._walk: Walk = ModelWalk.of(system, sentence, oracle)
         else:
-            self._walk = Walk.without_model(sentence, system, oracle, None)
-            self._reader = functools.cache(functools.partial(_reader, self._walk, features))
+            self._walk = walk_without_model(sentence, system, oracle, None)
+        self._reader = functools.cache(functools.partial(_reader, self._walk, features))
         self._row = self._walk.start
         self._ahead: list[Move] | None = self._walk.path  # None once the gold path is left.
 
@@ -120,10 +116,10 @@ class State:
     def __repr__(self) -> str:
         return "[{}] [{}]".format(*self._walk.sides(self._row))
 
-    def _model(self) -> Explanation:
-        if self._explanation is None:
+    def _model(self) -> ModelWalk:
+        if not isinstance(self._walk, ModelWalk):
             raise UsageError("scores need a model: make the state with State(sentence, parser)")
-        return self._explanation
+        return self._walk
 
     def _find(self, name: str) -> Move:
         walk, readings = self._walk, []
@@ -142,6 +138,8 @@ class State:
 
 
 def _reader(walk: Walk, features: str | os.PathLike[str]) -> FeatureReader:
+    if isinstance(walk, ModelWalk):
+        return walk.reader
     family, seen = walk.system.features, Batch.of([walk.sentence])
     lines = read_set(find_set(os.fspath(features), family), family)
     return FeatureReader(FeatureSet.learn(lines, walk.system, seen), walk, seen)

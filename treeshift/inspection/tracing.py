@@ -15,8 +15,8 @@ from treeshift.formats import load_head_rules
 from treeshift.formats.blocks import blocks
 from treeshift.formats.output import visible
 from treeshift.formats.source import NameOrPath, Place, sources
-from treeshift.inspection.explanation import Explanation, parser_input
-from treeshift.inspection.walk import Move, Walk
+from treeshift.inspection.explanation import ModelWalk, parser_input
+from treeshift.inspection.walk import Move, Walk, walk_without_model
 from treeshift.pipeline.arguments import as_sentence
 from treeshift.pipeline.parser import Parser, load
 from treeshift.transitions.oracle import Oracle
@@ -45,8 +45,7 @@ def trace(
         return _oracle_table(sentence, system, oracle, rules)
     if oracle is not None or head_rules is not None:
         raise UsageError("a model's trace takes neither an oracle nor head rules")
-    explanation = Explanation.of(system, sentence.unparsed())
-    return _table(explanation.walk, explanation)
+    return _table(ModelWalk.of(system, sentence.unparsed()))
 
 
 def trace_files(
@@ -71,8 +70,7 @@ def trace_files(
             tagged, seen = parser_input(parser, block)
             for index, sentence in enumerate(tagged):
                 alone = seen.select(np.arange(len(tagged)) == index)
-                explanation = Explanation(parser, sentence, alone)
-                yield _table(explanation.walk, explanation) + "\n"
+                yield _table(ModelWalk(parser, sentence, alone)) + "\n"
 
 
 def _with_rules(
@@ -91,21 +89,21 @@ def _with_rules(
 def _oracle_table(
     sentence: Sentence, system: Any, oracle: Oracle | None, rules: HeadRules | None
 ) -> str:
-    walk = Walk.without_model(sentence, system, oracle, rules)
+    walk = walk_without_model(sentence, system, oracle, rules)
     if walk.gold is None:
         raise sentence.error("this sentence has no tree for the oracle to follow; give a model", 0)
     is_lifted = any(a.head != b.head for a, b in zip(sentence.words, walk.gold.words, strict=True))
     return _table(walk) + ("# crossing arcs were lifted\n" if is_lifted else "")
 
 
-def _table(walk: Walk, explanation: Explanation | None = None) -> str:
-    """The model's derivation if there is an explanation, or else the oracle's."""
+def _table(walk: Walk) -> str:
+    """The model's derivation if there is a model, or else the oracle's."""
     state = walk.start
     rows: list[tuple[Any, ...]] = [("stack", "buffer", "move", [])]
-    for move in explanation.derivation() if explanation else walk.path:
+    for move in walk.derivation() if isinstance(walk, ModelWalk) else walk.path:
         if not walk.allows(state, move):
             break
-        reasons = _reasons(explanation, state, move) if explanation else []
+        reasons = _reasons(walk, state, move) if isinstance(walk, ModelWalk) else []
         rows.append((*map(visible, walk.sides(state)), visible(walk.name(move)), reasons))
         state = walk.apply(state, move)
     if not walk.is_final(state):
@@ -139,9 +137,9 @@ def _wrapped(text: str, margin: str, later_margin: str, width: int) -> list[str]
     return [*lines, margin + text]
 
 
-def _reasons(explanation: Explanation, state: int, move: Move) -> list[str]:
+def _reasons(walk: ModelWalk, state: int, move: Move) -> list[str]:
     """Set a move against its rivals: the best of each other kind, and its own kind's next label."""
-    scores, name = explanation.scores(state), explanation.walk.name
+    scores = walk.scores(state)
     best_of_kind: dict[int, Move] = {}
     for other in scores:
         if other != move:
@@ -151,8 +149,8 @@ def _reasons(explanation: Explanation, state: int, move: Move) -> list[str]:
     if not rivals:
         return []
     rivals.sort(key=lambda rival: -scores[rival])
-    weights = explanation.evidence(state, move, rivals[0], _FEATURES)
-    listed = ", ".join(f"{name(rival)} {scores[rival]:.1f}" for rival in rivals)
+    weights = walk.evidence(state, move, rivals[0], _FEATURES)
+    listed = ", ".join(f"{walk.name(rival)} {scores[rival]:.1f}" for rival in rivals)
     return [
         f"score {scores[move]:.1f}; rivals: {listed}",
         *(f"{weight:+7.1f}  {feature}" for feature, weight in weights.items() if weight),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -49,26 +49,6 @@ class Walk:
         self.start = arena.first_state(self.arena, len(sentence), system.option_row())
         self._before: dict[int, int] = {}
         self._legal, self._apply = direct(system.legal, Legal), direct(system.apply, Apply)
-
-    @classmethod
-    def without_model(
-        cls, sentence: Sentence, system: Any, oracle: Oracle | None, rules: HeadRules | None
-    ) -> Self:
-        usual = "arc-eager" if task_of(sentence) == Dependencies.name else "shift-reduce"
-        system = as_system(system or usual)
-        oracle = oracle_for(system, oracle)
-        validate(system, oracle)
-        if has_gold(sentence, system.task):
-            prepared = prepare_treebank([sentence], system, rules)
-            validate(prepared.system, oracle)
-            return cls(sentence, prepared.task, prepared.system, oracle, prepared.sentences[0])
-        if has_gold(sentence, task_of(sentence)):
-            check_system_task(system, task_of(sentence))
-        if system.task == Dependencies.name:
-            return cls(sentence, Dependencies(), system)
-        leaves = [Constituent(w.tag, (i, i + 1), [], w) for i, w in enumerate(sentence.words)]
-        flat = Sentence(sentence.words, tree=Constituent(TOP, (0, len(leaves)), leaves))
-        return cls(sentence, prepare_treebank([flat], system, rules).task, system)
 
     def is_final(self, state: int) -> bool:
         return bool(arena.is_final(self.arena, state))
@@ -152,6 +132,26 @@ class Walk:
         """The ends of the stack and of the buffer that moves work on."""
         stack, buffer = _first_few(self.items(state, STACK)), _first_few(self.items(state, BUFFER))
         return " ".join(reversed(stack)), " ".join(buffer)
+
+
+def walk_without_model(
+    sentence: Sentence, system: Any, oracle: Oracle | None, rules: HeadRules | None
+) -> Walk:
+    usual = "arc-eager" if task_of(sentence) == Dependencies.name else "shift-reduce"
+    system = as_system(system or usual)
+    oracle = oracle_for(system, oracle)
+    validate(system, oracle)
+    if has_gold(sentence, system.task):
+        prepared = prepare_treebank([sentence], system, rules)
+        validate(prepared.system, oracle)
+        return Walk(sentence, prepared.task, prepared.system, oracle, prepared.sentences[0])
+    if has_gold(sentence, task_of(sentence)):
+        check_system_task(system, task_of(sentence))
+    if system.task == Dependencies.name:
+        return Walk(sentence, Dependencies(), system)
+    leaves = [Constituent(w.tag, (i, i + 1), [], w) for i, w in enumerate(sentence.words)]
+    flat = Sentence(sentence.words, tree=Constituent(TOP, (0, len(leaves)), leaves))
+    return Walk(sentence, prepare_treebank([flat], system, rules).task, system)
 
 
 def _first_few(items: Iterator[str]) -> list[str]:
