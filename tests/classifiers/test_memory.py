@@ -142,6 +142,15 @@ def test_the_heaviest_template_outweighs_all_the_others():
         Memory(heaviest="d").fit(question, keys, answers, 0)
 
 
+def test_the_heaviest_of_many_templates_can_be_restored():
+    question = Question(tuple(map(str, range(80))), 2)
+    keys, answers = np.array([[1] * 80, [2] * 80]), np.array([0, 1], np.int32)
+    memory, restored = Memory(heaviest="7"), Memory(heaviest="7")
+    memory.fit(question, keys, answers, 0)
+    restored.restore(question, memory.arrays())
+    assert (restored.scores(keys) == memory.scores(keys)).all()
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_with_legal_only_it_answers_as_if_it_had_no_other_instances(seed):
     chance = np.random.default_rng(seed)

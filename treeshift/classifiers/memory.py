@@ -189,7 +189,8 @@ class Memory(CompiledClassifier):
         require_indices(self._answers, question.choices, "answers")
         require_indices(self._decisions, len(self._answers), "decisions")
         require_indices(self._numbers, len(self._features.keys), "instances")
-        require_indices(self._weights, 64, "weights")
+        # A template tells less than 64 bits, but the heaviest weighs as much as all of them.
+        require_indices(self._weights, 64 * templates, "weights")
         columns = np.arange(templates)
         require((np.sort(self._order) == columns).all(), "'order' is not an order")
         require((self._features.columns[self._numbers] == columns).all(), "'instances' is mixed up")
