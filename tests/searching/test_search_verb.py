@@ -59,6 +59,15 @@ def test_a_table_has_a_column_for_each_name(cli):
     ]
 
 
+def test_no_name_takes_the_heading_of_another_column(cli, saved):
+    pattern = "{}=doc_id == {}=noun == {}=noun_phrase == {}=match_phrase == {}=verb_phrase"
+    flags = "--to", "csv", "--text-column", "text", "-m", saved()
+    out = cli("search", pattern, *flags, stdin="id,text\n1,Owls hunt.\n").out
+    headings = out.splitlines()[0].split(",")
+    assert len(set(headings)) == len(headings)
+    assert {"doc_id_node", "noun_phrase_node", "match_phrase_node", "verb_phrase"} <= set(headings)
+
+
 def test_the_sentences_that_match_are_written_once(cli):
     assert cli("search", "{upos:VERB}", "--to", "conllu", stdin=CONLLU).out == CONLLU
     assert cli("search", "NNS|Owls", "--to=brackets", stdin=TREES).out == "(TOP (NP (NNS Owls)))\n"

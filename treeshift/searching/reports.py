@@ -34,11 +34,14 @@ class Report:
 
     def whole(self, results: Iterable[Any]) -> Iterator[str]:
         if self.to == "csv":
-            names = [f"{name}_node" if name in _COLUMNS else name for name in self.query.names]
-            phrases = [f"{name}_phrase" for name in ["match", *names] if self.query.is_semgrex]
             columns = ["doc_id", *_COLUMNS] if self.has_doc_ids else _COLUMNS
-            yield _row([*columns, *names, *phrases])
+            taken = columns + self._phrase_columns(self.query.names)
+            names = [f"{name}_node" if name in taken else name for name in self.query.names]
+            yield _row([*columns, *names, *self._phrase_columns(names)])
         yield from [f"{sum(results)}\n"] if self.to == "count" else filter(None, results)
+
+    def _phrase_columns(self, names: list[str]) -> list[str]:
+        return [f"{name}_phrase" for name in ["match", *names] if self.query.is_semgrex]
 
     def _text(self, sentence: Sentence, matches: list[Match]) -> str:
         if self.to is None:
