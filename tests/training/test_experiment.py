@@ -110,3 +110,14 @@ def test_only_new_or_changed_runs_are_made(cli, tmp_path):
 def test_mistakes_show_before_any_training(cli, arguments, message):
     run = cli("experiment", TRAIN, *arguments)
     assert (run.status, message in run.err, "training" in run.err) == (2, True, False)
+
+
+@pytest.mark.parametrize("options", [{"seeds": [0, 1]}, {"folds": 2.5}, {"sizes": [10, 1e3]}])
+def test_counts_are_whole_numbers(options):
+    with pytest.raises(treeshift.UsageError, match="whole numbers"):
+        treeshift.experiment(TRAIN, **options)
+
+
+def test_one_size_needs_no_list():
+    (row,) = treeshift.experiment(TRAIN, dev=DEV, sizes=5, gold_tags=True).rows
+    assert row["size"] == 5

@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from itertools import chain, pairwise, product
+from numbers import Integral
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -68,7 +69,7 @@ def experiment(
     dev: Treebank | None = None,
     folds: int | None = None,
     seeds: int = 1,
-    sizes: Iterable[int] = (),
+    sizes: int | Iterable[int] = (),
     gold_tags: bool = False,
     from_text: bool = False,
     best_epoch: bool = False,
@@ -82,6 +83,9 @@ def experiment(
     The folder `output` keeps the results, and each run, so that none is made twice.
     """
     executor = Executor(jobs)
+    sizes = list(sizes) if isinstance(sizes, Iterable) else [sizes]
+    if not all(isinstance(count, Integral) for count in (seeds, folds or 0, *sizes)):
+        raise UsageError("the number of seeds, that of folds, and each size must be whole numbers")
     (task, sentences), *others = read_by_task(treebank, encoding).items()
     held_out = {} if dev is None else read_by_task(dev, encoding)
     if others or held_out.keys() - {task}:
