@@ -2,6 +2,10 @@
 
 import csv
 import io
+import os
+import re
+import subprocess
+import sys
 
 import pytest
 from reading import EXAMPLES, TREEBANKS, Pipe
@@ -33,6 +37,32 @@ def test_a_concordance(cli):
         "<stdin>:1: Go this [[way]]",
         "<stdin>:2: [[Owls]]",
     ]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
+@pytest.mark.parametrize(
+    ("no_color", "marked"), [("", b"\x1b[1;31mOwls\x1b[0m"), ("1", b"[[Owls]]")]
+)
+def test_a_terminal_gets_colour_unless_it_declines(no_color, marked):
+    screen, terminal = os.openpty()
+    with open(screen, "rb", buffering=0) as shown, open(terminal, "wb") as stdout:
+        command = [sys.executable, "-m", "treeshift", "search", "NNS"]
+        settings = os.environ | {"NO_COLOR": no_color}
+        subprocess.run(command, input=TREES.encode(), stdout=stdout, env=settings, check=True)
+        assert shown.readline().rstrip() == b"<stdin>:2: " + marked
+
+
+def test_each_of_the_manuals_ten_searches_finds_something():
+    page = (EXAMPLES.parents[1] / "docs/search.md").read_text(encoding="utf-8")
+    patterns = re.findall(r"\| `(.*)` \|$", page.partition("```")[0], re.MULTILINE)
+    text = (
+        "The mouse was caught by an owl. She gave him the hot soup. I met the man who left. "
+        "They did not give up. There is a barn. We hope to really help the cats and the dogs."
+    )
+    sentences = list(treeshift.load().parse(text, both=True))
+    assert len(patterns) == 10
+    for pattern in patterns:
+        assert list(treeshift.search(pattern.replace("\\|", "|"), sentences)), pattern
 
 
 def test_a_table_has_a_column_for_each_name(cli):
