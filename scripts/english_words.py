@@ -57,7 +57,7 @@ def train(treebanks: Path, text: Path, jobs: int) -> treeshift.Parser:
     """Train a model whose tokenizer and lemmatiser are to be kept."""
     chance = random.Random(0)
     ewt = list(treeshift.read(treebanks / "en_ewt-train.conllu"))
-    listed = Language.read(LanguageSettings(abbreviations="english"), Spelling()).abbreviations
+    listed = Language(LanguageSettings(abbreviations="english"), Spelling()).abbreviations
     # More of CRAFT and MASC would outweigh EWT, and cost accuracy on web text.
     paragraphs = [
         *list(craft_paragraphs(treebanks / "craft-sentences-train.jsonl.gz"))[::3],

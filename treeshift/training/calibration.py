@@ -3,18 +3,15 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy.optimize
 
 from treeshift.batches.batch import Batch
 from treeshift.classifiers.contract import OnlineClassifier, VectorClassifier
+from treeshift.stages.contract import Training
 from treeshift.stages.tree_parser import TreeParser
 from treeshift.trees import Sentence
-
-if TYPE_CHECKING:
-    from treeshift.training.course import Training
 
 Trial = tuple[TreeParser, Batch, list[Sentence]]
 """A parser, and some words that are new to it, with their gold trees."""
@@ -25,7 +22,7 @@ _AMPLE_WORDS = 100_000
 """A parser that has learnt from more is nearly right about itself, and slow to train again."""
 
 
-def calibrated(parser: TreeParser, training: "Training") -> TreeParser:
+def calibrated(parser: TreeParser, training: Training) -> TreeParser:
     """Fit a line to the log-odds (Platt 1999). Slow classifiers are spared the many parses."""
     if not isinstance(parser.predictor.classifiers[0], OnlineClassifier | VectorClassifier):
         return parser
@@ -46,7 +43,7 @@ def calibrated(parser: TreeParser, training: "Training") -> TreeParser:
     return replace(parser, calibration=(slope, intercept))
 
 
-def _trials(parser: TreeParser, training: "Training") -> Iterator[Trial]:
+def _trials(parser: TreeParser, training: Training) -> Iterator[Trial]:
     task = parser.task_name
     if dev := training.dev.get(task):
         is_used = dev.batch.starts[:-1] < 2 * _ENOUGH_WORDS

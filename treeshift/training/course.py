@@ -134,7 +134,7 @@ class Training:
 
     @cached_property
     def language(self) -> Language:
-        return Language.read(self.spec.recipe.tables["language"], self.spelling)
+        return Language(self.spec.recipe.tables["language"], self.spelling)
 
     def retag_silver(self) -> None:
         """Give silver our own tags, once, since a parser will not be given its teacher's."""

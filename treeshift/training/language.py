@@ -29,24 +29,18 @@ class LanguageSettings:
     sentences: str = ""
 
 
-@dataclass(frozen=True)
 class Language:
-    abbreviations: Abbreviations
-    inflections: list[Entry]
-    counts: WordCounts
-    split_text: list[list[str]]
-    """Paragraphs, each a list of sentences."""
-
-    @classmethod
-    def read(cls, settings: LanguageSettings, spelling: Spelling) -> "Language":
+    def __init__(self, settings: LanguageSettings, spelling: Spelling) -> None:
         kinds = dict(_abbreviations(_lines(settings.abbreviations, "abbreviations")))
-        entries = list(_inflections(_lines(settings.inflections, "inflections")))
+        self.abbreviations = Abbreviations(kinds)
+        self.inflections = list(_inflections(_lines(settings.inflections, "inflections")))
         if settings.text:
             log.info("counting the words of the unlabelled text")
-        counts = WordCounts.of(map(spelling.plain, _texts(settings.text)))
+        self.counts = WordCounts.of(map(spelling.plain, _texts(settings.text)))
         lines = map(str.strip, "\n".join(_texts(settings.sentences)).split("\n"))
-        paragraphs = [list(run) for has_text, run in itertools.groupby(lines, bool) if has_text]
-        return cls(Abbreviations(kinds), entries, counts, paragraphs)
+        runs = itertools.groupby(lines, bool)
+        self.split_text = [list(run) for has_text, run in runs if has_text]
+        """Paragraphs, each a list of sentences."""
 
 
 def _lines(name: str, kind: str) -> list[Line]:
