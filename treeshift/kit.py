@@ -3,68 +3,41 @@
 `docs/extending.md` explains each name.
 """
 
-from treeshift.checks.classifier import check_classifier
-from treeshift.checks.system import check_system
-from treeshift.classifiers.contract import Classifier, Question
-from treeshift.stages.contract import Stage
-from treeshift.transitions.arena import (
-    BUFFER,
-    DEPTH,
-    NEXT,
-    NOTHING,
-    STACK,
-    WORD,
-    copy_row,
-    pop,
-    push,
-    put_back,
-    read_option,
-    sentence_length,
-    take,
-)
-from treeshift.transitions.constituency import ConstituencySystem, record_phrase, shift_leaf
-from treeshift.transitions.contract import Kind, only
-from treeshift.transitions.dependency import (
-    DependencySystem,
-    attach,
-    may_attach,
-    may_be_root,
-    pop_root,
-)
-from treeshift.transitions.gold_arcs import HEAD as GOLD_HEAD
-from treeshift.transitions.gold_arcs import drew_gold_arc
-from treeshift.transitions.oracle import Oracle
+import typing as _typing
 
-__all__ = [
-    "BUFFER",
-    "DEPTH",
-    "GOLD_HEAD",
-    "NEXT",
-    "NOTHING",
-    "STACK",
-    "WORD",
-    "Classifier",
-    "ConstituencySystem",
-    "DependencySystem",
-    "Kind",
-    "Oracle",
-    "Question",
-    "Stage",
-    "attach",
-    "check_classifier",
-    "check_system",
-    "copy_row",
-    "drew_gold_arc",
-    "may_attach",
-    "may_be_root",
-    "only",
-    "pop",
-    "pop_root",
-    "push",
-    "put_back",
-    "read_option",
-    "record_phrase",
-    "sentence_length",
-    "shift_leaf",
-    "take",
-]
+from treeshift.checks.classifier import check_classifier as check_classifier
+from treeshift.checks.system import check_system as check_system
+from treeshift.classifiers.contract import Classifier as Classifier
+from treeshift.classifiers.contract import Question as Question
+from treeshift.stages.contract import Stage as Stage
+from treeshift.transitions import gold_arcs as _gold_arcs
+from treeshift.transitions.arena import BUFFER as BUFFER
+from treeshift.transitions.arena import DEPTH as DEPTH
+from treeshift.transitions.arena import NEXT as NEXT
+from treeshift.transitions.arena import NOTHING as NOTHING
+from treeshift.transitions.arena import STACK as STACK
+from treeshift.transitions.arena import WORD as WORD
+from treeshift.transitions.arena import copy_row as copy_row
+from treeshift.transitions.arena import pop as pop
+from treeshift.transitions.arena import push as push
+from treeshift.transitions.arena import put_back as put_back
+from treeshift.transitions.arena import read_option as read_option
+from treeshift.transitions.arena import sentence_length as sentence_length
+from treeshift.transitions.arena import take as take
+from treeshift.transitions.constituency import ConstituencySystem as ConstituencySystem
+from treeshift.transitions.constituency import record_phrase as record_phrase
+from treeshift.transitions.constituency import shift_leaf as shift_leaf
+from treeshift.transitions.contract import Kind as Kind
+from treeshift.transitions.contract import only as only
+from treeshift.transitions.dependency import DependencySystem as DependencySystem
+from treeshift.transitions.dependency import attach as attach
+from treeshift.transitions.dependency import may_attach as may_attach
+from treeshift.transitions.dependency import may_be_root as may_be_root
+from treeshift.transitions.dependency import pop_root as pop_root
+from treeshift.transitions.gold_arcs import drew_gold_arc as drew_gold_arc
+from treeshift.transitions.oracle import Oracle as Oracle
+
+GOLD_HEAD = _gold_arcs.HEAD
+
+if not _typing.TYPE_CHECKING:  # Type checkers go by each `as`, and cannot read a computed list.
+    __all__ = [name for name in dir() if not name.startswith("_")]
