@@ -106,7 +106,9 @@ class Build:
         """The same, but `compact` does most of the work. It sorts the sentences into two kinds."""
         drafter, teacher, found = treeshift.load(), treeshift.load(self.teacher()), []
         for text in self.chosen()[:parts]:
-            paths = {kind: self.work / kind / f"{text.stem}.conllu" for kind in ("doubtful", "sure")}
+            paths = {
+                kind: self.work / kind / f"{text.stem}.conllu" for kind in ("doubtful", "sure")
+            }
             if not paths["sure"].exists():
                 sentences = drafting.labelled(text, drafter, teacher)
                 for path, its_sentences in zip(paths.values(), sentences, strict=True):

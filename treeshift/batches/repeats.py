@@ -6,6 +6,7 @@ import numpy as np
 
 from treeshift.batches.scanning import END, START
 from treeshift.native import Bytes, IntPairRows, Ints, Longs, inline_kernel
+from treeshift.native.instructions import retyped
 
 STRIDE = 8
 """The text must be followed by so many spare bytes."""
@@ -29,7 +30,7 @@ def _hash_cells(data: Bytes, cells: IntPairRows, columns: Ints, hashes: Longs) -
             start, end = cells[word, column, START], cells[word, column, END]
             value = _mixed(value, np.uint64(end - start))
             for place in range(start, end, STRIDE):
-                piece = data[place : place + STRIDE].view(np.uint64)[0]
+                piece = retyped(data[place : place + STRIDE], np.uint64)[0]
                 value = _mixed(value, piece << np.uint64(8 * max(place + STRIDE - end, 0)))
         hashes[word] = np.int64(value)
 

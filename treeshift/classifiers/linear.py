@@ -54,17 +54,17 @@ def stored_weights(arrays: Arrays, name: str, *shape: int | None) -> Floats:
 
 @inline_kernel
 def add_row(table: Bytes, first_section: int, row: Any, scores: Floats) -> None:
-    starts = section(table, first_section).view(np.int64)
-    choices = section(table, first_section + 1).view(np.uint32)
-    weights = section(table, first_section + 1).view(np.float32)
+    starts = section(table, first_section, np.int64)
+    choices = section(table, first_section + 1, np.uint32)
+    weights = section(table, first_section + 1, np.float32)
     for place in range(starts[row], starts[row + 1]):
         scores[choices[np.uint64(2 * place)]] += weights[np.uint64(2 * place + 1)]
 
 
 @inline_kernel
 def add_up(table: Bytes, keys: Longs, scores: Floats) -> None:
-    biases = section(table, BIASES).view(np.float32)
-    slots = section(table, SLOTS).view(np.int64)
+    biases = section(table, BIASES, np.float32)
+    slots = section(table, SLOTS, np.int64)
     for choice in range(len(scores)):
         scores[choice] = biases[choice]
     for column in range(len(keys)):

@@ -42,9 +42,9 @@ class Neighbour(NamedTuple):
 @inline_kernel
 def _vote(table: Bytes, keys: Longs, k: int, allowed: Floats, votes: Doubles) -> Any:
     """Count the votes from the k nearest distances. Gives the winner, and whether it only tied."""
-    by_distance = section(table, SETTINGS).view(np.int64)[BY_DISTANCE]
-    answers = section(table, instances.ANSWERS).view(np.int32)
-    rows = section(table, instances.LEAVES).view(np.int64)
+    by_distance = section(table, SETTINGS, np.int64)[BY_DISTANCE]
+    answers = section(table, instances.ANSWERS, np.int32)
+    rows = section(table, instances.LEAVES, np.int64)
     space = borrow(2 * len(rows) + k + len(votes))
     found, counts = space[: len(rows)], space[len(rows) :][: len(votes)]
     reals = space[len(rows) + len(votes) :].view(np.float64)
@@ -62,7 +62,7 @@ def _vote(table: Bytes, keys: Longs, k: int, allowed: Floats, votes: Doubles) ->
             counts[choice] = 0
     give_back(space)
     winner, tied = -1, False
-    for choice in section(table, PRECEDENCE).view(np.int64):
+    for choice in section(table, PRECEDENCE, np.int64):
         if winner < 0 or votes[choice] > votes[winner]:
             winner, tied = choice, False
         elif votes[choice] == votes[winner]:
@@ -91,9 +91,9 @@ class Memory(CompiledClassifier):
     @staticmethod
     @kernel
     def score(table: Bytes, keys: Longs, scores: Floats) -> None:
-        k = section(table, SETTINGS).view(np.int64)[K]
-        allowed = scores if section(table, SETTINGS).view(np.int64)[LEGAL_ONLY] else scores[:0]
-        prior = section(table, instances.PRIOR).view(np.float64)
+        k = section(table, SETTINGS, np.int64)[K]
+        allowed = scores if section(table, SETTINGS, np.int64)[LEGAL_ONLY] else scores[:0]
+        prior = section(table, instances.PRIOR, np.float64)
         space = borrow(2 * len(scores))
         votes, wider = space[: len(scores)].view(np.float64), space[len(scores) :].view(np.float64)
         winner, tied = _vote(table, keys, k, allowed, votes)
@@ -135,7 +135,7 @@ class Memory(CompiledClassifier):
         """The stored instances at the k nearest distances from one row of keys, nearest first."""
         if len(keys) != len(self._order):
             raise UsageError(f"a decision has {len(self._order)} keys, not {len(keys)}")
-        rows = unpack(self._table, instances.LEAVES).view(np.int64)
+        rows = unpack(self._table, instances.LEAVES, np.int64)
         nearest, distances = np.empty(self.k), np.empty(len(rows))
         found, row = np.empty(len(rows), np.int64), np.array(keys, np.int64)
         allowed = np.where(is_legal if self.legal_only else [], 0, -np.inf).astype(np.float32)

@@ -67,15 +67,15 @@ class Found(NamedTuple):
 @inline_kernel
 def _describe(table: Bytes, keys: Longs, query: _Query) -> float:
     """Fill in a query, and return the weight of its rare features."""
-    slots = section(table, instances.SLOTS).view(np.int64)
-    order = section(table, instances.ORDER).view(np.int64)
-    starts = section(table, instances.STARTS).view(np.int64)
-    choices = section(table, instances.CHOICES).view(np.uint32)
-    shares = section(table, instances.SHARES).view(np.float64)
-    holder_starts = section(table, instances.HOLDER_STARTS).view(np.int64)
-    weights = section(table, instances.WEIGHTS).view(np.float64)
-    prior = section(table, instances.PRIOR).view(np.float64)
-    eases = section(table, instances.EASES).view(np.float64)
+    slots = section(table, instances.SLOTS, np.int64)
+    order = section(table, instances.ORDER, np.int64)
+    starts = section(table, instances.STARTS, np.int64)
+    choices = section(table, instances.CHOICES, np.uint32)
+    shares = section(table, instances.SHARES, np.float64)
+    holder_starts = section(table, instances.HOLDER_STARTS, np.int64)
+    weights = section(table, instances.WEIGHTS, np.float64)
+    prior = section(table, instances.PRIOR, np.float64)
+    eases = section(table, instances.EASES, np.float64)
     for place in range(len(query.shares)):
         query.shares[place] = 0.0
     for place in range(len(query.costs)):
@@ -103,14 +103,14 @@ def _describe(table: Bytes, keys: Longs, query: _Query) -> float:
 def _cost(table: Bytes, query: _Query, level: int, feature: Any) -> float:
     """Half the L1 distance between two profiles, which is 1 less their overlap, weighted."""
     if query.costs[feature] == _NOT_YET:
-        starts = section(table, instances.STARTS).view(np.int64)
-        choices = section(table, instances.CHOICES).view(np.uint32)
-        shares = section(table, instances.SHARES).view(np.float64)
+        starts = section(table, instances.STARTS, np.int64)
+        choices = section(table, instances.CHOICES, np.uint32)
+        shares = section(table, instances.SHARES, np.float64)
         own = query.shares[level * (len(query.shares) // len(query.own)) :]
         difference = 1.0
         for place in range(starts[feature], starts[feature + 1]):
             difference -= min(shares[np.uint64(place)], own[choices[np.uint64(place)]])
-        weight = section(table, instances.WEIGHTS).view(np.float64)[level]
+        weight = section(table, instances.WEIGHTS, np.float64)[level]
         query.costs[feature] = weight * difference if difference > SAME else 0.0
     return query.costs[feature]
 
@@ -127,8 +127,8 @@ def _rank(nearest: Doubles, distance: float) -> None:
 
 @inline_kernel
 def _has_allowed_answer(table: Bytes, leaf: int, allowed: Floats) -> bool:
-    rows = section(table, instances.LEAVES).view(np.int64)
-    for answer in section(table, instances.ANSWERS).view(np.int32)[rows[leaf] : rows[leaf + 1]]:
+    rows = section(table, instances.LEAVES, np.int64)
+    for answer in section(table, instances.ANSWERS, np.int32)[rows[leaf] : rows[leaf + 1]]:
         if len(allowed) == 0 or allowed[answer] == 0:
             return True
     return False
@@ -137,7 +137,7 @@ def _has_allowed_answer(table: Bytes, leaf: int, allowed: Floats) -> bool:
 @inline_kernel
 def _list(table: Bytes, query: _Query, leaf: int, rare_level: int, found: Found, count: int) -> int:
     """Measure a leaf, unless it has a rare feature before `rare_level` and so has been listed."""
-    columns, distance = section(table, instances.COLUMNS).view(np.uint32), 0.0
+    columns, distance = section(table, instances.COLUMNS, np.uint32), 0.0
     for level in range(len(query.own)):
         feature = columns[level * (len(columns) // len(query.own)) + leaf]
         if level < rare_level and query.is_rare[level] and feature == query.own[level]:
@@ -152,8 +152,8 @@ def _list(table: Bytes, query: _Query, leaf: int, rare_level: int, found: Found,
 
 @inline_kernel
 def _list_holders(table: Bytes, query: _Query, found: Found) -> int:
-    starts = section(table, instances.HOLDER_STARTS).view(np.int64)
-    holders, count = section(table, instances.HOLDERS).view(np.int64), 0
+    starts = section(table, instances.HOLDER_STARTS, np.int64)
+    holders, count = section(table, instances.HOLDERS, np.int64), 0
     for level in range(len(query.own)):
         own = query.own[level]
         if own != ABSENT:
@@ -172,8 +172,8 @@ def _bound(found: Found) -> float:
 def _sift(table: Bytes, query: _Query, sieve: _Sieve, count: int, found: Found, listed: int) -> int:
     """Add the levels below the trie to the sums of some leaves, and list those that stay near."""
     leaves, sums, features = sieve
-    columns = section(table, instances.COLUMNS).view(np.uint32)
-    depth, bound = section(table, instances.DEPTH).view(np.int64)[0], _bound(found)
+    columns = section(table, instances.COLUMNS, np.uint32)
+    depth, bound = section(table, instances.DEPTH, np.int64)[0], _bound(found)
     for level in query.sifted:
         if count and level >= depth and not query.is_rare[level]:
             column, kept = columns[level * (len(columns) // len(query.own)) :], np.uint64(0)
@@ -197,7 +197,7 @@ def _push_children(
     table: Bytes, query: _Query, bound: float, stack: Longs, sums: Doubles, top: int
 ) -> int:
     """Replace the node at `top` by its children within the bound, the nearest one uppermost."""
-    nodes = section(table, instances.NODES).view(np.uint32)
+    nodes = section(table, instances.NODES, np.uint32)
     node, level, before, first = stack[2 * top], stack[2 * top + 1], sums[top], top
     for child in range(nodes[node + FIRST], nodes[node + END]):
         value = nodes[child * NODE_WIDTH + VALUE]
@@ -217,8 +217,8 @@ def _walk(
 ) -> int:
     """Walk the trie. `stack` has nodes to visit, with their levels, and `sums` their distances."""
     sums, stack = room[: len(room) // 3].view(np.float64), room[len(room) // 3 :]
-    nodes = section(table, instances.NODES).view(np.uint32)
-    depth = section(table, instances.DEPTH).view(np.int64)[0]
+    nodes = section(table, instances.NODES, np.uint32)
+    depth = section(table, instances.DEPTH, np.int64)[0]
     listed, walked, count, enough = _list_holders(table, query, found), -1.0, 0, _FIRST_SIEVE
     for reach in _REACHES:
         stack[0], stack[1], sums[0], top = 0, 0, least, 1
@@ -243,7 +243,7 @@ def _walk(
 @kernel
 def search(table: Bytes, keys: Longs, choices: int, found: Found) -> int:
     """Return how many leaves are listed. Every leaf at the nearest distances is among them."""
-    levels, features = len(keys), len(section(table, instances.STARTS).view(np.int64)) - 1
+    levels, features = len(keys), len(section(table, instances.STARTS, np.int64)) - 1
     size, room = _LARGEST_SIEVE, features + 1  # The stack has at most one node for each feature.
     by_level, sifting = borrow(levels * (4 + choices)), borrow(3 * size)
     costs, walking = borrow(features), borrow(3 * room)

@@ -46,8 +46,8 @@ def _place(key: Any, template: int, places: Any) -> Any:
 
 @kernel
 def _score(table: Bytes, keys: Longs, scores: Floats) -> None:
-    header = section(table, HEADER).view(np.int64)
-    weights = section(table, WEIGHTS).view(np.int8)
+    header = section(table, HEADER, np.int64)
+    weights = section(table, WEIGHTS, np.int8)
     places, step = header[PLACES], np.float32(1 / header[UNIT])
     if len(scores) <= NARROW:
         few = zero_lanes(NARROW)
@@ -65,9 +65,9 @@ def _score(table: Bytes, keys: Longs, scores: Floats) -> None:
 
 @kernel
 def _update(table: Bytes, keys: Longs, choice: int, amount: int, time: int) -> None:
-    places = section(table, HEADER).view(np.int64)[PLACES]
-    weights = section(table, WEIGHTS).view(np.int8)
-    timed_updates = section(table, TIMED_UPDATES).view(np.int64)
+    places = section(table, HEADER, np.int64)[PLACES]
+    weights = section(table, WEIGHTS, np.int8)
+    timed_updates = section(table, TIMED_UPDATES, np.int64)
     for template in range(len(keys)):
         place = _place(keys[template], template, places) + np.uint64(choice)
         if keys[template] != DROPPED and abs(np.int64(weights[place]) + amount) <= LARGEST:
@@ -98,19 +98,19 @@ class Perceptron(OnlineClassifier):
 
     def restart(self, table: Bytes, time: int) -> None:
         # One update takes every weight to zero, so the mean over time spans all the runs.
-        weights = unpack(table, WEIGHTS).view(np.int8)
+        weights = unpack(table, WEIGHTS, np.int8)
         touched = np.flatnonzero(weights)
-        timed_updates = unpack(table, TIMED_UPDATES).view(np.int64)
+        timed_updates = unpack(table, TIMED_UPDATES, np.int64)
         timed_updates[touched] -= weights[touched].astype(np.int64) * (time + 1)
         weights[touched] = 0
 
     def settle(self, question: Question, table: Bytes, time: int) -> None:
         # The mean of a weight over time is its last value, less each update's share of the
         # time before it was made (Daumé 2006).
-        weights = unpack(table, WEIGHTS).view(np.int8)
-        timed_updates = unpack(table, TIMED_UPDATES).view(np.int64)
+        weights = unpack(table, WEIGHTS, np.int8)
+        timed_updates = unpack(table, TIMED_UPDATES, np.int64)
         touched = np.flatnonzero((weights != 0) | (timed_updates != 0))  # Either may cancel out.
-        places, unit = unpack(table, HEADER).view(np.int64).tolist()[: UNIT + 1]
+        places, unit = unpack(table, HEADER, np.int64).tolist()[: UNIT + 1]
         means = (weights[touched] - timed_updates[touched] / max(time, 1)) / unit
         means[np.abs(means) < self.least_weight] = 0
         means = np.rint(means * RESOLUTION).clip(-LARGEST, LARGEST)
@@ -135,7 +135,7 @@ class Perceptron(OnlineClassifier):
 
     def _filled_table(self, size: int, *more: Longs) -> Bytes:
         table = pack([np.array([self._places, RESOLUTION], np.int64), size, *more])
-        _spread(self._gaps, self._weights.view(np.uint8), unpack(table, WEIGHTS))
+        _spread(self._gaps, self._weights.view(np.uint8), unpack(table, WEIGHTS, np.uint8))
         return table
 
     def arrays(self) -> Arrays:

@@ -75,13 +75,13 @@ class Svm(CompiledClassifier):
     @staticmethod
     @kernel
     def score(table: Bytes, keys: Longs, scores: Floats) -> None:
-        split = section(table, SPLIT_COLUMN).view(np.int64)[0]
-        part = 1 + look_up(section(table, PARTS).view(np.int64), 0, keys[split])
-        biases = section(table, BIASES).view(np.float32)
+        split = section(table, SPLIT_COLUMN, np.int64)[0]
+        part = 1 + look_up(section(table, PARTS, np.int64), 0, keys[split])
+        biases = section(table, BIASES, np.float32)
         for choice in range(len(scores)):
             scores[choice] = biases[part * len(scores) + choice]
-        features = section(table, FEATURES).view(np.int64)
-        terms = section(table, TERMS).view(np.int64)
+        features = section(table, FEATURES, np.int64)
+        terms = section(table, TERMS, np.int64)
         earlier, count = borrow(len(keys)), 0
         for column in range(len(keys)):
             feature = look_up(features, column, keys[column])

@@ -39,8 +39,8 @@ class Tree(CompiledClassifier):
     @staticmethod
     @kernel
     def score(table: Bytes, keys: Longs, scores: Floats) -> None:
-        biases = section(table, BIASES).view(np.float32)
-        nodes = section(table, NODES).view(np.int64)
+        biases = section(table, BIASES, np.float32)
+        nodes = section(table, NODES, np.int64)
         node = 0
         while nodes[NODE * node + IF_OTHER] != LEAF:
             equal = keys[nodes[NODE * node + COLUMN]] == nodes[NODE * node + KEY]

@@ -12,7 +12,7 @@ from treeshift.decoding import machine as core
 from treeshift.decoding.machine import DONE, FULL, EncodedBatch, Machine, Workspace, workspace
 from treeshift.decoding.search import MOVES, PARENT, STATE, Problem, Search, score_of, search
 from treeshift.errors import BROKEN, ExtensionError, UsageError
-from treeshift.native import Doubles, IntRows, Ints, entry
+from treeshift.native import Doubles, IntRows, Ints, compile_ahead, entry
 from treeshift.native.methods import within_bounds
 from treeshift.transitions import arena
 from treeshift.transitions.contract import MOVES_PER_WORD
@@ -83,6 +83,10 @@ def run_in_parts(
             fitting = int(stride * _PATIENCE / max(time.perf_counter() - began, 1e-6))
             stride = min(max(fitting, 1), 64 * stride)
         done = reached
+
+
+def prepare() -> None:
+    compile_ahead(_decode)
 
 
 def check_size(sentences: EncodedBatch, width: int) -> None:

@@ -20,7 +20,7 @@ from treeshift.classifiers.contract import (
     Score,
     VectorClassifier,
 )
-from treeshift.decoding.decoder import Derivations, decode
+from treeshift.decoding.decoder import Derivations, decode, prepare
 from treeshift.decoding.machine import EncodedBatch, Machine, no_cost, no_scores
 from treeshift.decoding.search import Search
 from treeshift.features.feature_set import FeatureSet
@@ -237,6 +237,7 @@ class Predictor:
 
     @classmethod
     def restore(cls, record: object, arrays: Arrays, system: TransitionSystem) -> "Predictor":
+        prepare()
         features = stored_value(record, "features", dict)
         fitted = FeatureSet.restore(features, within("lexicon", arrays), system)
         architecture = Architecture(system, _restore_moves(record, system), fitted)

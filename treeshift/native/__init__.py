@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from treeshift.native.calling import compile_ahead as compile_ahead
 from treeshift.native.calling import entry as entry
 from treeshift.native.kernels import inline_kernel as inline_kernel
 from treeshift.native.kernels import kernel as kernel

@@ -1,5 +1,6 @@
 """Calling a kernel from Python, through a *gate*: machine code that unpacks its arguments."""
 
+import contextlib
 import ctypes
 import functools
 import inspect
@@ -12,7 +13,7 @@ import numpy as np
 
 from treeshift.native.cache import announce_no_cache
 from treeshift.native.kernels import INTERPRETED, F, Kernel
-from treeshift.native.linking import gate_address, kernel_address
+from treeshift.native.linking import compile_elsewhere, gate_address, kernel_address
 from treeshift.native.types import Layout, Signature, checked_forms, form_of
 
 _Gate = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.py_object)
@@ -25,16 +26,29 @@ def entry(function: F) -> F:
     An argument annotated as a `Callable` is passed as a pointer to another kernel. That is how
     one cached decoder serves every system and classifier.
     """
-    if INTERPRETED:
-        return function
+    return function if INTERPRETED else cast(F, _Entry(function))
 
-    @functools.cache
-    def load() -> Callable[..., Any]:
-        hints = inspect.get_annotations(function, eval_str=True)
+
+class _Entry(Kernel):
+    @functools.cached_property
+    def signature(self) -> Signature:
+        hints = inspect.get_annotations(self.function, eval_str=True)
         result = form_of(hints.pop("return"))
-        return _callable(Kernel(function), Signature(tuple(map(form_of, hints.values())), result))
+        return Signature(tuple(map(form_of, hints.values())), result)
 
-    return cast(F, functools.wraps(function)(lambda *arguments: load()(*arguments)))
+    @functools.cached_property
+    def loaded(self) -> Callable[..., Any]:
+        return _callable(self, self.signature)
+
+    def __call__(self, *arguments: Any) -> Any:  # type: ignore[override]
+        return self.loaded(*arguments)
+
+
+def compile_ahead(function: Callable[..., Any]) -> None:
+    """Say that a large entry will soon be called, so that another core can begin to compile it."""
+    if isinstance(function, _Entry) and not _is_plain():
+        with contextlib.suppress(AttributeError, TypeError):  # `_callable` will report it.
+            compile_elsewhere(function, function.signature)
 
 
 @functools.lru_cache(maxsize=64)
@@ -45,8 +59,12 @@ def direct(method: F, annotation: Any) -> F:
     return cast(F, _callable(method, cast(Signature, form_of(annotation))))
 
 
+def _is_plain() -> bool:
+    return os.environ.get("TREESHIFT_PLAIN_NUMBA", "0") not in ("", "0")
+
+
 def _callable(kernel: Kernel, signature: Signature) -> Callable[..., Any]:
-    if os.environ.get("TREESHIFT_PLAIN_NUMBA", "0") not in ("", "0"):
+    if _is_plain():
         announce_no_cache("TREESHIFT_PLAIN_NUMBA is set")
     else:
         try:

@@ -43,6 +43,11 @@ def multiply_tile(rows: int, inputs: Bytes, tile: Bytes, sums: Ints) -> None:
     sums[: rows * COLUMNS] = np.einsum("rgi,gci->rc", groups, weights).ravel()
 
 
+def retyped(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
+    """The bytes of a contiguous row as numbers of another type. `view` is slow to compile."""
+    return array.view(dtype)
+
+
 def borrow(count: int) -> Longs:
     """An array that holds anything at first. `give_back` must follow."""
     return np.empty(count, np.int64)

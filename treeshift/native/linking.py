@@ -15,7 +15,7 @@ import llvmlite
 import numpy as np
 
 from treeshift import __version__
-from treeshift.native import cache
+from treeshift.native import ahead, cache
 from treeshift.native.cache import ObjectCode
 from treeshift.native.fingerprint import fingerprint
 from treeshift.native.kernels import Kernel
@@ -37,9 +37,21 @@ _ENGINES: list[Any] = []
 def kernel_address(kernel: Kernel, signature: Signature) -> int:
     if kernel.calls_python:
         return int(_compiler().compile_kernel(kernel, signature)[0])
-    name = f"{kernel.function.__name__}-{fingerprint(kernel, signature, _toolchain())}"
-    place = cache.Place(kernel.function.__code__.co_filename, name)
+    place = _place_of(kernel, signature)
+    ahead.wait_for(place.name)
     return _address(place, lambda: _compiler().compile_kernel(kernel, signature))
+
+
+def compile_elsewhere(kernel: Kernel, signature: Signature) -> None:
+    place = _place_of(kernel, signature)
+    if not cache.read(place) and cache.writable_folder(place):
+        ahead.start(kernel.function, place.name)
+
+
+@functools.cache
+def _place_of(kernel: Kernel, signature: Signature) -> cache.Place:
+    name = f"{kernel.function.__name__}-{fingerprint(kernel, signature, _toolchain())}"
+    return cache.Place(kernel.function.__code__.co_filename, name)
 
 
 @functools.cache

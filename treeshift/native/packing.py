@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treeshift.native import Bytes
+from treeshift.native.instructions import retyped
 from treeshift.native.kernels import pasted_kernel
 
 ALIGNMENT = 64
@@ -38,10 +39,10 @@ def pack(arrays: Sequence[NDArray[Any] | int]) -> Bytes:
     return packed
 
 
-def unpack(packed: Bytes, index: int) -> Bytes:
-    """The bytes of one packed array. `view` gives them back their type."""
-    bounds = packed[16 * index : 16 * index + 16].view(np.int64)
-    return packed[bounds[0] : bounds[1]]
+def unpack(packed: Bytes, index: int, dtype: Any) -> NDArray[Any]:
+    """One packed array, as numbers of this type."""
+    bounds = retyped(packed[16 * index : 16 * index + 16], np.int64)
+    return retyped(packed[bounds[0] : bounds[1]], dtype)
 
 
 section = pasted_kernel(unpack)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from treeshift.classifiers.linear import stored_weights
 from treeshift.native import Bytes, FloatRows, Floats, Ints, entry, inline_kernel, kernel
-from treeshift.native.instructions import COLUMNS, GROUP, multiply_tile
+from treeshift.native.instructions import COLUMNS, GROUP, multiply_tile, retyped
 from treeshift.native.packing import aligned_zeros
 from treeshift.stored import Arrays, require, stored_array
 
@@ -87,11 +87,11 @@ def quantised_rows(rows: FloatRows) -> Rows:
 def quantise(row: Floats, work: Ints, values: Bytes) -> Any:
     """Write a row to `values`, and return its scale."""
     # The bits of a real grow with its size, and a loop over integers is vectorised.
-    bits, largest = row.view(np.int32), np.int32(1 << 23)
+    bits, largest = retyped(row, np.int32), np.int32(1 << 23)
     for index in range(len(bits)):
         largest = max(largest, np.int32(bits[index] & 0x7FFFFFFF))
     work[0] = largest
-    size = work.view(np.float32)[0]
+    size = retyped(work, np.float32)[0]
     factor = np.float32(_ZERO - 1) / max(size, np.float32(1e-12))
     for index in range(len(row)):
         values[index] = np.int32(row[index] * factor + np.float32(_ZERO + 0.5))

@@ -18,11 +18,13 @@ from treeshift.native import (
     Ints,
     LongRows,
     Longs,
+    compile_ahead,
     entry,
     inline_kernel,
     kernel,
 )
 from treeshift.native.dictionary import ABSENT, dictionary, look_up
+from treeshift.native.instructions import retyped
 from treeshift.neural.contract import Network
 from treeshift.neural.matrix import SUMS, Matrix, Rows, multiply, quantise, quantised_rows
 from treeshift.neural.settings import MOST_LAYERS, MOST_UNITS
@@ -142,6 +144,7 @@ class Recurrent(Network):
 
     @classmethod
     def restore(cls, record: dict[str, Any], arrays: Arrays) -> Self:
+        compile_ahead(_add_states)
         return cls(stored_value(record, "layers", int), stored_value(record, "units", int), arrays)
 
 
@@ -154,7 +157,7 @@ def _runs(starts: Ints) -> list[int]:
 @entry
 def _embed(keys: LongRows, slots: Longs, table: Bytes, scales: Floats, forms: FloatRows) -> None:
     """Sum the embeddings of each form's parts, and scale the sum to a mean square of 1."""
-    embeddings, width = table.view(np.int8), forms.shape[1]
+    embeddings, width = retyped(table, np.int8), forms.shape[1]
     for form in range(len(keys)):
         sums = forms[form]
         for index in range(width):

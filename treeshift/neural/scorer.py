@@ -17,7 +17,7 @@ from treeshift.classifiers.onehot import Features
 from treeshift.errors import UsageError
 from treeshift.native import Bytes, FloatRows, Floats, Ints, LongRows, Longs, inline_kernel, kernel
 from treeshift.native.dictionary import ABSENT, dictionary, look_up
-from treeshift.native.instructions import GROUP, borrow, give_back
+from treeshift.native.instructions import GROUP, borrow, give_back, retyped
 from treeshift.native.packing import ALIGNMENT, pack, section, unpack
 from treeshift.neural.matrix import SUMS, Matrix, multiply, quantise, quantised
 from treeshift.options import option
@@ -47,12 +47,12 @@ def _add(sums: Floats, rows: Floats, row: int) -> None:
 @inline_kernel
 def _outputs(table: Bytes, hidden: Floats, spare: Longs, scores: Floats) -> None:
     """Score each choice from the hidden layer, in bytes unless the table holds reals."""
-    weights, bias = section(table, OUTPUT), section(table, OUTPUT_BIAS).view(np.float32)
-    scales = section(table, OUTPUT_SCALES).view(np.float32)
-    offsets = section(table, OUTPUT_OFFSETS).view(np.int32)
+    weights, bias = section(table, OUTPUT, np.uint8), section(table, OUTPUT_BIAS, np.float32)
+    scales = section(table, OUTPUT_SCALES, np.float32)
+    offsets = section(table, OUTPUT_OFFSETS, np.int32)
     if len(scales):
-        sums, scale = spare.view(np.int32), spare[SUMS:].view(np.float32)[:1]
-        values = spare[SUMS + 1 :].view(np.uint8)
+        sums, scale = retyped(spare, np.int32), retyped(spare[SUMS:], np.float32)[:1]
+        values = retyped(spare[SUMS + 1 :], np.uint8)
         scale[0] = quantise(hidden, sums, values)
         matrix = Matrix(weights, scales, offsets, len(hidden) + -len(hidden) % GROUP)
         multiply(matrix, values, scale, sums, scores)
@@ -62,7 +62,7 @@ def _outputs(table: Bytes, hidden: Floats, spare: Longs, scores: Floats) -> None
         scores[choice] = bias[choice]
     for unit in range(len(hidden)):
         if hidden[unit] > 0:
-            row = weights.view(np.float32)[unit * len(scores) :]
+            row = retyped(weights, np.float32)[unit * len(scores) :]
             for choice in range(len(scores)):
                 scores[choice] += hidden[unit] * row[choice]
 
@@ -84,18 +84,18 @@ class NeuralScorer(VectorClassifier):
     @staticmethod
     @kernel
     def score(table: Bytes, keys: Longs, scores: Floats) -> None:
-        slots = section(table, SLOT_OF_TEMPLATE).view(np.int32)
-        values = section(table, DICTIONARY).view(np.int64)
-        embeddings = section(table, EMBEDDINGS).view(np.float32)
-        bias = section(table, HIDDEN_BIAS).view(np.float32)
-        places = section(table, PLACES).view(np.int64)
-        projected, first_word = table[places[0] :].view(np.float32), places[1]
+        slots = section(table, SLOT_OF_TEMPLATE, np.int32)
+        values = section(table, DICTIONARY, np.int64)
+        embeddings = section(table, EMBEDDINGS, np.float32)
+        bias = section(table, HIDDEN_BIAS, np.float32)
+        places = section(table, PLACES, np.int64)
+        projected, first_word = retyped(table[places[0] :], np.float32), places[1]
         units, slot_count = len(bias), 0
         for slot in slots:
             slot_count += slot != NO_SLOT
         words = len(projected) // max(slot_count * units, 1)
         memory = borrow(2 * units + SUMS + 2)
-        hidden = memory.view(np.float32)[:units]
+        hidden = retyped(memory, np.float32)[:units]
         for unit in range(units):
             hidden[unit] = bias[unit]
         for template in range(len(keys)):
@@ -151,12 +151,12 @@ class NeuralScorer(VectorClassifier):
     def fill(self, table: Bytes) -> None:
         table[: len(self._weights)] = self._weights
         table[len(self._weights) :].view(np.float32)[: len(self._missing)] = self._missing
-        unpack(table, PLACES).view(np.int64)[0] = len(self._weights)
+        unpack(table, PLACES, np.int64)[0] = len(self._weights)
 
     def read(self, table: Bytes, vectors: FloatRows, first_word: int) -> None:
         fits = vectors.shape[1] == self._projection.shape[1]
         require(fits, "its scorer does not fit its encoder")
-        unpack(table, PLACES).view(np.int64)[1] = first_word
+        unpack(table, PLACES, np.int64)[1] = first_word
         rows = table[len(self._weights) :].view(np.float32)[len(self._missing) :]
         rows = rows[: len(vectors) * len(self._missing)]
         if self.in_bytes:

@@ -9,6 +9,7 @@ import numba
 from treeshift.native.cache import ObjectCode, announce_no_cache
 from treeshift.native.compiler import instructions  # noqa: F401  # They register.
 from treeshift.native.compiler.gate import define_gate
+from treeshift.native.compiler.libraries import HelperCompiler, Unoptimised
 from treeshift.native.compiler.signatures import numba_signature
 from treeshift.native.kernels import Kernel, python_block
 from treeshift.native.linking import Compiled
@@ -43,7 +44,7 @@ def compile_gate(signature: Signature, name: str) -> Compiled:
     context = numba.core.registry.cpu_target.target_context
     with numba.core.compiler_lock.global_compiler_lock:
         context.refresh()
-        library = context.codegen().create_library(name)
+        library = Unoptimised(context.codegen(), name)
         library.enable_object_caching()
         define_gate(context, module := library.create_ir_module(name), signature, name)
         library.add_ir_module(module)
@@ -52,12 +53,12 @@ def compile_gate(signature: Signature, name: str) -> Compiled:
 
 def callee_type(kernel: Kernel) -> Any:
     """What numba sees where one kernel names another."""
-    dispatcher = _dispatcher(kernel, _NO_WRAPPERS)
+    dispatcher = _dispatcher(kernel, _NO_WRAPPERS | {"pipeline_class": HelperCompiler})
     dispatcher.compile = functools.partial(_compile_widened, dispatcher.compile, kernel)
     return numba.typeof(dispatcher)
 
 
-def _dispatcher(kernel: Kernel, more_options: dict[str, bool]) -> Any:
+def _dispatcher(kernel: Kernel, more_options: dict[str, Any]) -> Any:
     wanted = _OPTIONS | more_options | kernel.targetoptions
     options = {name: wanted[name] for name in wanted.keys() - _LOST_OPTIONS}
     function, known = kernel.py_func, kernel.py_func.__globals__

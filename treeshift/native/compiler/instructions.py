@@ -16,6 +16,7 @@ from treeshift.native.instructions import (
     borrow,
     give_back,
     multiply_tile,
+    retyped,
     store_lanes,
     zero_lanes,
 )
@@ -179,19 +180,29 @@ type_callable(multiply_tile)(lambda _: _type_multiply_tile)
 lower_builtin(multiply_tile, types.IntegerLiteral, *[types.Array] * 3)(_lower_multiply_tile)
 
 
-def _lower_borrow(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    (count,) = arguments
-    word = count.type(8)
-    size = builder.mul(builder.add(count, count.type(1)), word)  # malloc(0) may fail.
-    memory = _call(builder, "malloc", cgutils.voidptr_t, size)
-    with cgutils.if_unlikely(builder, cgutils.is_null(builder, memory)):
-        context.call_conv.return_user_exc(builder, MemoryError, ())
-    array = context.make_array(signature.return_type)(context, builder)
-    data = builder.bitcast(memory, array.data.type)
+def _row_at(context: Any, builder: Any, kind: Any, memory: Any, size: Any) -> Any:
+    """Make an array of the numbers that fit in so many bytes."""
+    array = context.make_array(kind)(context, builder)
+    data, step = builder.bitcast(memory, array.data.type), size.type(kind.dtype.bitwidth // 8)
+    shape = [builder.udiv(size, step)]
     context.populate_array(
-        array, data=data, shape=[count], strides=[word], itemsize=word, meminfo=None
+        array, data=data, shape=shape, strides=[step], itemsize=step, meminfo=None
     )
     return array._getvalue()
+
+
+def _lower_retyped(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    size = builder.mul(array.nitems, array.nitems.type(signature.args[0].dtype.bitwidth // 8))
+    return _row_at(context, builder, signature.return_type, array.data, size)
+
+
+def _lower_borrow(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    size = builder.mul(arguments[0], arguments[0].type(8))
+    memory = _call(builder, "malloc", cgutils.voidptr_t, builder.add(size, size.type(1)))  # Not 0.
+    with cgutils.if_unlikely(builder, cgutils.is_null(builder, memory)):
+        context.call_conv.return_user_exc(builder, MemoryError, ())
+    return _row_at(context, builder, signature.return_type, memory, size)
 
 
 def _lower_give_back(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -200,7 +211,9 @@ def _lower_give_back(context: Any, builder: Any, signature: Any, arguments: Any)
     return context.get_dummy_value()
 
 
+type_callable(retyped)(lambda _: lambda array, dtype: dtype.dtype[::1])
 type_callable(borrow)(lambda _: lambda count: types.int64[::1])
 type_callable(give_back)(lambda _: lambda borrowed: types.none)
+lower_builtin(retyped, types.Array, types.NumberClass)(_lower_retyped)
 lower_builtin(borrow, types.int64)(_lower_borrow)
 lower_builtin(give_back, types.Array)(_lower_give_back)
