@@ -104,3 +104,16 @@ def test_a_path_is_one_word(trained, path):
 )
 def test_each_item_of_a_list_is_a_sentence(lines):
     assert texts(load(), "\n".join(lines)) == lines
+
+
+def test_a_backtick_in_a_treebank_is_not_taught_as_a_spelling():
+    rows = [("The", 2, "det"), ("hen", 4, "nmod:poss"), ("`s", 2, "case"), ("nest", 0, "root")]
+    words = [treeshift.Word(form, upos="X", head=head, deprel=label) for form, head, label in rows]
+    lines = [(0, "# text = The hen`s nest"), (1, "2-3\then`s" + "\t_" * 8)]
+    parser = treeshift.train([treeshift.Sentence(words, lines)] * 5, recipe="fast")
+    assert [word.form for word in words_of(parser, "The hen's nest")] == [
+        "The",
+        "hen",
+        "'s",
+        "nest",
+    ]

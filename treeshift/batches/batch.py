@@ -16,7 +16,7 @@ from treeshift.batches.joining import Strings, as_array, join, join_cells
 from treeshift.batches.scanning import COLUMNS, END, IRREGULAR, START, find_breaks, scan
 from treeshift.errors import InputError
 from treeshift.formats import conll
-from treeshift.native import FloatRows, IntPairRows, IntRows, Ints
+from treeshift.native import FloatRows, IntPairRows, Ints
 from treeshift.native import Mask as Mask
 from treeshift.trees import BLANK, Sentence
 
@@ -141,8 +141,9 @@ class Batch:
         return [forms[start:end] for start, end in itertools.pairwise(self.starts.tolist())]
 
     def is_blank(self, column: int) -> Mask:
-        starts, ends = self.cells[:, column].T
-        return (ends - starts == 1) & (as_array(self.data).take(starts, mode="clip") == ord(BLANK))
+        found = np.empty(len(self.cells), bool)
+        columns.find_blank(as_array(self.data), self.cells, column, found)
+        return found
 
     def heads(self) -> Ints:
         """The number in each word's HEAD, or else `NO_HEAD` or `BAD_HEAD`."""
@@ -165,7 +166,8 @@ class Batch:
         self, column: int, values: Strings, chosen: NDArray[np.integer], where: Mask = EVERY
     ) -> Batch:
         """Give each word the `chosen` one of `values`, or only the words that `where` marks."""
-        cells = self._with_spans(column, values.spans.take(chosen, axis=0) + len(self.data), where)
+        cells = self.cells.copy()
+        columns.point_at_spans(cells, column, where, values.spans.take(chosen, 0), len(self.data))
         return self._extended(cells, values.data)
 
     def with_lines(self, column: int, text: str, where: Mask = EVERY) -> Batch:
@@ -177,14 +179,10 @@ class Batch:
 
     def with_cells_of(self, earlier: Batch, column: int, source: int, where: Mask = EVERY) -> Batch:
         """Copy to a column from this batch, or from one that it was made from."""
-        cells = self._with_spans(column, earlier.cells[:, source], where)
+        cells = self.cells.copy()
+        columns.point_at_spans(cells, column, where, earlier.cells[:, source].copy(), 0)
         is_composed = self.is_composed and earlier.is_composed
         return Batch(self.data, cells, self.starts, self.tail, is_composed, self.vectors)
-
-    def _with_spans(self, column: int, spans: IntRows, where: Mask) -> IntPairRows:
-        cells = self.cells.copy()
-        np.copyto(cells[:, column], spans, where=where[:, None] if len(where) else True)
-        return cells
 
     def _extended(self, cells: IntPairRows, data: bytes) -> Batch:
         is_composed = characters.study(data) and self.is_composed
@@ -231,8 +229,9 @@ class Batch:
     def runs(self, words: int) -> Ints:
         """Cut the sentences into runs of about so many words, and give the bounds of those."""
         run_of = self.starts // words
-        run_of[-1] = -1
-        return np.flatnonzero(np.diff(run_of, prepend=-2)).astype(np.int32)
+        is_bound = np.ones(len(run_of), bool)
+        is_bound[1:-1] = run_of[1:-1] != run_of[:-2]
+        return is_bound.nonzero()[0].astype(np.int32)
 
     def parts(self, sentences: int) -> Iterator[Batch]:
         """So many sentences at a time, each part `compact`."""

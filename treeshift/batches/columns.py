@@ -7,7 +7,7 @@ import numpy as np
 
 from treeshift.batches.joining import copy_bytes
 from treeshift.batches.scanning import END, NEWLINE, START, ZERO
-from treeshift.native import Bytes, IntPairRows, Ints, Mask, entry, inline_kernel, signed
+from treeshift.native import Bytes, IntPairRows, IntRows, Ints, Mask, entry, inline_kernel, signed
 
 EVERY: Mask = np.zeros(0, bool)
 """An empty mask marks every word."""
@@ -53,6 +53,24 @@ def point_at_lines(cells: IntPairRows, column: int, words: Mask, lines: Bytes, o
             cells[word, column, END] = offset + at
             at += 1
     return at == len(lines)
+
+
+@entry
+def point_at_spans(cells: IntPairRows, column: int, words: Mask, spans: IntRows, at: int) -> None:
+    """Give each word its own span, of data that is to lie `at` this offset."""
+    if len(spans) != len(cells):
+        raise IndexError("there is not one span for each word")
+    for word in range(len(cells)):
+        if _marks(words, word):
+            cells[word, column, START] = at + spans[word, START]
+            cells[word, column, END] = at + spans[word, END]
+
+
+@entry
+def find_blank(data: Bytes, cells: IntPairRows, column: int, found: Mask) -> None:
+    for word in range(len(cells)):
+        start = cells[word, column, START]
+        found[word] = cells[word, column, END] == start + 1 and data[start] == _BLANK
 
 
 @entry

@@ -189,7 +189,7 @@ class Predictor:
             yield self._machine._replace(cost=cost, charges_labels_only=labels_only), sentences
             return
         vectors, runs = _vectors_of(batch), batch.runs(_WORDS_AT_ONCE)
-        machine, tables = self._with_room_for(int(np.diff(batch.starts[runs]).max()))
+        machine, tables = self._with_room_for(_WORDS_AT_ONCE + int(batch.lengths.max()))
         machine = machine._replace(cost=cost, charges_labels_only=labels_only)
         for first, end in itertools.pairwise(runs.tolist()):
             for reader, table in zip(self._readers, tables, strict=True):

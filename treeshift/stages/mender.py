@@ -63,11 +63,14 @@ class Mender(Stage):
         batch, parents = document.batch, document.batch.parents()
         labels = measure(batch.composed, Attribute(DEPREL))
         level = self.seen.look_up(labels)
-        if (may_stray := level[parents] >= 2).any():
+        strays = level.take(parents) >= 2
+        if strays.any():
+            strays[strays] = self.seen.look_up(_with_head(labels, parents)[strays]) < 0
+        if strays.any():
             higher = batch.heads()[parents]
-            strays = may_stray & (self.seen.look_up(_with_head(labels, parents)) < 0) & (higher > 0)
-            if strays.any():
-                batch = batch.with_column(HEAD, numerals(int(higher.max())), higher, strays)
+            batch = batch.with_column(
+                HEAD, numerals(int(higher.max())), higher, strays & (higher > 0)
+            )
         misfits = level >= 1
         for column in _TAGS:
             if misfits.any():  # Given tags are kept.

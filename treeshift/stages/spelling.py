@@ -65,6 +65,10 @@ class Spelling:
     def plain(self, text: str) -> str:
         return "".join([plain for _, plain in self.pieces(text)])
 
+    def plain_word(self, word: str) -> str:
+        """A word that stands alone, as the normaliser sees it: on a line of its own."""
+        return self.plain(word + "\n")[:-1]
+
     def pieces(self, text: str) -> Iterator[tuple[str, str]]:
         """All of the text, in pieces, each with its plain spelling."""
         done, may_vary = 0, not text.isascii() or any(mark in text for mark in "&`<")

@@ -52,7 +52,7 @@ class Tokenizer(Stage):
         for_words, for_sentences, for_expansions = cls.specs(training.spec)
         treebank, spelling, language = training.sentences(), training.spelling, training.language
         log.info("training the tokenizer")
-        plain = functools.cache(lambda token: token.respelt(spelling.plain))
+        plain = functools.cache(lambda token: token.respelt(spelling.plain_word))
         sentences = [list(map(plain, tokens)) for tokens in tokens_of(treebank)]
         forms = (token.form for tokens in sentences for token in tokens)
         usage = knowing(language.counts.usage(), forms)
