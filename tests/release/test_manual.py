@@ -31,6 +31,7 @@ def run_pipeline(cli, line):
             status, piped, errors = cli(*arguments, stdin=piped)
             assert status == 0, f"{line}: {errors}"
     assert piped or " -o " in line
+    return piped
 
 
 @pytest.mark.parametrize("page", RUN, ids=lambda page: page.name)
@@ -49,6 +50,11 @@ def test_the_tutorial_prints_the_table_that_it_shows(tmp_path, capsys):
     with contextlib.chdir(tmp_path):
         exec("".join(blocks(ROOT / "docs/tutorial.md", "python")), {})
     assert blocks(ROOT / "docs/tutorial.md", "text")[0] in capsys.readouterr().out
+
+
+def test_the_readme_shows_what_its_first_command_prints(cli):
+    command, shown = (blocks(ROOT / "README.md", language)[0] for language in ("sh", "text"))
+    assert run_pipeline(cli, command.strip()).rstrip() == shown.rstrip()
 
 
 def test_the_example_recipe_and_features_train(tmp_path):

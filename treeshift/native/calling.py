@@ -40,7 +40,7 @@ class _Entry(Kernel):
     def loaded(self) -> Callable[..., Any]:
         return _callable(self, self.signature)
 
-    def __call__(self, *arguments: Any) -> Any:  # type: ignore[override]
+    def __call__(self, *arguments: Any) -> Any:
         return self.loaded(*arguments)
 
 
