@@ -7,6 +7,7 @@ import dataclasses
 import tomllib
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from random import Random
 
 import click
 import drafting
@@ -148,17 +149,24 @@ class Build:
             tagger = treeshift.Parser(self.model("dependencies"))
             return tag_conventions.converted(treeshift.read(paths), list(masc()), tagger)
 
+        def careless(parts: int) -> Path:
+            return self._written(
+                f"careless-{parts}", lambda: variations.carelessly_typed(read(parts))
+            )
+
         verbs = self._written("verbs", lambda: variations.with_rare_verbs(read(10), RARE_VERBS))
         if name == "neural":  # It learns too slowly to read what it would mostly get right.
-            careless = self._written("few-careless", lambda: variations.carelessly_typed(read(1)))
-            return [*self.drafted(PARTS[name], ("doubtful",)), verbs, careless]
-        # A linear tagger needs more of them before it trusts the context over the word.
-        paths = [*labelled(PARTS[name]), *[verbs] * (3 if name in TREEBANKS else 1)]
+            return [*self.drafted(PARTS[name], ("doubtful",)), verbs, careless(1)]
+        # A linear tagger needs more of the verbs before it trusts the context over the word.
+        paths = [*labelled(PARTS[name]), *[verbs] * (1 if name == "compact" else 3)]
         if name == "constituents":
             return [self._written("with-masc-tags", with_masc_tags)]
         # These two are more like web text than the chosen text is.
-        careless = self._written("careless", lambda: variations.carelessly_typed(read(4)))
-        return [*paths, careless, self._written("masc", masc_with_arcs)]
+        paths += [careless(4), self._written("masc", masc_with_arcs)]
+        if name == "compact":
+            return paths
+        short = self._written("contracted", lambda: variations.contracted(read(20), Random(0)))
+        return [*paths, short, short]
 
     def _written(self, name: str, sentences: Callable[[], Iterable[Sentence]]) -> Path:
         if not (path := self.work / f"{name}.conllu").exists():

@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import click
+from variations import contracted, is_plain, respelt
 
 import treeshift
 from treeshift import Sentence, console
@@ -47,7 +48,6 @@ _REPORTING = re.compile(
 )
 """As in `"Why?" Maria asked`."""
 
-_CONTRACTED = {"has": "'s", "is": "'s", "had": "'d", "would": "'d"}
 _HEADLINE_WORDS, _HEADLINES, _ACRONYMS = range(3, 10), 500, 200
 
 Paragraph = list[str]
@@ -83,33 +83,17 @@ def train(treebanks: Path, text: Path, jobs: int) -> treeshift.Parser:
 
 def rare_forms(treebank: list[Sentence], chance: random.Random) -> Iterator[Sentence]:
     """Copy sentences with contractions, headlines' capitals and acronyms, which EWT has few of."""
-    plain = [each for each in treebank if all(line[0] == "#" for _, line in each.other_lines)]
-    for sentence in plain:
-        for before, word in itertools.pairwise(sentence.words):
-            is_contractible = before.upos in ("PRON", "PROPN") and before.misc == "_"
-            is_wanted = word.form != "is" or chance.random() < 0.3
-            if word.form in _CONTRACTED and word.upos == "AUX" and is_contractible and is_wanted:
-                copy = _respelt(sentence, {word.id: _CONTRACTED[word.form]})
-                copy.words[before.id - 1].misc = "SpaceAfter=No"
-                yield copy
+    plain = list(filter(is_plain, treebank))
+    yield from contracted(plain, chance)
     short = [each for each in plain if len(each) in _HEADLINE_WORDS]
     for sentence in chance.sample(short, min(_HEADLINES, len(short))):
-        yield _respelt(sentence, {w.id: w.form[0].upper() + w.form[1:] for w in sentence.words})
+        yield respelt(sentence, {w.id: w.form[0].upper() + w.form[1:] for w in sentence.words})
     plurals = [(each, word) for each in plain for word in each.words if word.xpos == "NNS"]
     for sentence, word in chance.sample(plurals, min(_ACRONYMS, len(plurals))):
         acronym = "".join(chance.choices(string.ascii_uppercase, k=chance.randint(2, 4)))
-        copy = _respelt(sentence, {word.id: acronym + "s"})
+        copy = respelt(sentence, {word.id: acronym + "s"})
         copy.words[word.id - 1].lemma = acronym
         yield copy
-
-
-def _respelt(sentence: Sentence, forms: dict[int, str]) -> Sentence:
-    copy = sentence.copy()
-    copy.other_lines = []
-    for word in copy.words:
-        word.form, word.deps = forms.get(word.id, word.form), "_"
-    copy.other_lines = [(0, f"# text = {copy.text}")]
-    return copy
 
 
 def craft_paragraphs(path: Path) -> Iterator[Paragraph]:

@@ -1,5 +1,6 @@
-"""Altered copies of silver sentences, of kinds that edited text has too few of."""
+"""Altered copies of sentences, of kinds that edited text has too few of."""
 
+import itertools
 import random
 from collections import Counter
 
@@ -8,6 +9,7 @@ from treeshift import Sentence
 _LONGEST, _LEAST_AS_VERB = 10, 2
 _PRESENT = ("VB", "VBP", "VBZ")
 _OF_CLAUSES = ("ccomp", "xcomp", "expl", "iobj")
+_CONTRACTED = {"has": "'s", "is": "'s", "had": "'d", "would": "'d"}
 
 
 def carelessly_typed(silver):
@@ -24,6 +26,32 @@ def carelessly_typed(silver):
             varied, tree = Sentence(varied.words[:-1]), tree.removesuffix(" (. .)))") + "))"
         varied.other_lines = [(0, f"# constituency = {tree}")]
         yield varied
+
+
+def contracted(sentences, chance):
+    """Yield copies with `'s` or `'d`, which each stand for two verbs. They lose any brackets."""
+    for sentence in filter(is_plain, sentences):
+        for before, word in itertools.pairwise(sentence.words):
+            is_contractible = before.upos in ("PRON", "PROPN") and before.misc == "_"
+            is_wanted = word.form != "is" or chance.random() < 0.3
+            if word.form in _CONTRACTED and word.upos == "AUX" and is_contractible and is_wanted:
+                copy = respelt(sentence, {word.id: _CONTRACTED[word.form]})
+                copy.words[before.id - 1].misc = "SpaceAfter=No"
+                yield copy
+
+
+def is_plain(sentence):
+    """Whether each of its tokens is one word."""
+    return all(line[0] == "#" for _, line in sentence.other_lines)
+
+
+def respelt(sentence, forms):
+    copy = sentence.copy()
+    copy.other_lines = []
+    for word in copy.words:
+        word.form, word.deps = forms.get(word.id, word.form), "_"
+    copy.other_lines = [(0, f"# text = {copy.text}")]
+    return copy
 
 
 def with_rare_verbs(silver, count):

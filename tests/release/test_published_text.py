@@ -50,13 +50,7 @@ def test_sentence_ends(marked):
     assert texts(marked.replace("|", "")) == [part.strip() for part in marked.split("|")]
 
 
-SOMETIMES_SPLIT = pytest.mark.xfail(reason="about one path in fifty still begins a sentence")
-
-
-@pytest.mark.parametrize(
-    "kind",
-    [pytest.param(kind, marks=[SOMETIMES_SPLIT] if kind == "path" else []) for kind in INSERTIONS],
-)
+@pytest.mark.parametrize("kind", INSERTIONS)
 def test_an_insertion_does_not_split_a_sentence(kind):
     chance, paragraphs = random.Random(0), []
     for _ in range(100):

@@ -23,8 +23,7 @@ _CASES: dict[Callable[[str], str], float] = {str: 8, str.lower: 1.5, str.upper: 
 # Tokens are parted by a space, or by `|` where they touch. Each 0 is any digit.
 _CITATIONS = "[|0|]", "[|10|]", "[|0|]|[|20|]", "[|0|,|10|]", "[|0|-|0|]", "[|a|]", "[|note 0|]"
 _FOOTNOTES = "0", "0", "0", "10", "10", "20", "00", *"¹²³⁴⁵⁶⁷⁸⁹", "*", "†"
-_COUNTERS = "0|)", "(|0|)", "(|a|)", "b|)", "(|ii|)"
-_ITEMS = *_COUNTERS, "0.0", "0.0.0", "-", "*"
+_ITEMS = "0|)", "(|0|)", "(|a|)", "b|)", "(|ii|)", "0.0", "0.0.0", "-", "*"
 _NUMBERS = "0", "00", "000", "1900", "'00"
 _PATH_STARTS = "C:\\", "D:\\", "\\\\", "/", "/", "~/", "./", "www.a.org/"
 _ORDINALS = "0.", "0.", "0.", "10.", "20.", "00.", "II.", "IV.", "VIII.", "XIX.", "XX.", "XXI."
@@ -119,7 +118,7 @@ def _with_insertion(before: Tokens, after: Tokens, chance: random.Random) -> Tok
     aside = before[: chance.randint(1, 6)]
     aside = _glued(aside, _drawn(".?!", chance)) if chance.random() < 0.4 else aside
     aside[-1] = aside[-1]._replace(has_space=True)
-    marks = _drawn([*_CITATIONS, *_ABBREVIATED, *_COUNTERS, "'00", "'00"], chance)
+    marks = _drawn([*_CITATIONS, *_ABBREVIATED, "(|0|)", "(|a|)", "'00", "'00"], chance)
     return before + chance.choice([marks, _enclosed(aside, chance, "()")]) + after
 
 
@@ -165,7 +164,7 @@ _CHANGES: dict[Callable[[Tokens, random.Random], Tokens], float] = {
     _enclosed: 1.5,
     _inside(_partly_enclosed): 1.5,
     _inside(_interrupted): 1,
-    _inside(_with_insertion): 1.6,
+    _inside(_with_insertion): 1,
     _inside(_with_path): 0.5,
     _inside(_reported): 0.5,
     _inside(_with_title): 0.15,
