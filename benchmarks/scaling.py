@@ -168,7 +168,7 @@ def _seconds(parser, words, size, beam):
         began = time.process_time()
         treeshift.parse(path, work("outputs/alone"), model=parser, beam=beam)
         seconds.append(time.process_time() - began)
-    return min(seconds)
+    return statistics.median(seconds)
 
 
 PARTS = {part.__name__: part for part in (jobs, cluster, growth, length)}
