@@ -29,9 +29,9 @@ ANALYSES = {
 # On samples of the dev splits, from gold words. Each is half a point or so under the score.
 FLOORS = {
     "compact": {"ewt": {"upos": 96.8, "lemmas": 97.7, "las": 90.5}, "masc": {"f1": 85.4}},
-    "dependencies": {"ewt": {"upos": 96.4, "lemmas": 97.4, "las": 87.2}},
-    "constituents": {"masc": {"tagging_accuracy": 94.0, "f1": 82.6}},
-    "neural": {"ewt": {"upos": 96.8, "lemmas": 97.3, "las": 90.6}, "masc": {"f1": 85.0}},
+    "dependencies": {"ewt": {"upos": 96.5, "lemmas": 97.6, "las": 88.3}},
+    "constituents": {"masc": {"tagging_accuracy": 94.2, "f1": 84.1}},
+    "neural": {"ewt": {"upos": 96.8, "lemmas": 97.7, "las": 91.1}, "masc": {"f1": 86.0}},
 }
 SAMPLES = {"ewt": ("data/en_ewt-dev.conllu", 5), "masc": ("data/masc-dev.mrg", 12)}
 
@@ -62,6 +62,18 @@ def test_english_constituents(cli, model):
 def test_the_default_draws_arcs_that_cross(text, word, head):
     (sentence,) = treeshift.load().parse(text)
     assert [each.parent.form for each in sentence.words if each.form == word] == [head]
+
+
+@pytest.mark.parametrize("model", ["dependencies", "neural"])
+def test_the_others_draw_arcs_that_cross(model):
+    (sentence,) = treeshift.load(model).parse("Which bus did they wait for?")
+    assert sentence.words[-2].parent.form == "bus"
+
+
+@pytest.mark.parametrize("model", BUNDLED)
+def test_a_possessive_is_written_as_it_was_typed(model):
+    (sentence,) = treeshift.load(model).parse("The driver's seat is wet.", until="words")
+    assert [word.form for word in sentence.words] == "The driver 's seat is wet .".split()
 
 
 def test_the_default_goes_on_learning():
@@ -130,7 +142,7 @@ def test_scores_stay_above_their_floors(model, treebank):
 
 
 @pytest.mark.parametrize(
-    ("model", "upos", "las"), [(None, 96.3, 88.0), ("dependencies", 95.7, 84.8)]
+    ("model", "upos", "las"), [(None, 96.3, 88.0), ("dependencies", 95.7, 85.3)]
 )
 def test_scores_from_raw_text(model, upos, las):
     gold = list(treeshift.read(shared("data/en_ewt-dev.conllu")))
