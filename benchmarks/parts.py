@@ -146,7 +146,8 @@ def release(table):
         for version in ("earlier", "this"):
             with table.row(f"{name}, {version}"):
                 folder = peers.earlier_release() if version == "earlier" else ROOT
-                run = partial(measure, [*TREESHIFT, "parse", source.path], cwd=folder)
+                command = [*TREESHIFT, "parse", source.path, "-m", "dependencies"]
+                run = partial(measure, command, cwd=folder)
                 run()  # Fills the caches.
                 timers[f"{name}, {version}"] = run, source
         runs.time_in_rounds(table, timers)
@@ -156,7 +157,7 @@ def startup(table):
     """Start-up: one sentence of raw text, with the compile cache warm and empty"""
     sentence = work("inputs/sentence.txt")
     sentence.write_text("Owls hunt at night.\n")
-    for task in ("dependencies", "constituents"):
+    for task in ("compact", "dependencies", "constituents"):
         with table.row(task, "bundled model") as row, tempfile.TemporaryDirectory() as cache:
             job = models.bundled(task), sentence, "text", {"NUMBA_CACHE_DIR": cache}
             first, *later = (runs.ours(*job) for _ in range(4))
